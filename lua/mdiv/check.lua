@@ -1,0 +1,148 @@
+---Checks of a caller's arguments. A mistake raises, with a message that names it.
+local check = {}
+
+---The number of single-character edits between two strings, a swap of neighbours being one.
+---@param a string
+---@param b string
+---@return integer
+local function edit_distance(a, b)
+  local before, above = {}, {}
+  for j = 0, #b do
+    above[j] = j
+  end
+  for i = 1, #a do
+    local row = { [0] = i }
+    for j = 1, #b do
+      local change = a:byte(i) == b:byte(j) and 0 or 1
+      row[j] = math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + change)
+      if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
+        row[j] = math.min(row[j], before[j - 2] + 1)
+      end
+    end
+    before, above = above, row
+  end
+  return above[#b]
+end
+
+---"; did you mean 'x'?" for the nearest of `names`, or "" when none is near.
+---@param name string
+---@param names string[]
+---@return string
+function check.suggestion(name, names)
+  local nearest, least = nil, math.min(#name // 3 + 1, 4) + 1
+  for _, candidate in ipairs(names) do
+    if #name <= 100 and math.abs(#candidate - #name) < least then
+      local distance = edit_distance(name:lower(), candidate:lower())
+      if distance < least then
+        nearest, least = candidate, distance
+      end
+    end
+  end
+  return nearest and ("; did you mean '%s'?"):format(nearest) or ""
+end
+
+---Raises a caller's mistake. It carries no position, which would be a line of mdiv's own.
+---@param format string
+---@param ... any
+function check.fail(format, ...)
+  error(format:format(...), 0)
+end
+
+---Returns `value` if it is one of `choices`.
+---@param what string
+---@param value any
+---@param choices string[]
+---@return string
+function check.one_of(what, value, choices)
+  for _, choice in ipairs(choices) do
+    if value == choice then
+      return value
+    end
+  end
+  local hint = check.suggestion(tostring(value), choices)
+  hint = hint ~= "" and hint or "; the choices are " .. table.concat(choices, ", ")
+  check.fail("unknown %s '%s'%s", what, tostring(value), hint)
+end
+
+---@class mdiv.Rule
+---@field expects string what a good value is, to finish "... must be"
+---@field accepts fun(value: any): boolean
+
+---@param expects string
+---@param accepts fun(value: any): boolean
+---@return mdiv.Rule
+function check.rule(expects, accepts)
+  return { expects = expects, accepts = accepts }
+end
+
+---@param name type
+---@return mdiv.Rule
+local function of_type(name)
+  return check.rule("a " .. name, function(value)
+    return type(value) == name
+  end)
+end
+
+check.string, check.table = of_type("string"), of_type("table")
+check.boolean, check.callback = of_type("boolean"), of_type("function")
+
+check.any = check.rule("given", function(value)
+  return value ~= nil
+end)
+
+check.number = check.rule("a finite number", function(value)
+  return type(value) == "number" and math.abs(value) < math.huge
+end)
+
+check.integer = check.rule("a whole number", function(value)
+  return type(value) == "number" and math.tointeger(value) ~= nil
+end)
+
+check.count = check.rule("a positive whole number", function(value)
+  return check.integer.accepts(value) and value >= 1 and value < 1 << 31
+end)
+
+check.level = check.rule("a number between 0 and 1, such as 0.95", function(value)
+  return type(value) == "number" and value > 0 and value < 1
+end)
+
+---Returns `value` if `rule` accepts it.
+---@generic T
+---@param name string
+---@param value T
+---@param rule mdiv.Rule
+---@return T
+function check.value(name, value, rule)
+  if not rule.accepts(value) then
+    local shown = ({ string = "'%s'", number = "%s", boolean = "%s" })[type(value)]
+    check.fail(
+      "%s must be %s, got %s",
+      name,
+      rule.expects,
+      shown and shown:format(value) or type(value)
+    )
+  end
+  return value
+end
+
+---Returns a copy of `options`, which may be nil. An unknown key or a wrong value raises.
+---@param options table?
+---@param rules table<string, mdiv.Rule>
+---@return table
+function check.options(options, rules)
+  local copy = {}
+  for name, value in pairs(options == nil and {} or check.value("options", options, check.table)) do
+    if not rules[name] then
+      local names = {}
+      for known in pairs(rules) do
+        names[#names + 1] = known
+      end
+      table.sort(names)
+      check.one_of("option", name, names)
+    end
+    copy[name] = check.value(name, value, rules[name])
+  end
+  return copy
+end
+
+return check

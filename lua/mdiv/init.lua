@@ -1,0 +1,6 @@
+---mdiv: instrumental-variables regression with many instruments and many controls.
+local core = require("mdiv.core")
+
+local mdiv = { version = core.version }
+
+return mdiv

@@ -1,0 +1,32 @@
+/* What every file of the Lua binding shares: contexts, failures and the state's settings. */
+#ifndef MDIV_BINDING_BINDING_H
+#define MDIV_BINDING_BINDING_H
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "core/base/context.h"
+
+/* A context for one call, with the state's settings. `threads`, if not 0, lowers the state's
+ * bound. Raises inside a progress callback. It owns nothing, so a Lua error may abandon it. */
+mdiv_context mdiv_lua_context(lua_State *L, int threads);
+
+/* Raises inside a progress callback, where the core is still using the caller's objects. */
+void mdiv_lua_check_idle(lua_State *L);
+
+/* Raises for MDIV_ERR_ARGUMENT; otherwise pushes nil, message, code and returns 3. */
+int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status);
+
+/* Registers a metatable that scripts cannot reach. `methods` becomes its __index, and is left on
+ * the stack. */
+void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metamethods,
+                       const luaL_Reg *methods);
+
+/* Tells the collector of memory that a new userdata owns outside Lua's heap. */
+void mdiv_lua_weigh(lua_State *L, size_t bytes);
+
+/* Each adds its functions to the module table, which is on top of the stack. */
+void mdiv_lua_open_settings(lua_State *L);
+void mdiv_lua_open_column(lua_State *L);
+
+#endif

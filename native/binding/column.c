@@ -1,0 +1,33 @@
+#include "binding/column.h"
+
+#include <stdlib.h>
+
+mdiv_column *mdiv_lua_new_column(lua_State *L) {
+    mdiv_column *column = lua_newuserdatauv(L, sizeof *column, 1);
+    *column = (mdiv_column){0};
+    luaL_setmetatable(L, MDIV_COLUMN_TYPE);
+    return column;
+}
+
+const mdiv_column *mdiv_lua_check_column(lua_State *L, int index) {
+    return luaL_checkudata(L, index, MDIV_COLUMN_TYPE);
+}
+
+static int l_release(lua_State *L) {
+    mdiv_column *column = luaL_checkudata(L, 1, MDIV_COLUMN_TYPE);
+    free(column->owned);
+    *column = (mdiv_column){0};
+    return 0;
+}
+
+static int l_length(lua_State *L) {
+    lua_pushinteger(L, (lua_Integer)mdiv_lua_check_column(L, 1)->length);
+    return 1;
+}
+
+void mdiv_lua_open_column(lua_State *L) {
+    static const luaL_Reg metamethods[] = {{"__gc", l_release}, {"__len", l_length}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{NULL, NULL}};
+    mdiv_lua_new_type(L, MDIV_COLUMN_TYPE, metamethods, methods);
+    lua_pop(L, 1);
+}

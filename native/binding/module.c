@@ -1,0 +1,13 @@
+/* The entry point of `mdiv.core`, the private module that the Lua layer is built on. */
+#include "binding/binding.h"
+
+MDIV_API int luaopen_mdiv_core(lua_State *L);
+
+int luaopen_mdiv_core(lua_State *L) {
+    lua_newtable(L);
+    lua_pushstring(L, mdiv_version());
+    lua_setfield(L, -2, "version");
+    mdiv_lua_open_settings(L);
+    mdiv_lua_open_column(L);
+    return 1;
+}

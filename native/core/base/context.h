@@ -1,0 +1,46 @@
+/* The context that every fallible call takes: its settings, its message and its progress hook. */
+#ifndef MDIV_BASE_CONTEXT_H
+#define MDIV_BASE_CONTEXT_H
+
+#include <stdbool.h>
+
+#include "mdiv.h"
+
+enum { MDIV_MESSAGE_SIZE = 1024 };
+
+/* All zeros is a valid context, so one can live on the stack. */
+struct mdiv_context {
+    int threads;
+    size_t memory_limit;
+    mdiv_progress_fn progress;
+    void *progress_user;
+    char message[MDIV_MESSAGE_SIZE];
+};
+
+void mdiv_set_message(mdiv_context *ctx, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* `return MDIV_FAIL(ctx, status, format, ...)`. A macro, so that analysers see the status. */
+#define MDIV_FAIL(ctx, status, ...) (mdiv_set_message((ctx), __VA_ARGS__), (status))
+
+/* Returns a failure at once: only for a function that owns nothing at that point. */
+#define MDIV_TRY(call)                                                                             \
+    do {                                                                                           \
+        const mdiv_status tried_ = (call);                                                         \
+        if (tried_ != MDIV_OK) return tried_;                                                      \
+    } while (0)
+
+#define MDIV_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Tells the host how far `stage` is; MDIV_ERR_CANCELLED if it says stop. Calling thread only. */
+mdiv_status mdiv_report_progress(mdiv_context *ctx, const char *stage, double fraction);
+
+static inline size_t mdiv_min(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t mdiv_max(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+#endif

@@ -1,0 +1,114 @@
+#include "core/base/memory.h"
+
+#include <math.h>
+#include <stdalign.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define MEGABYTE (1024.0 * 1024.0)
+
+struct mdiv_block {
+    struct mdiv_block *next;
+    alignas(max_align_t) char data[];
+};
+
+/* Faulting in a long column 4 kB at a time costs more than a pass of arithmetic over it. */
+static void prefer_huge_pages(char *memory, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t huge = (size_t)2 << 20;
+    const size_t lead = (huge - (uintptr_t)memory % huge) % huge;
+    if (bytes >= lead + huge) madvise(memory + lead, (bytes - lead) / huge * huge, MADV_HUGEPAGE);
+#else
+    (void)memory, (void)bytes;
+#endif
+}
+
+void *mdiv_allocate(size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX) return NULL;
+    char *memory = calloc(1, mdiv_max(bytes, 1));
+    if (memory) prefer_huge_pages(memory, bytes);
+    return memory;
+}
+
+/* The number after `key` at the start of a line of a kernel file; infinite if there is none. */
+static double kernel_figure(const char *path, const char *key) {
+    FILE *file = fopen(path, "re");
+    if (!file) return INFINITY;
+    double figure = INFINITY;
+    char line[128];
+    while (isinf(figure) && fgets(line, sizeof line, file)) {
+        if (strncmp(line, key, strlen(key)) != 0) continue;
+        char *start = line + strlen(key), *end = NULL;
+        const unsigned long long number = strtoull(start, &end, 10);
+        if (end != start) figure = (double)number;
+    }
+    fclose(file);
+    return figure;
+}
+
+/* What is left under `limit` after this process's own use, `key` in its status file. */
+static double left_under(double limit, const char *key) {
+    const double used = 1024 * kernel_figure("/proc/self/status", key);
+    return isinf(used) ? limit : fmax(limit - used, 0);
+}
+
+/* The tightest of the machine's, the container's and the process's own limits. */
+static double available_memory(void) {
+    double available = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    available = fmin(available, 1024 * kernel_figure("/proc/meminfo", "MemAvailable:"));
+    const double container = fmin(kernel_figure("/sys/fs/cgroup/memory.max", ""),
+                                  kernel_figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
+    available = fmin(available, left_under(container, "VmRSS:"));
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        available = fmin(available, left_under((double)limit.rlim_cur, "VmSize:"));
+    return available;
+}
+
+mdiv_status mdiv_require_memory(mdiv_context *ctx, double bytes, const char *task) {
+    const double worth_asking = 32 * MEGABYTE;
+    double available = ctx->memory_limit ? (double)ctx->memory_limit : INFINITY;
+    if (bytes > worth_asking) available = fmin(available, available_memory());
+    if (bytes <= available) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_MEMORY, "%s would need %.0f MB of memory, and %.0f MB is free",
+                     task, ceil(bytes / MEGABYTE), floor(available / MEGABYTE));
+}
+
+void *mdiv_arena_allocate(mdiv_arena *arena, size_t count, size_t size) {
+    size_t bytes = 0;
+    struct mdiv_block *block = NULL;
+    if (!arena->failed && !__builtin_mul_overflow(count, size, &bytes) && bytes <= PTRDIFF_MAX)
+        block = mdiv_allocate(1, sizeof *block + bytes);
+    if (!block) {
+        arena->failed = true;
+        return NULL;
+    }
+    block->next = arena->blocks;
+    arena->blocks = block;
+    arena->bytes += bytes;
+    return block->data;
+}
+
+void mdiv_arena_adopt(mdiv_arena *arena, mdiv_arena *source) {
+    struct mdiv_block **end = &source->blocks;
+    while (*end) end = &(*end)->next;
+    *end = arena->blocks;
+    arena->blocks = source->blocks;
+    arena->bytes += source->bytes;
+    *source = (mdiv_arena){0};
+}
+
+void mdiv_arena_release(mdiv_arena *arena) {
+    struct mdiv_block *block = arena->blocks;
+    *arena = (mdiv_arena){0}; /* first, since the arena may live in one of its own blocks */
+    while (block) {
+        struct mdiv_block *next = block->next;
+        free(block);
+        block = next;
+    }
+}

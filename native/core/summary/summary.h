@@ -1,0 +1,24 @@
+/* The small summary of a sample: everything homoskedastic is a function of it. */
+#ifndef MDIV_SUMMARY_SUMMARY_H
+#define MDIV_SUMMARY_SUMMARY_H
+
+#include <stdbool.h>
+
+/* Y = (y, x) has d = 1 + J columns. Matrices are column-major and stored in full. */
+typedef struct {
+    double n, k, l;
+    int d;
+    double *s; /* d x d: V'V / (n - k - l) */
+    double *t; /* d x d: Y'PY / n */
+
+    /* The rest costs leverages, so it is filled only on request. */
+    bool has_moments;
+    double delta;        /* diag(H)'diag(H) / k */
+    double *mu;          /* d: (PY)'diag(H) / sqrt(nk) */
+    double *psi3;        /* d^2 x d */
+    double *psi4;        /* d^2 x d^2 */
+    double m_sums[3];    /* sum M_ii^2, sum M_ij^3, sum M_ij^4 */
+    double m_sums_error; /* relative; 0 when they are exact */
+} mdiv_summary;
+
+#endif
