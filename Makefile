@@ -1,28 +1,34 @@
-CFLAGS ?= -O2
+# `make` builds, and never installs system packages. docs/developing.md lists the other targets.
+
 BUILD ?= build
+CFLAGS ?= -O3
 
-INCLUDES := -Inative -Inative/include $(shell pkg-config --cflags lua5.4 openblas) -isystem /usr/include/suitesparse
-MDIV_CFLAGS := -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden -pthread -Wall -Wextra -MMD -MP
-LIBS := -llapacke -lopenblas -lamd -lreadstat -lz -lm -pthread
+all:
 
-SOURCES := $(shell find native -name '*.c')
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+include mk/libraries.mk
+include mk/build.mk
+include mk/check.mk
 
-all: $(BUILD)/lua/mdiv/core.so
+# These install what is missing first. The work is a second make, which sees the new libraries.
+demo:
+	@scripts/setup build
+	@$(MAKE) --no-print-directory all
+	scripts/mdiv fit examples/judges.csv 'y ~ age | court | x ~ judge'
 
-$(BUILD)/lua/mdiv/core.so: $(OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) -shared -Wl,-z,nodelete -Wl,--as-needed $(LDFLAGS) -o $@ $^ $(LIBS)
+test:
+	@scripts/setup build test
+	@$(MAKE) --no-print-directory check
 
-$(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(MDIV_CFLAGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+lint:
+	@BUILD='$(BUILD)' scripts/setup build lint
+	@$(MAKE) --no-print-directory check-style
 
-test: all
-	busted --lua=lua5.4
+bench: all
+	scripts/mdiv run scripts/bench/run.lua $(ARGS)
 
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all test clean
--include $(OBJECTS:.o=.d)
+.PHONY: all demo test lint bench clean
+.DELETE_ON_ERROR:
+.SUFFIXES:

@@ -1,0 +1,54 @@
+# Where the libraries are. Override any of these on the command line or in the environment.
+
+PKG_CONFIG ?= pkg-config
+pkg_config = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
+
+# $(call default,NAME,value) is `NAME ?= value`, but asks the shell once and not at each use.
+default = $(if $(filter undefined,$(origin $(1))),$(eval $(1) := $(2)))
+
+$(call default,LUA_CFLAGS,$(or $(call pkg_config,--cflags lua5.4),$(call pkg_config,--cflags lua)))
+$(call default,LUA_LIBS,$(or $(call pkg_config,--libs lua5.4),-llua))
+$(call default,BLAS_CFLAGS,$(call pkg_config,--cflags openblas))
+$(call default,BLAS_LIBS,$(or $(call pkg_config,--libs openblas),-lopenblas))
+LAPACKE_CFLAGS ?=
+LAPACKE_LIBS ?= -llapacke
+AMD_CFLAGS ?= -I/usr/include/suitesparse
+AMD_LIBS ?= -lamd
+READSTAT_CFLAGS ?=
+READSTAT_LIBS ?= -lreadstat
+ZLIB_CFLAGS ?=
+ZLIB_LIBS ?= -lz
+
+# Debian's shared LAPACKE loads three more libraries each time the command starts, though OpenBLAS
+# has all that they hold. Its archive is position-independent, so the module takes the few wrappers
+# that it calls from there.
+DEBIAN_LAPACKE := $(wildcard /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)/liblapacke.a)
+MODULE_LAPACKE_LIBS := $(if $(and $(filter file,$(origin LAPACKE_LIBS)),$(DEBIAN_LAPACKE)), \
+                            $(DEBIAN_LAPACKE),$(LAPACKE_LIBS))
+
+# Other people's headers are system headers, so that their warnings are not ours.
+LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include, \
+    $(LUA_CFLAGS) $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(AMD_CFLAGS) $(READSTAT_CFLAGS) $(ZLIB_CFLAGS)))
+NUMERIC_LIBS := $(BLAS_LIBS) $(AMD_LIBS) -lm -pthread
+READER_LIBS := $(READSTAT_LIBS) $(ZLIB_LIBS)
+
+# $(call probe,VARIABLE,library,Debian package,header,expression,link flags) builds a one-line
+# program, so it tests the flags that the real build will use.
+probe = printf '\043include <%s>\nint main(void) { return !%s; }\n' '$(4)' '$(5)' \
+    | $(CC) -x c - -x none $(LIBRARY_CFLAGS) $(CPPFLAGS) $(LDFLAGS) $(6) -o $@.out 2>>$@.log \
+    || { missing=1; echo 'mdiv needs $(2): install the package $(3) (or run scripts/setup),' \
+         'or set $(1)_CFLAGS$(if $(6), and $(1)_LIBS).' >&2; }
+
+$(BUILD)/probe: $(BUILD)/flags
+	@command -v $(firstword $(CC)) >/dev/null \
+	    || { echo 'mdiv needs a C compiler: install the package gcc, or set CC.' >&2; exit 1; }
+	@rm -f $@.log; missing=; \
+	$(call probe,LUA,Lua 5.4,liblua5.4-dev,lua.h,sizeof(char[LUA_VERSION_NUM == 504 ? 1 : -1])); \
+	$(call probe,BLAS,OpenBLAS,libopenblas-dev,cblas.h,cblas_dnrm2(0, 0, 1),$(BLAS_LIBS)); \
+	$(call probe,LAPACKE,LAPACKE,liblapacke-dev,lapacke.h,LAPACKE_get_nancheck(),$(LAPACKE_LIBS)); \
+	$(call probe,AMD,AMD,libsuitesparse-dev,amd.h,amd_valid(0, 0, 0, 0),$(AMD_LIBS)); \
+	$(call probe,READSTAT,ReadStat,libreadstat-dev,readstat.h,readstat_parser_init(),$(READER_LIBS)); \
+	$(call probe,ZLIB,zlib,zlib1g-dev,zlib.h,zlibVersion(),$(ZLIB_LIBS)); \
+	rm -f $@.out; \
+	if [ -n "$$missing" ]; then echo "What the compiler said is in $@.log." >&2; exit 1; fi
+	@touch $@
