@@ -1,9 +1,11 @@
-/* One column of a data set. */
+/* One column of a data set. An operation borrows its inputs and fills empty (all-zero) columns,
+ * which the caller releases whatever the status. */
 #ifndef MDIV_TABLE_COLUMN_H
 #define MDIV_TABLE_COLUMN_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include <math.h>
+
+#include "core/base/context.h"
 
 typedef enum { MDIV_NUMBER, MDIV_LOGICAL, MDIV_FACTOR } mdiv_column_kind;
 
@@ -17,5 +19,32 @@ typedef struct {
     int32_t levels;
     void *owned; /* the block to free() with the column; NULL when the array is a host's */
 } mdiv_column;
+
+/* Gives an empty column `length` entries of its own, zeroed, to be written through `owned`. */
+mdiv_status mdiv_column_allocate(mdiv_context *ctx, mdiv_column_kind kind, size_t length,
+                                 mdiv_column *column);
+
+/* Leaves the column empty. */
+void mdiv_column_release(mdiv_column *column);
+
+static inline bool mdiv_is_missing(const mdiv_column *column, size_t row) {
+    return column->kind == MDIV_FACTOR ? column->codes[row] < 0 : isnan(column->values[row]);
+}
+
+/* Whether the fields agree, with every code in range: for an array that came from outside. */
+bool mdiv_column_is_valid(const mdiv_column *column);
+
+/* Whether no entry is missing or infinite. */
+bool mdiv_column_is_complete(const mdiv_column *column);
+
+/* All but `missing` are for numbers. The last four describe the finite ones; with none, the
+ * figures are NaN. */
+typedef struct {
+    size_t missing, infinite, zeros, negative;
+    double min, max, mean;
+    bool whole;
+} mdiv_column_summary;
+
+mdiv_column_summary mdiv_column_summarise(const mdiv_column *column);
 
 #endif
