@@ -27,6 +27,7 @@ void mdiv_lua_weigh(lua_State *L, size_t bytes);
 
 /* Each adds its functions to the module table, which is on top of the stack. */
 void mdiv_lua_open_settings(lua_State *L);
+void mdiv_lua_open_output(lua_State *L);
 void mdiv_lua_open_column(lua_State *L);
 
 #endif

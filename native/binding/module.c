@@ -8,6 +8,7 @@ int luaopen_mdiv_core(lua_State *L) {
     lua_pushstring(L, mdiv_version());
     lua_setfield(L, -2, "version");
     mdiv_lua_open_settings(L);
+    mdiv_lua_open_output(L);
     mdiv_lua_open_column(L);
     return 1;
 }

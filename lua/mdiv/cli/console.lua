@@ -1,0 +1,73 @@
+---The command's streams: results on standard output; notes, errors and progress on standard error.
+local process = require("mdiv.process")
+local unicode = require("mdiv.report.unicode")
+
+local console = {}
+
+local QUIET_SECONDS, REDRAW_SECONDS, BAR_WIDTH = 1, 0.1, 24
+local ERASE_LINE = "\r\27[K"
+
+local next_redraw = process.seconds() + QUIET_SECONDS
+local progress_shown = false
+
+---Takes the progress line off the terminal.
+function console.clear_progress()
+  if progress_shown then
+    io.stderr:write(ERASE_LINE)
+    progress_shown = false
+  end
+end
+
+---Shows how far `stage` is, once the command has run for a second, and on a terminal only.
+---@param stage string
+---@param fraction number
+function console.progress(stage, fraction)
+  local now = process.seconds()
+  if now < next_redraw then
+    return
+  end
+  next_redraw = now + REDRAW_SECONDS
+  local width = os.getenv("TERM") ~= "dumb" and process.terminal_width()
+  if width then
+    local done = fraction > 0 and math.min(fraction, 1) or 0
+    local bar = ("#"):rep(math.floor(done * BAR_WIDTH))
+    bar = bar .. ("."):rep(BAR_WIDTH - #bar)
+    local line = ("[%s] %3d%%  %s"):format(bar, math.floor(done * 100), unicode.printable(stage))
+    io.stderr:write(ERASE_LINE .. unicode.shorten(line, width - 1))
+    progress_shown = true
+  end
+end
+
+---Writes a result to standard output.
+---@param text string
+---@return true? done
+---@return string? message
+---@return string? code
+function console.write(text)
+  console.clear_progress()
+  local done, reason = io.stdout:write(text)
+  if done then
+    done, reason = io.stdout:flush()
+  end
+  if not done then
+    return nil, "cannot write the output: " .. reason, "io"
+  end
+  return true
+end
+
+---Writes a message to standard error. It may have several lines, as when it points at a place.
+---@param message string
+function console.complain(message)
+  console.clear_progress()
+  io.stderr:write("mdiv: " .. message:gsub("[^\n]+", unicode.printable) .. "\n")
+end
+
+---Writes notes to standard error, for a format that does not hold them.
+---@param notes { message: string, severity: string? }[]
+function console.notes(notes)
+  for _, note in ipairs(notes) do
+    console.complain(("%s: %s"):format(note.severity or "note", unicode.printable(note.message)))
+  end
+end
+
+return console

@@ -1,0 +1,130 @@
+---The command's frame: chooses a subcommand, and turns its outcome into a message and a status.
+local check = require("mdiv.check")
+local console = require("mdiv.cli.console")
+local flags = require("mdiv.cli.flags")
+local process = require("mdiv.process")
+
+local cli = {}
+
+---A module of mdiv.cli, named as in COMMANDS and loaded only when it is used.
+---@class mdiv.Command
+---@field example string
+---@field define fun(parser: table) declares its arguments on an argparse parser
+---@field run fun(args: table): true?, string?, string? returns true, or nil, message and code
+---@field passes_words boolean? its words are not options of its own
+
+---`blas_threads`: OpenBLAS keeps its own threads. Elsewhere mdiv runs the threads, and OpenBLAS's
+---idle ones would only spin beside them.
+local COMMANDS = {
+  { name = "fit", summary = "Estimate one model, or several side by side" },
+  { name = "describe", summary = "Show a file's columns, and how it was read" },
+  { name = "run", summary = "Run a Lua script that uses the mdiv package", blas_threads = true },
+}
+
+local HELP = [[
+Usage: mdiv COMMAND [ARGUMENTS]
+
+Instrumental-variables regression with many instruments and many controls.
+
+Commands:
+%s
+
+Options:
+   -h, --help  Show this help; 'mdiv COMMAND --help' shows a command's
+   --version   Show the version
+
+Example:
+   mdiv fit judges.csv 'y ~ age | court | x ~ judge'
+]]
+
+local SUCCESS, FAILURE, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
+
+---@return string
+local function help()
+  local lines = {}
+  for i, command in ipairs(COMMANDS) do
+    lines[i] = ("   %-10s  %s"):format(command.name, command.summary)
+  end
+  return HELP:format(table.concat(lines, "\n"))
+end
+
+---@param name string?
+---@return table entry of COMMANDS
+local function find_command(name)
+  local names = {}
+  for i, command in ipairs(COMMANDS) do
+    if command.name == name then
+      return command
+    end
+    names[i] = command.name
+  end
+  if not name then
+    check.fail("a command is needed: %s; see 'mdiv --help'", table.concat(names, ", "))
+  end
+  return check.one_of("command", name, names)
+end
+
+---@param words string[]
+---@return true?, string?, string?
+local function dispatch(words)
+  local name = words[1]
+  if name == "help" and words[2] then
+    return dispatch({ words[2], "--help" })
+  elseif name == "help" or name == "--help" or name == "-h" then
+    return console.write(help())
+  elseif name == "--version" then
+    return console.write(("mdiv %s\n"):format(require("mdiv.core").version))
+  end
+  local entry = find_command(name)
+  if not entry.blas_threads then
+    process.default_variable("OPENBLAS_NUM_THREADS", "1")
+  end
+  local command = require("mdiv.cli." .. name)
+  local args, usage = flags.parse(entry, command, table.move(words, 2, #words, 1, {}))
+  if not args then
+    return console.write(usage)
+  end
+  require("mdiv").configure({ progress = console.progress })
+  return command.run(args)
+end
+
+---A caller's mistake is raised with no position, so an error that has one is not the user's.
+---@param message string
+---@return integer status
+---@return string message
+local function classify_error(message)
+  local missing_module = message:match("module '([^']*)' not found")
+  if message == "not enough memory" then
+    return FAILURE, "out of memory"
+  elseif missing_module then
+    return FAILURE, ("the Lua module '%s' is not installed"):format(missing_module)
+  elseif message:find("^error loading module") then
+    return FAILURE, (message:gsub("%s+", " "))
+  elseif message:find("^[^\n']-%.lua:%d+: ") then
+    return FAILURE, "internal error: " .. message:match("^[^\n]*")
+  end
+  return WRONG_CALL, message
+end
+
+---Runs the command.
+---@param words string[] its arguments
+---@return integer status for the process to exit with
+function cli.main(words)
+  process.catch_signals()
+  local returned, result, message, code = pcall(dispatch, words)
+  local status = FAILURE
+  if returned and result then
+    console.clear_progress()
+    return SUCCESS
+  elseif not returned then
+    status, message = classify_error(tostring(result))
+  end
+  -- At Ctrl-C the interpreter raises "interrupted!". In a progress function, that cancels the core.
+  if code == "cancelled" or message:match("^[^\n]*"):find("interrupted!$") then
+    status, message = INTERRUPTED, "interrupted"
+  end
+  console.complain(message)
+  return status
+end
+
+return cli

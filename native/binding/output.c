@@ -1,0 +1,175 @@
+/* A file that replaces another whole or not at all. Lua's io cannot tell a device from a file,
+ * follow a link, keep a mode or sync. Failures are nil and the system's reason. */
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "binding/binding.h"
+
+#define OUTPUT_TYPE "mdiv.output"
+
+enum { MAX_LINKS = 40, MAX_TEMPORARY_NAMES = 1000 };
+
+typedef struct {
+    FILE *file;
+    char target[PATH_MAX];
+    char temporary[PATH_MAX]; /* empty when the target is written in place */
+} output;
+
+static const char *check_path(lua_State *L, int index) {
+    size_t length;
+    const char *path = luaL_checklstring(L, index, &length);
+    luaL_argcheck(L, strlen(path) == length, index, "a path cannot hold a zero byte");
+    return path;
+}
+
+static bool same_inode(const struct stat *a, const struct stat *b) {
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* Writes `name`, as seen from the folder that holds `path`, to `joined`, which may be `path`. */
+static bool beside(const char *path, const char *name, char joined[PATH_MAX]) {
+    const char *slash = name[0] == '/' ? NULL : strrchr(path, '/');
+    const size_t folder = slash ? (size_t)(slash - path) + 1 : 0, length = strlen(name);
+    if (folder + length >= PATH_MAX) {
+        errno = ENAMETOOLONG;
+        return false;
+    }
+    memmove(joined, path, folder);
+    memcpy(joined + folder, name, length + 1);
+    return true;
+}
+
+/* The file that `path` leads to. Unlike realpath, this allows that it does not exist yet. */
+static bool follow_links(const char *path, char target[PATH_MAX]) {
+    if (!beside("", path, target)) return false;
+    for (int links = 0; links < MAX_LINKS; links++) {
+        char next[PATH_MAX];
+        const ssize_t length = readlink(target, next, sizeof next - 1);
+        if (length < 0) return errno == EINVAL || errno == ENOENT;
+        next[length] = '\0';
+        if (!beside(target, next, target)) return false;
+    }
+    errno = ELOOP;
+    return false;
+}
+
+/* Not mkstemp, which would hide the umask from a new file. */
+static int create_temporary(output *out, mode_t mode) {
+    for (int attempt = 0; attempt < MAX_TEMPORARY_NAMES; attempt++) {
+        char name[64];
+        snprintf(name, sizeof name, ".mdiv-%ld-%d.tmp", (long)getpid(), attempt);
+        if (!beside(out->target, name, out->temporary)) break;
+        const int fd = open(out->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+        if (fd >= 0) return fd;
+        if (errno != EEXIST) break;
+    }
+    out->temporary[0] = '\0';
+    return -1;
+}
+
+/* As far as the user's rights and the file system allow; otherwise the file stays private. */
+static void copy_access(int fd, const struct stat *old) {
+    const bool same_group =
+        fchown(fd, old->st_uid, old->st_gid) == 0 || fchown(fd, (uid_t)-1, old->st_gid) == 0;
+    fchmod(fd, old->st_mode & (same_group ? 0777 : 0707));
+}
+
+static int open_descriptor(output *out, const char *path) {
+    struct stat old, stream;
+    if (stat(path, &old) != 0)
+        return follow_links(path, out->target) ? create_temporary(out, 0666) : -1;
+    /* /dev/stdout may be a file that the shell has open, perhaps to append to. */
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fstat(fd, &stream) == 0 && same_inode(&old, &stream))
+            return fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    }
+    if (!S_ISREG(old.st_mode)) return open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    /* A rename needs no right to the old file, but a read-only file is meant to stay. */
+    if (access(path, W_OK) != 0 || !follow_links(path, out->target)) return -1;
+    const int fd = create_temporary(out, 0600);
+    if (fd >= 0) copy_access(fd, &old);
+    return fd;
+}
+
+/* Both __gc and __close: whatever was not committed is thrown away. */
+static int l_discard(lua_State *L) {
+    output *out = luaL_checkudata(L, 1, OUTPUT_TYPE);
+    if (out->file) fclose(out->file);
+    if (out->temporary[0]) unlink(out->temporary);
+    out->file = NULL;
+    out->temporary[0] = '\0';
+    return 0;
+}
+
+/* open_output(path) → a handle, to be held in a to-be-closed variable. */
+static int l_open_output(lua_State *L) {
+    const char *path = check_path(L, 1);
+    output *out = lua_newuserdatauv(L, sizeof *out, 0);
+    *out = (output){0};
+    luaL_setmetatable(L, OUTPUT_TYPE);
+    const int fd = open_descriptor(out, path);
+    if (fd >= 0 && (out->file = fdopen(fd, "w")) != NULL) return 1;
+    const int reason = errno;
+    if (fd >= 0) close(fd);
+    errno = reason;
+    return luaL_fileresult(L, false, NULL);
+}
+
+static output *check_open(lua_State *L) {
+    output *out = luaL_checkudata(L, 1, OUTPUT_TYPE);
+    if (!out->file) luaL_error(L, "the output file is closed");
+    return out;
+}
+
+static int l_write(lua_State *L) {
+    const output *out = check_open(L);
+    size_t length;
+    const char *text = luaL_checklstring(L, 2, &length);
+    return luaL_fileresult(L, fwrite(text, 1, length, out->file) == length, NULL);
+}
+
+/* Some file systems report a full disk only at the sync or the close. */
+static int l_commit(lua_State *L) {
+    output *out = check_open(L);
+    const bool in_place = !out->temporary[0];
+    bool done = fflush(out->file) == 0 &&
+                (in_place || fsync(fileno(out->file)) == 0 || errno == EINVAL || errno == ENOTSUP);
+    if (done) {
+        done = fclose(out->file) == 0 && (in_place || rename(out->temporary, out->target) == 0);
+        out->file = NULL;
+    }
+    if (done) out->temporary[0] = '\0';
+    return luaL_fileresult(L, done, NULL);
+}
+
+/* same_file(a, b): whether two paths lead to one regular file. */
+static int l_same_file(lua_State *L) {
+    const char *first = check_path(L, 1), *second = check_path(L, 2);
+    struct stat a, b;
+    lua_pushboolean(L, stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
+                           same_inode(&a, &b));
+    return 1;
+}
+
+/* make_folder(path): one level; a folder that exists is success. */
+static int l_make_folder(lua_State *L) {
+    return luaL_fileresult(L, mkdir(check_path(L, 1), 0777) == 0 || errno == EEXIST, NULL);
+}
+
+void mdiv_lua_open_output(lua_State *L) {
+    static const luaL_Reg metamethods[] = {
+        {"__gc", l_discard}, {"__close", l_discard}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"write", l_write}, {"commit", l_commit}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"open_output", l_open_output},
+                                         {"same_file", l_same_file},
+                                         {"make_folder", l_make_folder},
+                                         {NULL, NULL}};
+    mdiv_lua_new_type(L, OUTPUT_TYPE, metamethods, methods);
+    lua_pop(L, 1);
+    luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,70 @@
+/* `mdiv.process`: what the command needs of its own process, and a library must leave alone.
+ * It is a module apart from mdiv.core because it has to run before OpenBLAS is loaded. */
+#include <lauxlib.h>
+#include <lua.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "mdiv.h"
+
+MDIV_API int luaopen_mdiv_process(lua_State *L);
+
+/* default_variable(name, value): sets an environment variable, unless the user has. */
+static int l_default_variable(lua_State *L) {
+    const char *name = luaL_checkstring(L, 1), *value = luaL_checkstring(L, 2);
+    return luaL_fileresult(L, setenv(name, value, 0) == 0, NULL);
+}
+
+/* Lua's print ignores a failed write, so a script could otherwise run on with no reader. */
+static void on_closed_pipe(int number) {
+    static const char message[] = "mdiv: cannot write the output: the pipe was closed\n";
+    (void)number;
+    const ssize_t written = write(STDERR_FILENO, message, sizeof message - 1);
+    (void)written; /* standard error may be that same pipe */
+    _exit(EXIT_FAILURE);
+}
+
+/* catch_signals(): a closed pipe gives a message, and a limit on file size gives a failed write,
+ * where each would kill the process in silence. */
+static int l_catch_signals(lua_State *L) {
+    const struct sigaction on_pipe = {.sa_handler = on_closed_pipe};
+    const struct sigaction on_size = {.sa_handler = SIG_IGN};
+    const int caught = !sigaction(SIGPIPE, &on_pipe, NULL) && !sigaction(SIGXFSZ, &on_size, NULL);
+    return luaL_fileresult(L, caught, NULL);
+}
+
+/* terminal_width(): the columns of standard error, or nil when it is not a terminal. */
+static int l_terminal_width(lua_State *L) {
+    struct winsize size;
+    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0) return 0;
+    lua_pushinteger(L, size.ws_col > 0 ? size.ws_col : 80);
+    return 1;
+}
+
+/* seconds(): a steady clock. */
+static int l_seconds(lua_State *L) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    lua_pushnumber(L, (double)now.tv_sec + 1e-9 * (double)now.tv_nsec);
+    return 1;
+}
+
+/* output_complete(): flushes standard output, and tells whether every write to it succeeded. */
+static int l_output_complete(lua_State *L) {
+    lua_pushboolean(L, fflush(stdout) == 0 && !ferror(stdout));
+    return 1;
+}
+
+int luaopen_mdiv_process(lua_State *L) {
+    static const luaL_Reg functions[] = {
+        {"default_variable", l_default_variable}, {"catch_signals", l_catch_signals},
+        {"terminal_width", l_terminal_width},     {"seconds", l_seconds},
+        {"output_complete", l_output_complete},   {NULL, NULL},
+    };
+    luaL_newlib(L, functions);
+    return 1;
+}
