@@ -1,0 +1,100 @@
+local matrix = require("mdiv.matrix")
+local raises = require("support.raises")
+
+-- These matrices have condition numbers below 100, so 1e-12 leaves room for rounding alone.
+local function assert_close(expected, actual)
+  assert.near(0, (expected - actual):norm(), 1e-12 * expected:norm())
+end
+
+local function assert_fails(code, text, result, message, actual_code)
+  assert.is_nil(result)
+  assert.matches(text, message, 1, true)
+  assert.equal(code, actual_code)
+end
+
+describe("matrix decompositions", function()
+  local tall = matrix.normal(40, 6, { seed = 1 })
+  local square = matrix.normal(6, 6, { seed = 2 }) + 4 * matrix.identity(6)
+  local gram, I = tall:crossprod(), matrix.identity(6)
+  local singular = matrix({ { 1, 2, 3 }, { 4, 5, 6 }, { 7, 8, 9 } })
+
+  it("solve and invert", function()
+    local X = matrix.normal(6, 2, { seed = 3 })
+    assert_close(X, square:solve(square * X))
+    assert_close(I, square * square:inverse())
+    assert_fails("singular", "is singular", singular:inverse())
+    assert_fails("singular", "is singular", matrix.zeros(2, 2):inverse())
+    raises("must be square, not 40x6", tall.inverse, tall)
+    raises("more unknowns than equations", tall.solve, tall:t(), X)
+  end)
+
+  it("solve least squares, as the normal equations do", function()
+    local Y = matrix.normal(40, 2, { seed = 4 })
+    assert_close(gram:solve(tall:crossprod(Y)), tall:least_squares(Y))
+    assert.equal(tall:least_squares(Y), tall:solve(Y))
+    assert_fails("singular", "7 columns but rank 6", tall:cbind(tall:row_sums()):solve(Y))
+  end)
+
+  it("do not depend on the variables' units", function()
+    local units = matrix({ 1e-12, 1, 1e12, 1e5, 1, 1e-7 })
+    local y = matrix.normal(40, 1, { seed = 5 })
+    local scaled, expected = tall:mul(units:t()), tall:solve(y)
+    assert_close(expected, scaled:solve(y):mul(units))
+    assert_close(expected, scaled:crossprod():solve(scaled:crossprod(y)):mul(units))
+  end)
+
+  it("give the determinant, and its logarithm where it would overflow", function()
+    assert.near(-2, matrix({ { 1, 2 }, { 3, 4 } }):det(), 1e-15)
+    assert.equal(0, matrix.ones(2, 2):det())
+    assert.near(1, matrix.diagonal({ 1e200, 1e200, 1e-200, 1e-200 }):det(), 1e-14)
+    local log, sign = matrix.diagonal({ 1e200, -1e200 }):log_det()
+    assert.near(400 * math.log(10), log, 1e-12)
+    assert.equal(-1, sign)
+  end)
+
+  it("give the rank", function()
+    assert.same({ 6, 2, 0 }, { tall:rank(), singular:rank(), matrix.zeros(2, 2):rank() })
+    assert.equal(1, matrix.diagonal({ 1, 1e-4 }):rank({ tolerance = 1e-3 }))
+  end)
+
+  it("include Cholesky's", function()
+    local lower = gram:cholesky()
+    assert_close(gram, lower * lower:t())
+    assert.equal(0, lower:get(1, 2))
+    assert_fails("singular", "not positive definite", (-gram):cholesky())
+    raises("not symmetric", square.cholesky, square)
+  end)
+
+  it("include QR and the SVD, of tall and wide matrices", function()
+    for _, A in ipairs({ tall, tall:t() }) do
+      local Q, R = A:qr()
+      assert_close(A, Q * R)
+      assert_close(I, Q:crossprod())
+      assert.is_true(R:get(2, 1) == 0 and R:diag():range() > 0)
+      local U, values, V = A:svd()
+      assert_close(A, U * matrix.diagonal(values) * V:t())
+      assert_close(I, U:crossprod())
+      assert_close(I, V:crossprod())
+      assert_close(values, A:singular_values())
+    end
+  end)
+
+  it("give rising eigenvalues, plain and generalised", function()
+    assert_close(matrix({ 1, 3 }), (matrix({ { 2, 1 }, { 1, 2 } }):eigen()))
+    local B = square:crossprod()
+    local values, vectors = gram:eigen(B)
+    assert_close(gram * vectors, B * vectors * matrix.diagonal(values))
+    assert_close(I, vectors:crossprod(B * vectors))
+    assert_fails("singular", "second matrix is not positive definite", gram:eigen(-B))
+    raises("not symmetric", square.eigen, square)
+    raises("the shapes 6x6 and 3x3", gram.eigen, gram, singular)
+  end)
+
+  it("name an entry that is not finite", function()
+    local broken = gram:copy():set(3, 2, 0 / 0)
+    for _, method in ipairs({ "inverse", "det", "rank", "cholesky", "qr", "eigen", "svd" }) do
+      assert_fails("data", "entry (3, 2) is not finite", broken[method](broken))
+    end
+    assert_fails("data", "not finite", square:solve(matrix.ones(6) / 0))
+  end)
+end)
