@@ -7,6 +7,7 @@ all:
 
 include mk/libraries.mk
 include mk/build.mk
+include mk/install.mk
 include mk/check.mk
 
 # These install what is missing first. The work is a second make, which sees the new libraries.

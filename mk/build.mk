@@ -1,4 +1,4 @@
-# The Lua module (core, table and binding) and libmdiv (the core alone).
+# The Lua modules, libmdiv (the core alone) and libmdiv-lua (all that a host of Lua needs).
 
 VERSION := $(shell sed -n 's/.*define MDIV_VERSION "\(.*\)"/\1/p' native/include/mdiv.h)
 SONAME := libmdiv.so.$(firstword $(subst ., ,$(VERSION)))
@@ -12,16 +12,43 @@ LINK_SHARED := $(CC) -shared $(CFLAGS) -Wl,--as-needed -Wl,--exclude-libs,ALL $(
 objects_in = $(patsubst %.c,$(BUILD)/%.o,$(sort $(shell find $(1) -name '*.c')))
 CORE_OBJECTS := $(call objects_in,native/core)
 MODULE_OBJECTS := $(CORE_OBJECTS) $(call objects_in,native/table native/binding)
+COMMAND_OBJECTS := $(call objects_in,native/command)
+HOST_OBJECTS := $(call objects_in,native/host) $(BUILD)/bundle.o
 
-MODULE := $(BUILD)/lua/mdiv/core.so
+LUA_SOURCES := $(sort $(shell find lua -name '*.lua'))
+MODULES := $(BUILD)/lua/mdiv/core.so $(BUILD)/lua/mdiv/process.so
+SHARED_LIBRARY := $(BUILD)/libmdiv.so.$(VERSION)
+ARCHIVES := $(BUILD)/libmdiv.a $(BUILD)/libmdiv-lua.a
 
-all: $(MODULE)
+all: modules $(SHARED_LIBRARY) $(ARCHIVES)
+modules: $(MODULES)
 
 # nodelete: lua_close would otherwise unload OpenBLAS, and each new state would start it again.
-$(MODULE): $(MODULE_OBJECTS)
+$(BUILD)/lua/mdiv/core.so: $(MODULE_OBJECTS)
+$(BUILD)/lua/mdiv/core.so: LINK_WITH = -Wl,-z,nodelete $(MODULE_LIBS)
+$(BUILD)/lua/mdiv/process.so: $(COMMAND_OBJECTS)
+$(SHARED_LIBRARY): $(CORE_OBJECTS)
+$(SHARED_LIBRARY): LINK_WITH = -Wl,-soname,$(SONAME) $(LAPACKE_LIBS) $(NUMERIC_LIBS)
+
+$(MODULES) $(SHARED_LIBRARY):
 	@mkdir -p $(@D)
 	@echo 'link $@'
-	@$(LINK_SHARED) -Wl,-z,nodelete -o $@ $^ $(MODULE_LAPACKE_LIBS) $(NUMERIC_LIBS) $(READER_LIBS)
+	@$(LINK_SHARED) -o $@ $^ $(LINK_WITH)
+
+$(BUILD)/libmdiv.a: $(CORE_OBJECTS)
+$(BUILD)/libmdiv-lua.a: $(MODULE_OBJECTS) $(HOST_OBJECTS)
+
+# Joined into one object, so that the names that the files share can be made local to it.
+$(ARCHIVES):
+	@echo 'archive $@'
+	@$(CC) -r -nostdlib -o $(@:.a=.o) $^
+	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
+	@$(AR) rcs $@ $(@:.a=.o)
+
+$(BUILD)/bundle.o: mk/bundle.lua $(filter-out lua/mdiv/cli/%,$(LUA_SOURCES)) $(BUILD)/probe
+	@echo 'bundle lua/mdiv'
+	@$(LUA) $(filter %.lua,$^) >$(@:.o=.c)
+	@$(COMPILE) -c -o $@ $(@:.o=.c)
 
 $(BUILD)/%.o: %.c $(BUILD)/probe
 	@mkdir -p $(@D)
@@ -29,10 +56,10 @@ $(BUILD)/%.o: %.c $(BUILD)/probe
 	@$(COMPILE) -MMD -MP -c -o $@ $<
 
 # Rewritten only when a flag changes, which then rebuilds everything.
-FLAGS := $(COMPILE) $(LINK_SHARED) $(MODULE_LAPACKE_LIBS) $(NUMERIC_LIBS) $(READER_LIBS)
+FLAGS := $(COMPILE) $(LINK_SHARED) $(MODULE_LIBS)
 $(BUILD)/flags: FORCE
 	@mkdir -p $(@D)
 	@echo '$(FLAGS)' | cmp -s - $@ || echo '$(FLAGS)' >$@
 
-.PHONY: FORCE
--include $(MODULE_OBJECTS:.o=.d)
+.PHONY: modules FORCE
+-include $(patsubst %.o,%.d,$(MODULE_OBJECTS) $(COMMAND_OBJECTS) $(HOST_OBJECTS))

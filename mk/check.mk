@@ -1,6 +1,5 @@
 # Tests and linters. Nothing here installs a package.
 
-LUA ?= lua5.4
 BUSTED ?= busted --lua=$(LUA)
 SPECS ?= tests
 
@@ -8,7 +7,7 @@ check: all
 	$(BUSTED) $(SPECS)
 
 # `make lint FILES='...'` looks at those files and folders alone.
-FILES ?= native lua scripts tests examples
+FILES ?= native lua scripts tests examples mk
 files_named = $(sort $(shell find $(FILES) -name '$(1)'))
 C_SOURCES = $(call files_named,*.c)
 C_FILES = $(C_SOURCES) $(call files_named,*.h) $(call files_named,*.cpp)

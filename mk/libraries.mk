@@ -1,5 +1,7 @@
-# Where the libraries are. Override any of these on the command line or in the environment.
+# Where the tools and libraries are. Override any of these on the command line or in the environment.
 
+LUA ?= lua5.4
+OBJCOPY ?= objcopy
 PKG_CONFIG ?= pkg-config
 pkg_config = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
 
@@ -18,6 +20,8 @@ READSTAT_CFLAGS ?=
 READSTAT_LIBS ?= -lreadstat
 ZLIB_CFLAGS ?=
 ZLIB_LIBS ?= -lz
+LUA_DEPENDENCIES ?= lpeg argparse
+LPEG_LIBS ?= -llua5.4-lpeg
 
 # Debian's shared LAPACKE loads three more libraries each time the command starts, though OpenBLAS
 # has all that they hold. Its archive is position-independent, so the module takes the few wrappers
@@ -31,6 +35,7 @@ LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include, \
     $(LUA_CFLAGS) $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(AMD_CFLAGS) $(READSTAT_CFLAGS) $(ZLIB_CFLAGS)))
 NUMERIC_LIBS := $(BLAS_LIBS) $(AMD_LIBS) -lm -pthread
 READER_LIBS := $(READSTAT_LIBS) $(ZLIB_LIBS)
+MODULE_LIBS := $(MODULE_LAPACKE_LIBS) $(NUMERIC_LIBS) $(READER_LIBS)
 
 # $(call probe,VARIABLE,library,Debian package,header,expression,link flags) builds a one-line
 # program, so it tests the flags that the real build will use.
@@ -42,6 +47,8 @@ probe = printf '\043include <%s>\nint main(void) { return !%s; }\n' '$(4)' '$(5)
 $(BUILD)/probe: $(BUILD)/flags
 	@command -v $(firstword $(CC)) >/dev/null \
 	    || { echo 'mdiv needs a C compiler: install the package gcc, or set CC.' >&2; exit 1; }
+	@command -v $(LUA) >/dev/null \
+	    || { echo 'mdiv needs Lua 5.4: install the package lua5.4, or set LUA.' >&2; exit 1; }
 	@rm -f $@.log; missing=; \
 	$(call probe,LUA,Lua 5.4,liblua5.4-dev,lua.h,sizeof(char[LUA_VERSION_NUM == 504 ? 1 : -1])); \
 	$(call probe,BLAS,OpenBLAS,libopenblas-dev,cblas.h,cblas_dnrm2(0, 0, 1),$(BLAS_LIBS)); \
@@ -51,4 +58,6 @@ $(BUILD)/probe: $(BUILD)/flags
 	$(call probe,ZLIB,zlib,zlib1g-dev,zlib.h,zlibVersion(),$(ZLIB_LIBS)); \
 	rm -f $@.out; \
 	if [ -n "$$missing" ]; then echo "What the compiler said is in $@.log." >&2; exit 1; fi
+	@for name in $(LUA_DEPENDENCIES); do $(LUA) -e "require '$$name'" 2>/dev/null \
+	    || echo "mdiv will need $$name to run: install the package lua-$$name." >&2; done
 	@touch $@

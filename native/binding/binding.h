@@ -14,6 +14,9 @@ mdiv_context mdiv_lua_context(lua_State *L, int threads);
 /* Raises inside a progress callback, where the core is still using the caller's objects. */
 void mdiv_lua_check_idle(lua_State *L);
 
+/* Raises if the host has forbidden scripts to read and write files. */
+void mdiv_lua_check_file_access(lua_State *L);
+
 /* Raises for MDIV_ERR_ARGUMENT; otherwise pushes nil, message, code and returns 3. */
 int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status);
 

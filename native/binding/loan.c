@@ -34,13 +34,12 @@ void mdiv_lua_note_borrower(lua_State *L, int borrower, int lender) {
     if (on_loan) mdiv_lua_note_loan(L, borrower);
 }
 
-int mdiv_lua_close_loans(lua_State *L) {
-    mdiv_lua_check_idle(L);
-    if (lua_getfield(L, LUA_REGISTRYINDEX, LOANS) != LUA_TTABLE) return 0;
+void mdiv_lua_close_loans(lua_State *L) {
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LOANS);
     const int loans = lua_gettop(L);
     for (lua_pushnil(L); lua_next(L, loans); lua_settop(L, loans + 1))
         if (!luaL_callmeta(L, loans + 1, "__withdraw")) luaL_callmeta(L, loans + 1, "__gc");
     lua_pushnil(L);
     lua_setfield(L, LUA_REGISTRYINDEX, LOANS);
-    return 0;
+    lua_pop(L, 1);
 }

@@ -14,6 +14,6 @@ void mdiv_lua_note_borrower(lua_State *L, int borrower, int lender);
 
 /* Closes all that is on loan, by its __withdraw metamethod or else its __gc. Either must leave an
  * object that raises when used, and be harmless when run twice. */
-int mdiv_lua_close_loans(lua_State *L);
+void mdiv_lua_close_loans(lua_State *L);
 
 #endif
