@@ -73,7 +73,7 @@ function output.make_folder(path)
   return true
 end
 
----Whether two paths lead, by any links, to one regular file.
+---Whether two paths lead, by any links, to one regular file, or would once it is written.
 ---@type fun(a: string, b: string): boolean
 output.same_file = core.same_file
 

@@ -147,12 +147,27 @@ static int l_commit(lua_State *L) {
     return luaL_fileresult(L, done, NULL);
 }
 
-/* same_file(a, b): whether two paths lead to one regular file. */
-static int l_same_file(lua_State *L) {
-    const char *first = check_path(L, 1), *second = check_path(L, 2);
+/* For a file that does not exist: the folder that it would be in, and its name there. */
+static const char *future_place(const char *path, char target[PATH_MAX], struct stat *folder) {
+    char dot[PATH_MAX];
+    if (!follow_links(path, target) || !beside(target, ".", dot) || stat(dot, folder) != 0)
+        return NULL;
+    const char *slash = strrchr(target, '/');
+    return slash ? slash + 1 : target;
+}
+
+static bool same_file(const char *first, const char *second) {
     struct stat a, b;
-    lua_pushboolean(L, stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
-                           same_inode(&a, &b));
+    if (stat(first, &a) == 0)
+        return stat(second, &b) == 0 && S_ISREG(a.st_mode) && same_inode(&a, &b);
+    char target_a[PATH_MAX], target_b[PATH_MAX];
+    const char *name_a = future_place(first, target_a, &a),
+               *name_b = future_place(second, target_b, &b);
+    return name_a && name_b && same_inode(&a, &b) && strcmp(name_a, name_b) == 0;
+}
+
+static int l_same_file(lua_State *L) {
+    lua_pushboolean(L, same_file(check_path(L, 1), check_path(L, 2)));
     return 1;
 }
 

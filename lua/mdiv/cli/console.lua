@@ -64,9 +64,11 @@ end
 
 ---Writes notes to standard error, for a format that does not hold them.
 ---@param notes { message: string, severity: string? }[]
-function console.notes(notes)
+---@param lead string? says whose they are
+function console.notes(notes, lead)
   for _, note in ipairs(notes) do
-    console.complain(("%s: %s"):format(note.severity or "note", unicode.printable(note.message)))
+    local message = unicode.printable(note.message)
+    console.complain(("%s%s: %s"):format(lead or "", note.severity or "note", message))
   end
 end
 

@@ -84,7 +84,7 @@ local function dispatch(words)
   if not args then
     return console.write(usage)
   end
-  require("mdiv").configure({ progress = console.progress })
+  require("mdiv.configure")({ progress = console.progress })
   return command.run(args)
 end
 

@@ -1,0 +1,136 @@
+---`mdiv fit`: one model, or several side by side.
+local check = require("mdiv.check")
+local flags = require("mdiv.cli.flags")
+local mdiv = require("mdiv")
+local model_flags = require("mdiv.cli.model_flags")
+local read_flags = require("mdiv.cli.read_flags")
+local report_flags = require("mdiv.cli.report_flags")
+
+local fit = {}
+
+fit.example = [[
+mdiv fit judges.csv 'y ~ age | court | x ~ judge'
+mdiv fit judges.csv 'y ~ age | court | x ~ judge' --cluster court \
+   --output report.html]]
+
+local ESTIMATORS_HELP = "all, or some of: ols, tsls, liml, fuller, kclass, btsls, mbtsls, emd, psd,"
+  .. " ujive, ijive, jive1"
+
+---@param parser table
+function fit.define(parser)
+  local any_number = flags.number(check.number)
+  parser:usage("Usage: mdiv fit FILE FORMULA [FORMULA]... [OPTIONS]")
+  parser:argument("FILE", "A CSV, Stata, SPSS or SAS file; - for standard input"):target("file")
+  parser
+    :argument("FORMULA", "outcome ~ controls | fixed effects | endogenous ~ instruments")
+    :target("formulas")
+    :args("+")
+  parser:group(
+    "The estimates",
+    flags.option(parser, "--estimators", "LIST", ESTIMATORS_HELP, flags.list),
+    parser:flag("--small", "Stata's small-sample factors, and t intervals"),
+    flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
+    flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
+    flags.option(
+      parser,
+      "--beta0",
+      "VALUE",
+      "The effect that the weak-instrument tests test",
+      any_number
+    ),
+    flags.option(
+      parser,
+      "--show",
+      "LIST",
+      "Some of: controls, first-stage, reduced-form",
+      flags.list
+    )
+  )
+  model_flags.add(parser)
+  report_flags.add(
+    parser,
+    flags.option(
+      parser,
+      "--rows",
+      "FILE",
+      "Also save each row's residual, leverage, leniency and more, as CSV"
+    ),
+    parser:flag("--compact", "Only the table, laid out for a paper"),
+    parser
+      :option("--label", "A column's heading; give one for each formula")
+      :argname("TEXT")
+      :count("*")
+  )
+  read_flags.add(parser)
+end
+
+---@param args table
+---@return table options for mdiv.fit
+local function fit_options(args)
+  local options = model_flags.options(args)
+  local all = args.estimators and #args.estimators == 1 and args.estimators[1] == "all"
+  options.estimators = all and "all" or args.estimators
+  options.small, options.fuller_c = args.small, args.fuller_c
+  options.kappa, options.beta0 = args.kappa, args.beta0
+  for i, name in ipairs(args.show or {}) do
+    name = check.one_of("table", name:gsub("_", "-"), { "controls", "first-stage", "reduced-form" })
+    options.show = options.show or {}
+    options.show[i] = name:gsub("%-", "_")
+  end
+  return options
+end
+
+---@param args table
+---@param format string
+local function check_call(args, format)
+  report_flags.check_files(args, { "output", "rows" })
+  for i, text in ipairs(args.formulas) do
+    if text:find("^[^~]*$") and i < #args.formulas then
+      check.fail("'%s' is not a formula; put the whole formula in quotes, after the file", text)
+    end
+  end
+  if args.rows and #args.formulas > 1 then
+    check.fail("--rows needs one formula, not %d", #args.formulas)
+  elseif args.beta0 and format == "csv" then
+    check.fail("the csv format holds no tests, so --beta0 would do nothing; use json")
+  end
+end
+
+---@param model table a fit
+---@param path string
+---@return true?, string?, string?
+local function save_rows(model, path)
+  local rows, message, code = model:rows()
+  if not rows then
+    return nil, message, code
+  end
+  return rows:write_csv(path)
+end
+
+---@param args table
+---@return true?, string?, string?
+function fit.run(args)
+  local options, report_options = fit_options(args), report_flags.options(args, #args.formulas)
+  check_call(args, report_options.format)
+  local data, message, code = model_flags.read(args, args.formulas)
+  if not data then
+    return nil, message, code
+  end
+  local fits = {}
+  for i, formula in ipairs(args.formulas) do
+    fits[i], message, code = mdiv.fit(formula, data, options)
+    if not fits[i] then
+      return nil, (#args.formulas > 1 and ("model %d: "):format(i) or "") .. message, code
+    end
+  end
+  if args.rows then
+    local saved
+    saved, message, code = save_rows(fits[1], args.rows)
+    if not saved then
+      return nil, message, code
+    end
+  end
+  return report_flags.deliver(args, report_options, fits)
+end
+
+return fit

@@ -1,0 +1,72 @@
+---The flags that choose a model's data and sample, for every subcommand that fits one.
+local check = require("mdiv.check")
+local flags = require("mdiv.cli.flags")
+local formula = require("mdiv.formula")
+local mdiv = require("mdiv")
+local read_flags = require("mdiv.cli.read_flags")
+
+local model_flags = {}
+
+---@param parser table
+function model_flags.add(parser)
+  parser:group(
+    "The sample",
+    flags.option(parser, "--where", "EXPR", "Use only the rows where this holds, as in 'age < 45'"),
+    flags.option(parser, "--weights", "COL", "Analytic weights"),
+    flags.option(parser, "--cluster", "COL", "Cluster the errors by this column")
+  )
+  parser:group(
+    "The computation",
+    flags.option(
+      parser,
+      "--level",
+      "LEVEL",
+      "Of the intervals (default: 0.95)",
+      flags.number(check.level)
+    ),
+    flags.option(
+      parser,
+      "--moments",
+      "HOW",
+      "auto (default), or exact: never approximate the sums behind the md errors"
+    ),
+    flags.option(
+      parser,
+      "--threads",
+      "N",
+      "At most so many (default: one for each core)",
+      flags.number(check.count)
+    )
+  )
+end
+
+---@param args table
+---@return table options for mdiv.fit and the workflows
+function model_flags.options(args)
+  return {
+    where = args.where,
+    weights = args.weights,
+    cluster = args.cluster,
+    level = args.level,
+    moments = args.moments,
+    threads = args.threads,
+  }
+end
+
+---Reads from `args.file` only the columns that the formulas and the flags name.
+---@param args table
+---@param formulas string[]
+---@return table? data
+---@return string? message
+---@return string? code
+function model_flags.read(args, formulas)
+  local options = read_flags.options(args)
+  options.columns = formula.columns(
+    formulas,
+    { where = args.where, weights = args.weights, cluster = args.cluster }
+  )
+  options.threads = args.threads
+  return mdiv.read(args.file, options)
+end
+
+return model_flags

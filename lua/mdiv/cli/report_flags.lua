@@ -1,0 +1,100 @@
+---The flags that say how a result is written, and the writing, for every subcommand that has one.
+local check = require("mdiv.check")
+local console = require("mdiv.cli.console")
+local flags = require("mdiv.cli.flags")
+local output = require("mdiv.output")
+local report = require("mdiv.report")
+
+local report_flags = {}
+
+---@param parser table
+---@param ... table more options for the same part of the help
+function report_flags.add(parser, ...)
+  local formats = table.concat(report.formats, ", ")
+    .. " (default: by the name of --output, else text)"
+  parser:group(
+    "The output",
+    flags.option(parser, "--format", "FORMAT", formats),
+    flags.option(parser, "--output", "FILE", "Replace this file, in place of printing"),
+    flags.option(parser, "--title", "TEXT", "The report's title"),
+    flags.option(
+      parser,
+      "--digits",
+      "N",
+      "Decimal places (default: as the errors justify)",
+      flags.number(report.digits)
+    ),
+    flags.option(parser, "--plots", "DIR", "Also save the plots there, as SVG files"),
+    ...
+  )
+end
+
+---Refuses files that would destroy the input or each other. Call it before the work.
+---@param args table
+---@param names string[] the flags that name a file to write
+function report_flags.check_files(args, names)
+  local input = args.file == "-" and "/dev/stdin" or args.file
+  for i, name in ipairs(names) do
+    local path = args[name] and check.value("--" .. name, args[name], output.path)
+    if path and input and output.same_file(path, input) then
+      check.fail("--%s would replace the input file '%s'", name, path)
+    end
+    for j = 1, path and i - 1 or 0 do
+      if args[names[j]] and output.same_file(path, args[names[j]]) then
+        check.fail("--%s and --%s name the same file", names[j], name)
+      end
+    end
+  end
+end
+
+---The options for `report_flags.deliver`. Call it before the work, so that a mistake shows at once.
+---@param args table
+---@param count integer how many results there will be
+---@return mdiv.ReportOptions
+function report_flags.options(args, count)
+  if args.plots then
+    check.value("--plots", args.plots, output.path)
+  end
+  return report.check_options({
+    format = args.format,
+    output = args.output ~= "-" and args.output or nil,
+    title = args.title,
+    digits = args.digits,
+    compact = args.compact,
+    labels = args.label and args.label[1] and args.label,
+  }, count)
+end
+
+---Writes the plots and the report, and the notes if the report does not hold them.
+---@param args table
+---@param options mdiv.ReportOptions
+---@param results table[] each with `to_table`, or a plain table
+---@return true? done
+---@return string? message
+---@return string? code
+function report_flags.deliver(args, options, results)
+  if args.plots then
+    local saved, message, code =
+      report.plots(results, { folder = args.plots, labels = options.labels })
+    if not saved then
+      return nil, message, code
+    end
+  end
+  console.clear_progress()
+  local text, message, code = report.render(#results == 1 and results[1] or results, options)
+  if not text then
+    return nil, message, code
+  end
+  if options.format == "csv" or options.compact then
+    for i, result in ipairs(results) do
+      local notes = (result.to_table and result:to_table() or result).notes
+      console.notes(notes or {}, #results > 1 and ("model %d: "):format(i) or nil)
+    end
+  end
+  if options.output then
+    return true
+  end
+  return console.write(text)
+end
+
+return report_flags

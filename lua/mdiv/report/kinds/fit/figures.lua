@@ -1,0 +1,124 @@
+---The figures of one fit, or of several.
+local glossary = require("mdiv.report.glossary")
+local parts = require("mdiv.report.kinds.fit.parts")
+
+local figures = {}
+
+---The estimates and sets of one term. Rows of one method stand together, whatever their fit.
+---@param fits table[]
+---@param labels string[]?
+---@param term string
+---@return mdiv.IntervalRow[]
+local function interval_rows(fits, labels, term)
+  local rows, sets = {}, {}
+  for i, fit in ipairs(fits) do
+    local suffix, advised_set = labels and " " .. labels[i] or "", (fit.recommendation or {}).set
+    for _, row in ipairs(parts.where(parts.main_rows(fit), "term", term)) do
+      rows[#rows + 1] = row.estimate
+        and {
+          method = glossary.method(row),
+          label = glossary.method(row) .. suffix,
+          estimate = row.estimate,
+          pieces = { row.ci_low and { row.ci_low, row.ci_high } },
+          strong = not advised_set and parts.is_recommended(fit, row),
+        }
+    end
+    for _, set in ipairs(fit.endogenous[1] == term and fit.sets or {}) do
+      local name, is_empty = glossary.test(set.method), set.intervals and #set.intervals == 0
+      sets[#sets + 1] = set.intervals
+        and {
+          method = name,
+          label = name .. suffix .. (is_empty and ": empty" or ""),
+          pieces = set.intervals,
+          strong = set.method == advised_set,
+        }
+    end
+  end
+  local ordered = {}
+  for _, alike in
+    ipairs(parts.group(table.move(sets, 1, #sets, #rows + 1, rows), function(row)
+      return row.method
+    end))
+  do
+    table.move(alike, 1, #alike, #ordered + 1, ordered)
+  end
+  return ordered
+end
+
+---The slopes to draw: the recommended estimate's, then those of the familiar ones.
+---@param fit table
+---@return { label: string, slope: number }[]
+local function fitted_slopes(fit)
+  local lines, drawn, show = {}, {}, parts.formats(fit, {})[fit.endogenous[1]]
+  local chief = (fit.recommendation or {}).estimator or "liml"
+  for _, estimator in ipairs({ chief, "tsls", "ols", fit.estimates[1].estimator }) do
+    local row = parts.where(fit.estimates, "estimator", estimator)[1]
+    if row and row.estimate and not drawn[estimator] and #lines < 3 then
+      local label = glossary.estimator(estimator) .. " " .. show(row.estimate)
+      lines[#lines + 1], drawn[estimator] = { label = label, slope = row.estimate }, true
+    end
+  end
+  return lines
+end
+
+---@param fit table
+---@param source table
+---@param title string
+---@return string? svg nil for a fit that has no rows
+local function draw_reduced_form(fit, source, title)
+  local outcome, regressor, weights = source:instrumented()
+  return outcome
+    and require("mdiv.report.plot.slopes").draw({
+      title = title,
+      x = { label = "First stage of " .. fit.endogenous[1], values = regressor },
+      y = { label = "Reduced form of " .. fit.outcome, values = outcome },
+      weights = weights,
+      lines = fitted_slopes(fit),
+    })
+end
+
+---@param name string
+---@param place integer
+---@param count integer
+---@return string
+local function numbered(name, place, count)
+  return count > 1 and ("%s-%d"):format(name, place) or name
+end
+
+---Adds the estimates with their intervals, and each fit's reduced form against its first stage.
+---@param document mdiv.Document
+---@param fits table[]
+---@param sources table[]
+---@param labels string[]?
+function figures.add(document, fits, sources, labels)
+  local terms = parts.by_term(parts.all_main_rows(fits))
+  local level = parts.shared_level(fits) or "confidence"
+  for i, term in ipairs(terms) do
+    local title = #terms > 1 and "Estimates for " .. term.key or "Estimates"
+    document:figure({
+      name = numbered("estimates", i, #terms),
+      title = title,
+      caption = ("With %s intervals. The one to report is in blue."):format(level),
+      draw = function()
+        local rows = interval_rows(fits, labels, term.key)
+        return require("mdiv.report.plot.intervals").draw(title, "Effect of " .. term.key, rows)
+      end,
+    })
+  end
+  for i, fit in ipairs(fits) do
+    if sources[i].instrumented and #fit.endogenous == 1 then
+      local title = "Reduced form against first stage" .. (labels and " " .. labels[i] or "")
+      document:figure({
+        name = numbered("reduced-form", i, #fits),
+        title = title,
+        caption = "What the instruments predict, net of the controls. A point is a group of rows,"
+          .. " and its area shows their weight. Each line's slope is an estimate.",
+        draw = function()
+          return draw_reduced_form(fit, sources[i], title)
+        end,
+      })
+    end
+  end
+end
+
+return figures

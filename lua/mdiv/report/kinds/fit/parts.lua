@@ -1,0 +1,219 @@
+---The pieces that the report of one fit and the comparison of several have in common.
+local digits = require("mdiv.report.digits")
+local glossary = require("mdiv.report.glossary")
+local number = require("mdiv.number")
+
+local parts = {}
+
+---@param rows table[]
+---@param field string
+---@param value any
+---@return table[] the rows whose field has that value
+function parts.where(rows, field, value)
+  local kept = {}
+  for _, row in ipairs(rows) do
+    kept[#kept + 1] = row[field] == value and row or nil
+  end
+  return kept
+end
+
+---@param rows table[]
+---@param key_of fun(row: table): any
+---@return { key: any, [integer]: table }[] groups in order of first appearance
+function parts.group(rows, key_of)
+  local groups, by_key = {}, {}
+  for _, row in ipairs(rows) do
+    local key = key_of(row)
+    if not by_key[key] then
+      by_key[key] = { key = key }
+      groups[#groups + 1] = by_key[key]
+    end
+    table.insert(by_key[key], row)
+  end
+  return groups
+end
+
+---@param rows table[]
+---@return { key: string, [integer]: table }[]
+function parts.by_term(rows)
+  return parts.group(rows, function(row)
+    return row.term
+  end)
+end
+
+---@param fit table
+---@param row table one of its estimates
+---@return boolean
+function parts.is_recommended(fit, row)
+  local advice = fit.recommendation or {}
+  return row.estimator == advice.estimator and row.inference == advice.inference
+end
+
+---The estimates that a report shows, with the clustered ones first.
+---@param fit table
+---@return table[]
+function parts.main_rows(fit)
+  local rows, unclustered = {}, {}
+  for _, row in ipairs(fit.estimates) do
+    if row.main or parts.is_recommended(fit, row) then
+      table.insert(row.inference == "cluster" and rows or unclustered, row)
+    end
+  end
+  return table.move(unclustered, 1, #unclustered, #rows + 1, rows)
+end
+
+---@param fits table[]
+---@return table[] the main rows of them all
+function parts.all_main_rows(fits)
+  local rows = {}
+  for _, fit in ipairs(fits) do
+    local own = parts.main_rows(fit)
+    table.move(own, 1, #own, #rows + 1, rows)
+  end
+  return rows
+end
+
+---@param fits table[]
+---@return string? such as 95%, if they all have it
+function parts.shared_level(fits)
+  return #parts.where(fits, "level", fits[1].level) == #fits and digits.percent(fits[1].level)
+    or nil
+end
+
+---@param fit table
+---@param options mdiv.ReportOptions
+---@return table<string, mdiv.Show> the format of each endogenous regressor's numbers
+function parts.formats(fit, options)
+  local show = {}
+  for _, rows in ipairs(parts.by_term(parts.main_rows(fit))) do
+    show[rows.key] = digits.for_estimates(rows, options.digits)
+  end
+  return show
+end
+
+---@param level number
+---@param ... string the headings of the columns that name a row
+---@return mdiv.Column[]
+function parts.estimate_columns(level, ...)
+  local columns = {}
+  for i, heading in ipairs({ ... }) do
+    columns[i] = { heading = heading }
+  end
+  for _, heading in ipairs({
+    "Estimate",
+    "Std. error",
+    digits.percent(level) .. " interval",
+    "p-value",
+  }) do
+    columns[#columns + 1] = { heading = heading, align = "right" }
+  end
+  return columns
+end
+
+---@param row table
+---@param show mdiv.Show
+---@param ... string the cells that name it
+---@return mdiv.Row
+function parts.estimate_row(row, show, ...)
+  local cells = { ... }
+  local interval = digits.interval(show, row.ci_low, row.ci_high)
+  return table.move(
+    { show(row.estimate), show(row.se), interval, digits.p(row.p) },
+    1,
+    4,
+    #cells + 1,
+    cells
+  )
+end
+
+---@param test { beta0: number }
+---@return string
+function parts.hypothesis(test)
+  return "effect = " .. number.text(test.beta0)
+end
+
+---The recommended result with its numbers, and then the reason.
+---@param fit table
+---@param show table<string, mdiv.Show>
+---@return string
+function parts.advice(fit, show)
+  local advice, level, sentences = fit.recommendation or {}, digits.percent(fit.level), {}
+  for _, set in ipairs(parts.where(fit.sets, "method", advice.set)) do
+    local text = digits.set(show[fit.endogenous[1]], set.intervals)
+    sentences[#sentences + 1] = ("The %s %s set: %s."):format(
+      level,
+      glossary.test(set.method),
+      text
+    )
+  end
+  for _, row in ipairs(fit.estimates) do
+    if parts.is_recommended(fit, row) and row.estimate and row.ci_low then
+      local value = show[row.term]
+      sentences[#sentences + 1] = ("%s%s: %s, with the %s interval %s."):format(
+        glossary.method(row),
+        #fit.endogenous > 1 and " for " .. row.term or "",
+        value(row.estimate),
+        level,
+        digits.interval(value, row.ci_low, row.ci_high)
+      )
+    end
+  end
+  sentences[#sentences + 1] = advice.reason
+    and advice.reason:gsub("^[a-z]", string.upper):gsub("[^.]$", "%0.")
+  return table.concat(sentences, " ")
+end
+
+---Says what each method among `rows` assumes, and names together those that assume the same.
+---@param document mdiv.Document
+---@param rows table[]
+function parts.add_assumptions(document, rows)
+  local items = {}
+  for i, alike in ipairs(parts.group(rows, glossary.assumptions)) do
+    local methods = {}
+    for j, same in ipairs(parts.group(alike, glossary.method)) do
+      methods[j] = same.key
+    end
+    items[i] = { table.concat(methods, ", "), alike.key }
+  end
+  document:terms({
+    title = "What each assumes",
+    items = items,
+    caption = "All but OLS need valid instruments that are not too weak."
+      .. glossary.abbreviations(rows),
+  })
+end
+
+local COEFFICIENT_TABLES = {
+  { field = "controls", title = "Controls, by %s" },
+  { field = "first_stage", title = "First stage of %s" },
+  { field = "reduced_form", title = "Reduced form of %s" },
+}
+
+---The tables that the option `show` asked for.
+---@param document mdiv.Document
+---@param fit table
+---@param options mdiv.ReportOptions
+---@param lead string what each title starts with
+function parts.add_coefficients(document, fit, options, lead)
+  for _, part in ipairs(COEFFICIENT_TABLES) do
+    local tables = parts.group(fit[part.field] or {}, function(row)
+      local subject = row.response or glossary.estimator(row.estimator)
+      return ("%s%s, with %s errors"):format(lead, part.title:format(subject), row.inference)
+    end)
+    for _, coefficients in ipairs(tables) do
+      local rows, shared =
+        {}, digits.on_one_scale(coefficients) and digits.for_estimates(coefficients, options.digits)
+      for i, row in ipairs(coefficients) do
+        rows[i] =
+          parts.estimate_row(row, shared or digits.for_estimates({ row }, options.digits), row.term)
+      end
+      document:table({
+        title = coefficients.key,
+        columns = parts.estimate_columns(fit.level, "Term"),
+        rows = rows,
+      })
+    end
+  end
+end
+
+return parts
