@@ -3,4 +3,6 @@ local core = require("mdiv.core")
 
 local mdiv = { version = core.version }
 
+mdiv.data = require("mdiv.data").new
+
 return mdiv

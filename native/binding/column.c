@@ -6,11 +6,16 @@
 #include "table/factor.h"
 #include "table/rows.h"
 
+typedef struct {
+    mdiv_column column; /* first, so that the userdata is a column too */
+    bool closed;        /* by the collector, or by a host that took its array back */
+} column_box;
+
 mdiv_column *mdiv_lua_new_column(lua_State *L) {
-    mdiv_column *column = lua_newuserdatauv(L, sizeof *column, 1);
-    *column = (mdiv_column){0};
+    column_box *box = lua_newuserdatauv(L, sizeof *box, 1);
+    *box = (column_box){0};
     luaL_setmetatable(L, MDIV_COLUMN_TYPE);
-    return column;
+    return &box->column;
 }
 
 static void weigh(lua_State *L, const mdiv_column *column) {
@@ -35,7 +40,9 @@ bool mdiv_lua_borrow_column(lua_State *L, mdiv_column view) {
 }
 
 const mdiv_column *mdiv_lua_check_column(lua_State *L, int index) {
-    return luaL_checkudata(L, index, MDIV_COLUMN_TYPE);
+    const column_box *box = luaL_checkudata(L, index, MDIV_COLUMN_TYPE);
+    if (box->closed) luaL_error(L, "the column is closed");
+    return &box->column;
 }
 
 void mdiv_lua_share_labels(lua_State *L, int from, int to) {
@@ -88,7 +95,9 @@ static int l_index(lua_State *L) {
 }
 
 static int l_release(lua_State *L) {
-    mdiv_column_release(luaL_checkudata(L, 1, MDIV_COLUMN_TYPE));
+    column_box *box = luaL_checkudata(L, 1, MDIV_COLUMN_TYPE);
+    mdiv_column_release(&box->column);
+    box->closed = true;
     return 0;
 }
 

@@ -19,6 +19,7 @@ double *mdiv_lua_new_numbers(lua_State *L, size_t length);
  * Returns false, and pushes nothing, if the array is absent or a code is out of range. */
 bool mdiv_lua_borrow_column(lua_State *L, mdiv_column view);
 
+/* Raises for any other value, and for a column that is closed. */
 const mdiv_column *mdiv_lua_check_column(lua_State *L, int index);
 
 /* Gives the column at `to` the labels of the column at `from`. */

@@ -96,6 +96,14 @@ function column.from(source, what)
   return (unless(native.from_array(source, what)))
 end
 
+---@param value number|string
+---@param length integer
+---@return mdiv.Column
+function column.repeated(value, length)
+  local ones = column.compute("*", column.compute("is.na", column.from({ n = length })), 1)
+  return column.take(column.from({ value }), ones)
+end
+
 ---The factor without its levels that do not occur; itself when all do.
 ---@param factor mdiv.Column
 ---@return mdiv.Column

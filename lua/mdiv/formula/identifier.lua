@@ -1,0 +1,77 @@
+---Guesses whether a numeric instrument is an ID, which was meant to be a factor.
+local column = require("mdiv.data.column")
+
+local identifier = {}
+
+local WHO = "judge examiner officer doctor physician caseworker worker screener prosecutor "
+  .. "inspector investigator reviewer teacher evaluator assessor rater court school group"
+
+local ID_WORDS = { id = true, code = true, identifier = true }
+for word in WHO:gmatch("%S+") do
+  for _, suffix in ipairs({ "", "id", "no", "num", "code" }) do
+    ID_WORDS[word .. suffix] = true
+  end
+end
+
+local NUMBER_WORDS = { no = true, nr = true, num = true, number = true }
+local COUNT_WORDS = { n = true, num = true, number = true, per = true }
+local MANY_VALUES, ROWS_PER_VALUE = 20, 3
+
+---True for judge, judge_id, JudgeID and examiner_no, but not for judge_age or cases_per_judge.
+---@param name string
+---@return boolean
+local function named_like_id(name)
+  local words = {}
+  for word in name:gsub("(%l)(%u)", "%1 %2"):lower():gmatch("[a-z]+") do
+    words[#words + 1] = word
+  end
+  local last = NUMBER_WORDS[words[#words]] and #words - 1 or #words
+  return ID_WORDS[words[last]] and not COUNT_WORDS[words[last - 1]] or false
+end
+
+---IDs handed out in sequence leave few gaps, and the first and last quarters of them have their
+---share of the rows. A count such as years of schooling thins out at one end at least.
+---@param counts integer[]
+---@param summary mdiv.ColumnSummary
+---@param rows integer
+---@return boolean
+local function spread_like_serial_numbers(counts, summary, rows)
+  local low, high = 0, 0
+  for i = 1, #counts // 4 do
+    low, high = low + counts[i], high + counts[#counts + 1 - i]
+  end
+  return summary.min <= 1 and #counts >= 0.9 * summary.max and math.min(low, high) >= 0.15 * rows
+end
+
+---@param summary mdiv.ColumnSummary
+---@return boolean
+local function look_like_long_codes(summary)
+  return summary.min >= 10000 and summary.max < 2 * summary.min
+end
+
+---The number of distinct values, if they look like IDs.
+---@param name string
+---@param values mdiv.Column complete
+---@return integer?
+function identifier.count(name, values)
+  if values:kind() ~= "number" or values[1] % 1 ~= 0 then
+    return nil
+  end
+  local summary = values:summary()
+  if not summary.whole or summary.negative > 0 or summary.max - summary.min < 2 then
+    return nil
+  end
+  local named = named_like_id(name)
+  if not named and summary.max - summary.min + 1 < MANY_VALUES then
+    return nil
+  end
+  local factor = column.factor(values)
+  local levels = factor:levels()
+  local repeated = levels >= MANY_VALUES and levels * ROWS_PER_VALUE <= #values
+  local likely = named and levels > 2
+    or repeated and look_like_long_codes(summary)
+    or repeated and spread_like_serial_numbers(factor:counts(), summary, #values)
+  return likely and levels or nil
+end
+
+return identifier

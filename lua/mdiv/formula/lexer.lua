@@ -1,0 +1,151 @@
+---Splits a formula or an expression into tokens.
+local check = require("mdiv.check")
+local limits = require("mdiv.formula.limits")
+local lpeg = require("lpeg")
+local number = require("mdiv.number")
+local place = require("mdiv.formula.place")
+
+---@class mdiv.Token: mdiv.Place
+---@field kind "name"|"number"|"string"|"symbol"|"end"
+---@field value string|number a symbol has the one spelling that stands for all its others
+
+local lexer = {}
+
+local P, R, S, C, Cc, Cp, Cs = lpeg.P, lpeg.R, lpeg.S, lpeg.C, lpeg.Cc, lpeg.Cp, lpeg.Cs
+
+local SPELLINGS = {
+  ["&&"] = "&",
+  ["and"] = "&",
+  ["||"] = "|",
+  ["or"] = "|",
+  ["not"] = "!",
+  ["~="] = "!=",
+  ["<>"] = "!=",
+  ["**"] = "^",
+}
+
+local TRUTHS = { TRUE = 1.0, ["true"] = 1.0, FALSE = 0.0, ["false"] = 0.0 }
+
+local HINTS = {
+  ["#"] = "write Stata's a#b as a:b, and a##b as a*b",
+  ["["] = "a slope for each level is factor(g):x among the controls, and a set is c(1, 2)",
+  ["%"] = "the operators with % are %in%, %% (remainder) and %/% (whole division)",
+  ["$"] = "name a column by itself, without its data set",
+  ["."] = "name each column, or use a..b or starts(); test for a missing value with is.na()",
+}
+
+local no_break_space = P("\u{A0}")
+local space = S(" \t\r\n") + no_break_space
+local continuation = R("\128\191")
+-- What a word processor or a PDF makes of quotes, minus signs, tildes and stars.
+local typographic = P("\226") * S("\128\129\136") * continuation + P("\u{D7}") + P("\u{2DC}")
+local digit = R("09")
+local letter = R("az", "AZ", "__")
+  + (R("\194\244") - typographic - no_break_space) * continuation ^ 1
+local dot = P(".") - P("..")
+local name = dot ^ -1 * letter * (letter + digit + dot) ^ 0
+local decimal = (digit ^ 1 * (dot * digit ^ 0) ^ -1 + dot * digit ^ 1)
+  * (S("eE") * S("+-") ^ -1 * digit ^ 1) ^ -1
+
+local symbol = P("%in%")
+  + "%/%"
+  + "%%"
+  + ".."
+  + "&&"
+  + "||"
+  + "**"
+  + "<>"
+  + S("=!~<>") * "="
+  + S("~|&!<>=+-*/^:(),")
+
+---A backslash escapes the quote or a backslash, and is otherwise itself.
+---@param quote string
+local function quoted(quote)
+  return quote * Cs((P("\\") / "" * S(quote .. "\\") + (1 - P(quote))) ^ 0) * quote
+end
+
+local token = space ^ 0
+  * Cp()
+  * (Cc("word") * C(name) + Cc("digit_first") * C(decimal * name) + Cc("number") * C(decimal) + Cc(
+    "symbol"
+  ) * C(symbol) + Cc("name") * quoted("`") + Cc("string") * (quoted('"') + quoted("'")) + Cc(
+    "end"
+  ) * C(P(-1)) + Cc("typographic") * C(typographic) + Cc("stray") * C(1))
+  * Cp()
+
+---Each finishes a token of one kind, or refuses it.
+---@type table<string, fun(token: table)>
+local FINISH = {}
+
+function FINISH.word(word)
+  local text = word.value
+  word.kind = SPELLINGS[text] and "symbol" or TRUTHS[text] and "number" or "name"
+  word.value = SPELLINGS[text] or TRUTHS[text] or text
+end
+
+function FINISH.symbol(operator)
+  operator.value = SPELLINGS[operator.value] or operator.value
+end
+
+function FINISH.number(numeral)
+  numeral.value = number.parse(numeral.value)
+  if not numeral.value or numeral.value == math.huge then
+    place.fail(numeral, "this number is too large")
+  end
+end
+
+function FINISH.digit_first(word)
+  place.fail(word, "a name that starts with a digit needs backticks, as in `%s`", place.quote(word))
+end
+
+function FINISH.typographic(character)
+  place.fail(character, "%s is a typographic character; type the plain one", character.value)
+end
+
+function FINISH.stray(character)
+  local text = character.value
+  if text:find("[`'\"]") then
+    place.fail(character, "this %s is never closed", text)
+  elseif not text:find("[!-~]") then
+    place.fail(character, "unexpected byte 0x%02X; the text must be UTF-8", text:byte())
+  end
+  place.fail(
+    character,
+    "unexpected '%s'; %s",
+    text,
+    HINTS[text] or "a name that holds it needs `backticks`"
+  )
+end
+
+---The tokens of a text, the last being of kind "end".
+---@param source mdiv.Source
+---@return mdiv.Token[]
+function lexer.tokens(source)
+  if #source.text > limits.length then
+    check.fail("%s is %d bytes long, and the limit is %d", source.what, #source.text, limits.length)
+  end
+  local tokens, position = {}, 1
+  repeat
+    local from, kind, value, after = token:match(source.text, position)
+    local found = { source = source, from = from, to = after - 1, kind = kind, value = value }
+    if FINISH[kind] then
+      FINISH[kind](found)
+    end
+    tokens[#tokens + 1], position = found, after
+  until kind == "end"
+  return tokens
+end
+
+local plain_name = name * -1
+
+---A column's name as a formula must spell it.
+---@param text string
+---@return string
+function lexer.spell(text)
+  if plain_name:match(text) and not SPELLINGS[text] and not TRUTHS[text] then
+    return text
+  end
+  return "`" .. text:gsub("[`\\]", "\\%0") .. "`"
+end
+
+return lexer

@@ -1,0 +1,182 @@
+---Chooses the one sample that all of a model's columns share, and says what it left out.
+local column = require("mdiv.data.column")
+local failure = require("mdiv.data.failure")
+local number = require("mdiv.number")
+local origin = require("mdiv.data.origin")
+local place = require("mdiv.formula.place")
+
+---@class mdiv.Note
+---@field code string
+---@field message string
+---@field severity "note"|"warning"
+
+local sample = {}
+
+local compute = column.compute
+
+---@param scope mdiv.Scope
+---@param code string
+---@param severity "note"|"warning"
+---@param format string
+---@param ... any
+local function note(scope, code, severity, format, ...)
+  table.insert(scope.notes, { code = code, severity = severity, message = format:format(...) })
+end
+
+---@param count integer
+---@return string
+local function rows_text(count)
+  return count == 1 and "1 row" or ("%d rows"):format(count)
+end
+
+---The first row where `condition` holds, as a row of the data, and how many such rows there are.
+---@param condition mdiv.Column
+---@param rows mdiv.Column? the data's row for each of the condition's
+---@return integer? row
+---@return integer count
+local function first_where(condition, rows)
+  local found = column.rows_where(condition)
+  return found[1] and math.tointeger(rows and rows[found[1]] or found[1]), #found
+end
+
+---@param scope mdiv.Scope
+---@param variable mdiv.Variable
+---@param dropped mdiv.Column
+---@param explained mdiv.Column which of those rows have a column of the variable missing
+local function note_not_finite(scope, variable, dropped, explained)
+  local values = column.take(scope:evaluate(variable.expression), dropped)
+  if values:kind() == "factor" then
+    return
+  end
+  local row, count =
+    first_where(compute("!", compute("|", compute("is.finite", values), explained)), dropped)
+  if not row then
+    return
+  end
+  local first, sources = origin.place(scope.data, row), variable.expression.columns
+  local value = #sources == 1 and scope.data:column(sources[1].value)[row]
+  if type(value) == "number" then
+    first = ("%s, where %s is %s"):format(first, sources[1].value, number.text(value))
+  end
+  local format = "left out %s where %s is infinite or undefined (the first is %s)"
+  note(scope, "rows_not_finite", "warning", format, rows_text(count), variable.name, first)
+end
+
+---Counts each column's missing values among the dropped rows. What they do not explain, such as
+---log(0), gets a warning of its own.
+---@param scope mdiv.Scope
+---@param variables mdiv.Variable[]
+---@param dropped mdiv.Column
+local function note_dropped(scope, variables, dropped)
+  local counts, counted, any_missing, reported = {}, {}, 0, {}
+  for _, variable in ipairs(variables) do
+    local explained = 0
+    for _, node in ipairs(variable.expression.columns) do
+      local name = node.value
+      local missing = compute("is.na", column.take(scope.data:column(name), dropped))
+      local count = not counted[name] and #column.rows_where(missing) or 0
+      counted[name] = true
+      counts[#counts + 1] = count > 0 and ("%d in %s"):format(count, name) or nil
+      explained = compute("|", explained, missing)
+    end
+    any_missing = compute("|", any_missing, explained)
+    if not reported[variable.expression.key] then
+      reported[variable.expression.key] = true
+      note_not_finite(scope, variable, dropped, explained)
+    end
+  end
+  if #counts > 0 then
+    local total = rows_text(#column.rows_where(any_missing))
+    note(
+      scope,
+      "rows_missing",
+      "note",
+      "left out %s with missing values: %s",
+      total,
+      table.concat(counts, ", ")
+    )
+  end
+end
+
+---@param scope mdiv.Scope
+---@param where mdiv.Expression
+---@param condition mdiv.Column
+---@param kept integer
+local function note_filter(scope, where, condition, kept)
+  local unknown = condition:summary().missing
+  note(
+    scope,
+    "rows_filtered",
+    "note",
+    "%s holds in %d of %s%s",
+    place.clip(where.root.at.source.text),
+    kept,
+    rows_text(#condition),
+    unknown > 0 and ("; it is missing or undefined in %d of the others"):format(unknown) or ""
+  )
+end
+
+---@param scope mdiv.Scope
+---@param weights mdiv.Variable
+---@param rows mdiv.Column?
+---@return mdiv.Column? rows
+local function drop_weightless(scope, weights, rows)
+  local values = column.take(scope:evaluate(weights.expression), rows)
+  local summary = values:summary()
+  if summary.negative > 0 then
+    local first = origin.place(scope.data, (first_where(compute("<", values, 0), rows)))
+    local format = "weights cannot be negative, but %s is in %s (the first is %s)"
+    failure.throw("data", format, weights.name, rows_text(summary.negative), first)
+  elseif summary.zeros == 0 then
+    return rows
+  end
+  local format = "left out %s where the weight %s is zero"
+  note(scope, "rows_zero_weight", "note", format, rows_text(summary.zeros), weights.name)
+  local positive = column.rows_where(values)
+  return rows and column.take(rows, positive) or positive
+end
+
+---@param scope mdiv.Scope
+local function refuse_empty(scope)
+  local reasons = {}
+  for i, reason in ipairs(scope.notes) do
+    reasons[i] = reason.message
+  end
+  failure.throw("data", "no rows are left: %s", table.concat(reasons, "; "))
+end
+
+---The rows where `where` holds, every variable is finite, and the weight is not zero.
+---@param scope mdiv.Scope gets the notes
+---@param variables mdiv.Variable[] the weights among them
+---@param where mdiv.Expression?
+---@param weights mdiv.Variable?
+---@return mdiv.Column? rows nil when that is all of them
+function sample.choose(scope, variables, where, weights)
+  local total, incomplete, columns, rows = #scope.data, {}, {}, nil
+  for _, variable in ipairs(variables) do
+    local values = scope:evaluate(variable.expression)
+    if not column.is_complete(values) then
+      incomplete[#incomplete + 1], columns[#columns + 1] = variable, values
+    end
+  end
+  if total == 0 then
+    failure.throw("data", "the data has no rows")
+  elseif where or #incomplete > 0 then
+    local condition = where and scope:condition(where)
+    local complete, dropped = column.complete_rows(total, columns, condition)
+    rows = complete
+    if where then
+      note_filter(scope, where, condition, #rows + #dropped)
+    end
+    note_dropped(scope, incomplete, dropped)
+  end
+  if weights then
+    rows = drop_weightless(scope, weights, rows)
+  end
+  if rows and #rows == 0 then
+    refuse_empty(scope)
+  end
+  return rows and #rows < total and rows or nil
+end
+
+return sample
