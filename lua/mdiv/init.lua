@@ -4,5 +4,6 @@ local core = require("mdiv.core")
 local mdiv = { version = core.version }
 
 mdiv.data = require("mdiv.data").new
+mdiv.read = require("mdiv.data.read")
 
 return mdiv

@@ -32,6 +32,7 @@ void mdiv_lua_weigh(lua_State *L, size_t bytes);
 void mdiv_lua_open_settings(lua_State *L);
 void mdiv_lua_open_output(lua_State *L);
 void mdiv_lua_open_column(lua_State *L);
+void mdiv_lua_open_read(lua_State *L);
 void mdiv_lua_open_matrix(lua_State *L);
 
 #endif

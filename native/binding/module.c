@@ -10,6 +10,7 @@ int luaopen_mdiv_core(lua_State *L) {
     mdiv_lua_open_settings(L);
     mdiv_lua_open_output(L);
     mdiv_lua_open_column(L);
+    mdiv_lua_open_read(L);
     mdiv_lua_open_matrix(L);
     return 1;
 }

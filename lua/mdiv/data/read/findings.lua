@@ -1,0 +1,203 @@
+---Puts into words what the reader found, and what it did about it.
+local failure = require("mdiv.data.failure")
+
+local findings = {}
+
+---@class mdiv.Finding
+---@field code string
+---@field row integer of the first such cell
+---@field count integer
+---@field text string the first such cell
+
+local SHOWN_CHARACTERS = 40
+
+---By code: the severity, and the message. {cell} is the first such cell with its place, {value} is
+---what that cell became, and {cells} is how many there are.
+local ABOUT_COLUMNS = {
+  thousands_separator = { "note", "{name} has thousands separators: {cell} was read as {value}" },
+  currency_sign = { "note", "{name} has currency signs: {cell} was read as {value}" },
+  bracketed_negative = { "note", "{name} has numbers in brackets: {cell} was read as {value}" },
+  percent_sign = {
+    "note",
+    "{name} has percent signs: {cell} was read as {value}; the option 'percent' chooses between "
+      .. "fraction and points",
+  },
+  decimal_differs = {
+    "note",
+    "{name} has another decimal mark than the other columns: {cell} was read as {value}",
+  },
+  decimal_guessed = {
+    "warning",
+    "{name} does not show its decimal mark: {cell} was read as {value}; if that is wrong, set the "
+      .. "option 'decimal'",
+  },
+  decimal_unknown = {
+    "error",
+    "{name} has {cell}, and nothing in the file shows whether that mark is for decimals or for "
+      .. "thousands; set the option 'decimal' to point or comma",
+  },
+  not_a_number = {
+    "error",
+    "{name} is to be read as numbers, but has {cell}; if that means missing, list it under the "
+      .. "option 'missing'",
+  },
+  stray_text = {
+    "warning",
+    "{name} is mostly numbers, but was read as text because of {cells} such as {cell}; if that "
+      .. "means missing, list it under the option 'missing'",
+  },
+  mixed_units = {
+    "warning",
+    "{name} was read as text, since only some of its numbers are written like {cell}; reading it "
+      .. "as a number takes each at its face value",
+  },
+  numbers_as_text = {
+    "note",
+    "{name} is stored as text, and stays so, though its cells are numbers such as {cell}",
+  },
+  leading_zeros = {
+    "note",
+    "{name} has leading zeros, as in {cell}; it was read as numbers, which keep its values apart",
+  },
+  padded_identifiers = {
+    "warning",
+    "{name} was read as text, since it has numbers that differ only in leading zeros, such as "
+      .. "{cell}; if those are equal, have it read as a number",
+  },
+  long_integers = {
+    "note",
+    "{name} was read as text, since a number would lose the last digits of {cell}",
+  },
+  na_as_code = {
+    "warning",
+    "{name} has two-letter codes, so NA was kept as a code, like Namibia's, in {cells}; if it "
+      .. "means missing, list NA under the option 'missing'",
+  },
+  na_as_missing = {
+    "note",
+    "{name} has two-letter codes, but NA was read as missing in {cells}, since this file writes "
+      .. "missing values so; if it is a code, list NA under the option 'not_missing'",
+  },
+  mixed_case = {
+    "warning",
+    "{name} has values that differ only in capitals, such as {cell}; they were kept apart",
+  },
+  windows_1252 = {
+    "note",
+    "{name} is not UTF-8, and was read as Windows-1252, as in {cell}; if that looks wrong, set "
+      .. "the option 'encoding'",
+  },
+  extended_missing = {
+    "note",
+    "{name} has special missing values (.a to .z, or codes that the file declares) in {cells}; "
+      .. "they were read as missing",
+  },
+}
+
+---The start of a text's first line, in quotes.
+---@param text string valid UTF-8
+---@return string
+local function quoted(text)
+  local shown = text:sub(1, (utf8.offset(text, SHOWN_CHARACTERS + 1) or 0) - 1):match("^[^\r\n]*")
+  return ("'%s%s'"):format(shown, #shown < #text and "..." or "")
+end
+
+---@param count integer
+---@param noun string
+---@return string
+local function counted(count, noun)
+  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
+end
+
+---@param severity "note"|"warning"
+---@param code string
+---@param format string
+---@param ... any
+---@return mdiv.Note
+local function note(severity, code, format, ...)
+  return { code = code, severity = severity, message = format:format(...) }
+end
+
+---The note for a finding, if it needs one. Throws for a finding that stops the reading.
+---@param finding mdiv.Finding
+---@param name string
+---@param column mdiv.Column
+---@param line_of? fun(row: integer): integer
+---@return mdiv.Note?
+function findings.about_column(finding, name, column, line_of)
+  if not ABOUT_COLUMNS[finding.code] then
+    return nil
+  end
+  local severity, template = table.unpack(ABOUT_COLUMNS[finding.code])
+  local value = column[finding.row]
+  local place = line_of and "on line " .. line_of(finding.row) or "in row " .. finding.row
+  local message = template:gsub("{(%a+)}", {
+    name = "column " .. quoted(name),
+    cell = quoted(finding.text) .. " " .. place,
+    cells = counted(finding.count, "cell"),
+    value = type(value) == "number" and require("mdiv.number").text(value) or "missing",
+  })
+  if severity == "error" then
+    failure.throw("data", "%s", message)
+  end
+  return note(severity, finding.code, "%s", message)
+end
+
+---@param written string
+---@param name string
+---@param field integer
+---@return mdiv.Note
+function findings.about_repeat(written, name, field)
+  local message = "several columns are named %s; %s is the file's column %d"
+  return note("warning", "repeated_name", message, quoted(written), quoted(name), field)
+end
+
+---Notes on the guesses that concern a whole text table.
+---@param head table what `core.open_table` gave
+---@param body table what the reader's `read` gave
+---@param options mdiv.ReadOptions
+---@return mdiv.Note[]
+function findings.about_table(head, body, options)
+  local notes = {}
+  local function add(...)
+    notes[#notes + 1] = note(...)
+  end
+  if head.title ~= "" then
+    local message = "%s above the table, starting %s, left out; the option 'skip' sets how many"
+    add("note", "title_skipped", message, counted(head.skip, "line"), quoted(head.title))
+  end
+  if head.format == "text" and not head.header and options.header == nil then
+    local message = "line %d looks like data, so the columns are named V1, V2 and so on; if it "
+      .. "holds their names, set the option 'header'"
+    add("warning", "no_header", message, head.skip + 1)
+  end
+  if head.row_names and options.row_names == nil then
+    local message = "each row has one cell more than the header, so its first was taken as the "
+      .. "row's name, as R writes it; the option 'row_names' says whether it is"
+    add("note", "row_names", message)
+  end
+  if head.recoded then
+    local message = "the names are not UTF-8, and were read as Windows-1252; if they look wrong, "
+      .. "set the option 'encoding'"
+    add("note", "windows_1252", message)
+  end
+  if body.swallowing > 0 then
+    local message = "a quoted cell on line %d seems to hold whole rows; if the quotes there are "
+      .. "ordinary characters, set the option 'quote' to none"
+    add("warning", "rows_in_quotes", message, body.swallowing)
+  end
+  if body.footer_lines > 0 and options.footer == nil then
+    local message = "%s below the table, starting %s, left out; the option 'footer' sets how many"
+    local severity = body.footer_total and "warning" or "note"
+    add(
+      severity,
+      "footer_skipped",
+      message,
+      counted(body.footer_lines, "line"),
+      quoted(body.footer)
+    )
+  end
+  return notes
+end
+
+return findings

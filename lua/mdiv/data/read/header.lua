@@ -1,0 +1,72 @@
+---A file's column names, made usable, and the choice among them.
+local check = require("mdiv.check")
+local failure = require("mdiv.data.failure")
+local read_options = require("mdiv.data.read.options")
+
+local header = {}
+
+---@class mdiv.Header
+---@field names string[] distinct, and none empty
+---@field field_of table<string, integer>
+---@field unnamed table<integer, true> the fields that had no name
+---@field repeats table<integer, string> for each field whose name another has too, that name
+
+---A column with no name is V and its position; the second called x is x_2.
+---@param written string[]
+---@return mdiv.Header
+function header.new(written)
+  local self = { names = {}, field_of = {}, unnamed = {}, repeats = {} }
+  for field = #written, 1, -1 do
+    self.field_of[written[field]] = field
+  end
+  self.field_of[""] = nil
+  local next_suffix = {}
+  for field, name in ipairs(written) do
+    local first, stem = self.field_of[name], name == "" and "V" .. field or name
+    if not first then
+      self.unnamed[field] = true
+    elseif first ~= field then
+      self.repeats[first], self.repeats[field] = name, name
+    end
+    name = stem
+    while (self.field_of[name] or field) ~= field do
+      next_suffix[stem] = (next_suffix[stem] or 1) + 1
+      name = stem .. "_" .. next_suffix[stem]
+    end
+    self.names[field], self.field_of[name] = name, field
+  end
+  return self
+end
+
+---@param self mdiv.Header
+---@param name string
+---@return integer
+local function field_or_throw(self, name)
+  return self.field_of[name]
+    or failure.throw("data", "there is no column '%s'%s", name, check.suggestion(name, self.names))
+end
+
+---How to read each field that is wanted: as "found", "number" or "text".
+---@param self mdiv.Header
+---@param options mdiv.ReadOptions
+---@return table<integer, string>
+function header.choose(self, options)
+  local types, wanted = options.types or {}, options.columns or self.names
+  local lenient = type(wanted) == "function" -- its author has seen the names, and can say more
+  if lenient then
+    wanted = wanted(table.move(self.names, 1, #self.names, 1, {}))
+    check.value("the result of the function 'columns'", wanted, read_options.names)
+  end
+  for name in pairs(types) do
+    field_or_throw(self, name)
+  end
+  local chosen = {}
+  for _, name in ipairs(wanted) do
+    if self.field_of[name] or not lenient then
+      chosen[field_or_throw(self, name)] = types[name] or "found"
+    end
+  end
+  return chosen
+end
+
+return header

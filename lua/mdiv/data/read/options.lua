@@ -1,0 +1,188 @@
+---The options of `mdiv.read`: their checks, and the form that the C reader takes.
+local check = require("mdiv.check")
+local number = require("mdiv.number")
+
+local read_options = {}
+
+---@class mdiv.ReadOptions
+---@field columns? string[]|fun(names: string[]): string[] those to read; all by default
+---@field types? table<string, "number"|"text">
+---@field missing? string|number|(string|number)[] more marks of a missing value
+---@field not_missing? string|string[] usual marks that are values here, such as "NA"
+---@field encoding? string a name that iconv knows
+---@field separator? string one character, or "tab", "blanks", "none" and the like
+---@field quote? string one character, or "none"
+---@field decimal? "."|","|"point"|"comma"
+---@field percent? "fraction"|"points" whether 12% is 0.12 or 12
+---@field skip? integer lines above the header
+---@field footer? integer lines below the table
+---@field header? boolean
+---@field row_names? boolean rows start with a name that the header has no cell for
+---@field fill? boolean a row may lack its last cells
+---@field threads? integer
+
+local CHARACTERS = {
+  comma = ",",
+  semicolon = ";",
+  tab = "\t",
+  bar = "|",
+  space = " ",
+  point = ".",
+  blanks = "\1",
+  none = "\0",
+}
+
+---These mean nothing for a Stata, SPSS or SAS file.
+local TEXT_ONLY = { "separator", "quote", "skip", "footer", "header", "row_names", "fill" }
+
+---@param text string?
+---@return string?
+local function character(text)
+  return text == "\\t" and "\t" or CHARACTERS[text] or text
+end
+
+---The name that an option would give to a character of the reader's.
+---@param byte integer
+---@return string
+function read_options.character_name(byte)
+  for name, text in pairs(CHARACTERS) do
+    if text:byte() == byte then
+      return name
+    end
+  end
+  return string.char(byte)
+end
+
+---@param expects string
+---@param pattern string
+---@return mdiv.Rule
+local function character_rule(expects, pattern)
+  return check.rule(expects, function(value)
+    return type(value) == "string" and character(value):find(pattern) ~= nil
+  end)
+end
+
+---@param value any
+---@param accepts fun(item: any): boolean
+---@return boolean
+local function is_list_of(value, accepts)
+  if type(value) ~= "table" then
+    return false
+  end
+  local count = 0
+  for _, item in pairs(value) do
+    count = count + 1
+    if value[count] == nil or not accepts(item) then
+      return false
+    end
+  end
+  return true
+end
+
+local function is_mark(value)
+  return type(value) == "string" or check.number.accepts(value)
+end
+
+local marks = check.rule("a text, a number or a list of them", function(value)
+  return is_mark(value) or is_list_of(value, is_mark)
+end)
+
+read_options.names = check.rule("a list of names", function(value)
+  return is_list_of(value, check.string.accepts)
+end)
+
+read_options.lines = check.rule("a number of lines, from 0", function(value)
+  return value == 0 or check.count.accepts(value)
+end)
+
+local RULES = {
+  columns = check.rule("a list of names, or a function that returns one", function(value)
+    return type(value) == "function" or read_options.names.accepts(value)
+  end),
+  types = check.rule('a table from names to "number" or "text"', function(value)
+    for name, wanted in pairs(type(value) == "table" and value or { false }) do
+      if type(name) ~= "string" or (wanted ~= "number" and wanted ~= "text") then
+        return false
+      end
+    end
+    return true
+  end),
+  missing = marks,
+  not_missing = marks,
+  encoding = check.rule("an encoding's name, such as 'windows-1250'", function(value)
+    return type(value) == "string" and value:find("^[%w_.:-]+$") ~= nil
+  end),
+  separator = character_rule(
+    "one punctuation character, or comma, semicolon, tab, bar, space, blanks or none",
+    "^[\0\1\t !#-/:-@[-`{-~]$"
+  ),
+  quote = character_rule("a double quote, a single quote or none", "^[\0\"']$"),
+  decimal = character_rule("point or comma", "^[.,]$"),
+  percent = check.rule("fraction or points", function(value)
+    return value == "fraction" or value == "points"
+  end),
+  skip = read_options.lines,
+  footer = read_options.lines,
+  header = check.boolean,
+  row_names = check.boolean,
+  fill = check.boolean,
+  threads = check.count,
+}
+
+---@param value string|number|(string|number)[]|nil
+---@return string[]
+local function mark_list(value)
+  local list = {}
+  for i, mark in ipairs(type(value) == "table" and value or { value }) do
+    list[i] = type(mark) == "number" and number.text(mark) or mark:match("^ *(.-) *$")
+  end
+  return list
+end
+
+---Returns a checked copy of `given`, and the settings for `core.open_table`.
+---@param given mdiv.ReadOptions?
+---@return mdiv.ReadOptions options
+---@return table settings
+function read_options.check(given)
+  local options = check.options(given, RULES)
+  local settings = {
+    encoding = options.encoding,
+    skip = options.skip,
+    footer = options.footer,
+    header = options.header,
+    row_names = options.row_names,
+    fill = options.fill,
+    percent_points = options.percent == "points",
+    missing = mark_list(options.missing),
+    not_missing = mark_list(options.not_missing),
+  }
+  for _, name in ipairs({ "separator", "quote", "decimal" }) do
+    settings[name] = options[name] and character(options[name]):byte()
+  end
+  if options.separator == "'" and options.quote == "'" then
+    check.fail("the separator and the quote must differ")
+  elseif options.row_names and options.header == false then
+    check.fail("the option 'row_names' needs a header")
+  end
+  for _, kept in ipairs(settings.not_missing) do
+    for _, mark in ipairs(settings.missing) do
+      if mark == kept then
+        check.fail("'%s' is listed both as missing and as not missing", mark)
+      end
+    end
+  end
+  return options, settings
+end
+
+---Raises if an option could have no effect on a file of this format.
+---@param options mdiv.ReadOptions
+---@param format string
+function read_options.check_format(options, format)
+  for _, name in ipairs(format == "text" and {} or TEXT_ONLY) do
+    if options[name] ~= nil then
+      check.fail("the option '%s' is for text tables, and this is a %s file", name, format)
+    end
+  end
+end
+
+return read_options

@@ -1,0 +1,85 @@
+#include "table/read/reader.h"
+
+#include <stdlib.h>
+
+#include "table/read/statistical.h"
+#include "table/read/typing.h"
+
+enum { HEAD_BYTES = 4096 };
+
+static mdiv_statistical_file statistical_file(mdiv_reader *reader) {
+    return (mdiv_statistical_file){reader->format, &reader->source.file, &reader->options};
+}
+
+static mdiv_status open_format(mdiv_context *ctx, mdiv_reader *reader, mdiv_buffer *head) {
+    MDIV_TRY(mdiv_source_fill(ctx, &reader->source, HEAD_BYTES, head));
+    if (head->size == 0) return MDIV_FAIL(ctx, MDIV_ERR_DATA, "the file is empty");
+    MDIV_TRY(mdiv_recognise_format(ctx, mdiv_buffer_text(head), &reader->format));
+    if (reader->format == MDIV_FORMAT_TEXT)
+        return mdiv_text_open(ctx, &reader->options, &reader->source, head, &reader->text,
+                              &reader->names);
+    MDIV_TRY(mdiv_source_store(ctx, &reader->source));
+    return mdiv_statistical_names(ctx, statistical_file(reader), &reader->arena, &reader->names,
+                                  &reader->descriptions);
+}
+
+static mdiv_status clean_texts(mdiv_context *ctx, mdiv_reader *reader, mdiv_recoder *recoder) {
+    mdiv_arena *arena = &reader->arena;
+    for (size_t i = 0; i < MDIV_ITEM_COUNT(reader->names, mdiv_text); i++)
+        MDIV_TRY(mdiv_clean_copy(ctx, recoder, reader->text.layout.syntax.quote, arena,
+                                 &MDIV_ITEMS(reader->names, mdiv_text)[i]));
+    reader->recoded = recoder->count > 0;
+    for (size_t i = 0; i < MDIV_ITEM_COUNT(reader->descriptions, mdiv_text); i++)
+        MDIV_TRY(mdiv_clean_copy(ctx, recoder, '\0', arena,
+                                 &MDIV_ITEMS(reader->descriptions, mdiv_text)[i]));
+    reader->title = reader->text.layout.title;
+    return mdiv_clean_copy(ctx, recoder, '\0', arena, &reader->title);
+}
+
+mdiv_status mdiv_reader_open(mdiv_context *ctx, const char *path, const mdiv_read_options *options,
+                             mdiv_reader **reader) {
+    *reader = mdiv_allocate(1, sizeof **reader);
+    if (!*reader) return mdiv_out_of_memory(ctx);
+    (*reader)->options = *options;
+    mdiv_buffer head = {0};
+    mdiv_recoder recoder = {0};
+    mdiv_status status = mdiv_source_open(ctx, path, &(*reader)->source);
+    if (status == MDIV_OK) status = open_format(ctx, *reader, &head);
+    if (status == MDIV_OK) status = clean_texts(ctx, *reader, &recoder);
+    mdiv_recoder_release(&recoder);
+    mdiv_buffer_release(&head);
+    return status;
+}
+
+mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
+                             const mdiv_wanted_type *types) {
+    const size_t fields = MDIV_ITEM_COUNT(reader->names, mdiv_text);
+    reader->columns = MDIV_NEW(&reader->arena, mdiv_read_column, fields);
+    MDIV_TRY(mdiv_arena_status(ctx, &reader->arena));
+    for (size_t i = 0; i < fields; i++)
+        if (types[i] != MDIV_NOT_WANTED)
+            reader->columns[reader->count++] = (mdiv_read_column){.field = i, .type = types[i]};
+    MDIV_TRY(
+        reader->format == MDIV_FORMAT_TEXT
+            ? mdiv_text_read(ctx, &reader->text, reader->columns, reader->count)
+            : mdiv_statistical_read(ctx, statistical_file(reader), reader->columns, reader->count));
+    for (size_t i = 0; i < reader->count; i++)
+        mdiv_apply_missing_numbers(&reader->options.marks, &reader->columns[i].column);
+    mdiv_recoder recoder = {0};
+    reader->footer = mdiv_buffer_text(&reader->text.body.footer);
+    const mdiv_status status =
+        mdiv_clean_copy(ctx, &recoder, '\0', &reader->arena, &reader->footer);
+    mdiv_recoder_release(&recoder);
+    return status;
+}
+
+void mdiv_reader_free(mdiv_reader *reader) {
+    if (!reader) return;
+    for (size_t i = 0; i < reader->count; i++) mdiv_read_column_release(&reader->columns[i]);
+    mdiv_text_close(&reader->text);
+    mdiv_source_close(&reader->source);
+    mdiv_buffer_release(&reader->names);
+    mdiv_buffer_release(&reader->descriptions);
+    mdiv_arena_release(&reader->arena);
+    free(reader);
+}
