@@ -43,7 +43,7 @@ end
 
 ---Declares the flags, as a group of their own in the help.
 ---@param parser table
-function read_flags.define(parser)
+function read_flags.add(parser)
   local group = {}
   for _, flag in ipairs(SINGLE) do
     group[#group + 1] = flags.option(parser, flag_name(flag[1]), table.unpack(flag, 2))
