@@ -5,5 +5,6 @@ local mdiv = { version = core.version }
 
 mdiv.data = require("mdiv.data").new
 mdiv.read = require("mdiv.data.read")
+mdiv.describe = require("mdiv.data.describe")
 
 return mdiv

@@ -13,6 +13,8 @@ local unicode = require("mdiv.report.unicode")
 ---@field line_of (fun(row: integer): integer?)? a row's line in the file
 ---@field first_text table<string, mdiv.TextCell>? by column
 ---@field value_labels table<string, table<number, string>>? by column
+---@field descriptions table<string, string>? by column: its label in a Stata, SPSS or SAS file
+---@field dialect mdiv.Dialect?
 
 ---@class mdiv.TextCell a column's first cell that is not a number
 ---@field text string
@@ -22,7 +24,7 @@ local unicode = require("mdiv.report.unicode")
 
 local origin = {}
 
-local BY_COLUMN = { "notes", "first_text", "value_labels" }
+local BY_COLUMN = { "notes", "first_text", "value_labels", "descriptions" }
 
 ---@param original table?
 ---@return table

@@ -13,7 +13,7 @@ local report = {}
 ---@field document fun(results: table[], options: table, sources: table[]): mdiv.Document
 
 ---The values of a result's `kind`, each a module in kinds/.
-local KINDS = { "fit" }
+local KINDS = { "fit", "description" }
 
 report.formats = { "text", "markdown", "latex", "html", "csv", "json" }
 

@@ -1,0 +1,98 @@
+---`mdiv.describe`: each column's type, missing count and levels or range, and how the file was read.
+local check = require("mdiv.check")
+local data_object = require("mdiv.data")
+
+---@class mdiv.ColumnDescription
+---@field name string
+---@field type "number"|"logical"|"text"
+---@field missing integer
+---@field infinite integer? of a numeric column
+---@field min number? of the finite values, as are the next two
+---@field max number?
+---@field mean number? for a logical column, the share that is true
+---@field levels integer? of a text column
+---@field first_levels string[]? up to ten of them
+---@field value_labels { value: number, label: string }[]? those of the ten lowest labelled values
+---@field label string? what a Stata, SPSS or SAS file says of the column
+
+---@class mdiv.Description
+---@field kind "description"
+---@field source string?
+---@field rows integer
+---@field dialect mdiv.Dialect?
+---@field columns mdiv.ColumnDescription[]
+---@field notes mdiv.Note[]
+
+local LISTED = 10
+
+local metatable = {
+  __tostring = function(self)
+    return require("mdiv.report").render(self)
+  end,
+}
+
+---@param labels table<number, string>
+---@return { value: number, label: string }[]
+local function first_value_labels(labels)
+  local values, listed = {}, {}
+  for value in pairs(labels) do
+    values[#values + 1] = value
+  end
+  table.sort(values)
+  for i = 1, math.min(#values, LISTED) do
+    listed[i] = { value = values[i], label = labels[values[i]] }
+  end
+  return listed
+end
+
+---@param data mdiv.Data
+---@param name string
+---@return mdiv.ColumnDescription
+local function describe_column(data, name)
+  local values, origin = data:column(name), data.origin
+  local summary = values:summary()
+  local entry = { name = name, type = values:kind(), missing = summary.missing }
+  entry.label = origin.descriptions and origin.descriptions[name]
+  if entry.type == "factor" then
+    entry.type, entry.levels, entry.first_levels = "text", 0, {}
+    for level, count in ipairs(values:counts()) do
+      entry.levels = entry.levels + math.min(count, 1)
+      if count > 0 and entry.levels <= LISTED then
+        entry.first_levels[entry.levels] = values:label(level)
+      end
+    end
+  elseif entry.type == "logical" then
+    entry.mean = summary.mean
+  else
+    entry.infinite, entry.mean = summary.infinite, summary.mean
+    entry.min, entry.max = summary.min, summary.max
+    local labels = origin.value_labels and origin.value_labels[name]
+    entry.value_labels = labels and first_value_labels(labels)
+  end
+  return entry
+end
+
+local data_rule = check.rule("a data object, as from mdiv.read", data_object.is)
+
+---@param data mdiv.Data
+---@return mdiv.Description
+return function(data)
+  local origin = check.value("the data", data, data_rule).origin
+  local columns, notes = {}, {}
+  local function add_notes(more)
+    table.move(more or {}, 1, more and #more or 0, #notes + 1, notes)
+  end
+  add_notes(origin.general_notes)
+  for i, name in ipairs(data:names()) do
+    columns[i] = describe_column(data, name)
+    add_notes(origin.notes and origin.notes[name])
+  end
+  return setmetatable({
+    kind = "description",
+    source = origin.source,
+    rows = #data,
+    dialect = origin.dialect,
+    columns = columns,
+    notes = notes,
+  }, metatable)
+end
