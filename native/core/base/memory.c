@@ -94,6 +94,12 @@ void *mdiv_arena_allocate(mdiv_arena *arena, size_t count, size_t size) {
     return block->data;
 }
 
+const char *mdiv_arena_copy_text(mdiv_arena *arena, const char *text) {
+    const size_t size = strlen(text) + 1;
+    char *copy = MDIV_NEW(arena, char, size);
+    return copy ? memcpy(copy, text, size) : NULL;
+}
+
 void mdiv_arena_adopt(mdiv_arena *arena, mdiv_arena *source) {
     struct mdiv_block **end = &source->blocks;
     while (*end) end = &(*end)->next;

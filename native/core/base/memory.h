@@ -28,6 +28,8 @@ typedef struct {
 void *mdiv_arena_allocate(mdiv_arena *arena, size_t count, size_t size);
 #define MDIV_NEW(arena, type, count) ((type *)mdiv_arena_allocate((arena), (count), sizeof(type)))
 
+const char *mdiv_arena_copy_text(mdiv_arena *arena, const char *text);
+
 static inline mdiv_status mdiv_out_of_memory(mdiv_context *ctx) {
     return MDIV_FAIL(ctx, MDIV_ERR_MEMORY, "out of memory");
 }

@@ -1,0 +1,52 @@
+#include "core/base/sweep.h"
+
+#include "core/base/parallel.h"
+#include "core/base/product.h"
+
+enum {
+    SLICE_STEPS = 1 << 18,  /* less work than this does not repay a thread */
+    MOST_SLICES = 128,      /* enough for progress, and for a prompt cancel */
+    MOST_PARTIAL = 1 << 22, /* doubles in all the slices' totals, unless two slices need more */
+    CACHE_LINE = 16         /* doubles between two threads' totals */
+};
+
+typedef struct {
+    mdiv_sweep sweep;
+    size_t slice_rows, sums_stride;
+    double *partial, *scratch;
+} sliced_sweep;
+
+static size_t count_slices(const mdiv_sweep *sweep) {
+    const size_t steps = sweep->rows * sweep->cost, sums = mdiv_max(sweep->sums, 1);
+    size_t slices = mdiv_min(steps / SLICE_STEPS, MOST_SLICES);
+    slices = mdiv_min(slices, steps / 32 / sums); /* or adding the totals up would dominate */
+    slices = mdiv_min(slices, mdiv_max(MOST_PARTIAL / sums, 2));
+    return slices < 2 ? 1 : slices / 2 * 2;
+}
+
+static void visit_slice(void *job, size_t slice, int worker) {
+    const sliced_sweep *self = job;
+    const mdiv_sweep *sweep = &self->sweep;
+    double *sums = self->partial + slice * self->sums_stride;
+    double *scratch = self->scratch + (size_t)worker * sweep->scratch * MDIV_BLOCK;
+    const size_t end = mdiv_min((slice + 1) * self->slice_rows, sweep->rows);
+    for (size_t first = slice * self->slice_rows; first < end; first += MDIV_BLOCK)
+        sweep->visit(sweep->job, mdiv_block_at(first, end), sums, scratch);
+}
+
+mdiv_status mdiv_run_sweep(mdiv_context *ctx, mdiv_sweep sweep, double *sums) {
+    const size_t slices = count_slices(&sweep), workers = (size_t)mdiv_workers(ctx, slices);
+    mdiv_arena scratch = {0};
+    sliced_sweep job = {.sweep = sweep,
+                        .slice_rows = (sweep.rows + slices - 1) / slices,
+                        .sums_stride = sweep.sums + CACHE_LINE};
+    job.partial = MDIV_NEW(&scratch, double, slices *job.sums_stride);
+    job.scratch = MDIV_NEW(&scratch, double, workers *sweep.scratch *MDIV_BLOCK);
+    mdiv_status status = mdiv_arena_status(ctx, &scratch);
+    if (status == MDIV_OK)
+        status = mdiv_run_tasks(ctx, slices > 1 ? sweep.stage : NULL, slices, visit_slice, &job);
+    for (size_t slice = 0; status == MDIV_OK && slice < slices; slice++)
+        mdiv_add_multiple(sweep.sums, 1, job.partial + slice * job.sums_stride, sums);
+    mdiv_arena_release(&scratch);
+    return status;
+}

@@ -1,0 +1,131 @@
+/* The pivot of column j is x'Ax, where x is e_j less its regression on the earlier columns, and its
+ * rounding error is about eps * sum_i x_i^2 A_ii. In a large component that is far above
+ * eps * A_jj, so no tolerance on the diagonal alone finds the rank. Forward substitution of random
+ * signs times sqrt(A_ii) gives x' times those, whose mean square is the sum that is wanted. */
+#include "core/factor/cholesky.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/base/product.h"
+#include "core/math/random.h"
+
+#define PROBES ((size_t)8)
+#define ZERO_PIVOT 4e-12 /* of that sum; a level joined by one row to n others has about 1/n */
+#define LOST_PIVOT 1e-15
+
+typedef struct {
+    mdiv_cholesky *cholesky;
+    double *diagonal, *probes; /* by position */
+    bool *redundant;
+    bool rank_is_known;
+    double *update; /* tallest x MDIV_PANEL_WIDTH */
+    int32_t *place;
+} elimination;
+
+static void load(const elimination *self, const mdiv_gram *gram) {
+    const mdiv_pattern *pattern = &self->cholesky->pattern;
+    double *values = self->cholesky->values;
+    mdiv_random random;
+    mdiv_random_start(&random, 0, 0);
+    for (int32_t j = 0; j < gram->order; j++) {
+        const int32_t a = pattern->position[j];
+        values[mdiv_pattern_entry(pattern, a, a)] = self->diagonal[a] = gram->diagonal[j];
+        for (int32_t at = gram->start[j]; at < gram->start[j + 1]; at++)
+            values[mdiv_pattern_entry(pattern, a, pattern->position[gram->row[at]])] =
+                gram->value[at];
+        const double size = sqrt(gram->diagonal[j]);
+        for (size_t p = 0; p < PROBES; p++)
+            self->probes[(size_t)a * PROBES + p] =
+                mdiv_random_uniform(&random) < 0.5 ? -size : size;
+    }
+}
+
+/* Finishes column j of a panel whose earlier columns are done. False if its digits are lost. */
+static bool eliminate_column(const elimination *self, const mdiv_panel *panel, size_t j) {
+    const size_t height = (size_t)panel->height, position = (size_t)panel->first + j;
+    double *dense = self->cholesky->values + panel->offset, *column = dense + j * height;
+    double *probe = self->probes + position * PROBES;
+    mdiv_add_product(height - j, 1, j, -1, mdiv_plain(dense + j, height),
+                     mdiv_transposed(dense + j, height), column + j, height);
+    const double pivot = column[j];
+    const double noise = fmax(self->diagonal[position], mdiv_inner(probe, probe, PROBES) / PROBES);
+    if (!self->rank_is_known) self->redundant[position] = pivot <= ZERO_PIVOT * noise;
+    if (self->redundant[position]) {
+        memset(column, 0, height * sizeof *column);
+        return true;
+    }
+    if (pivot <= LOST_PIVOT * noise) return false;
+    self->cholesky->rank++;
+    const double scale = 1 / sqrt(pivot);
+    for (size_t i = j; i < height; i++) column[i] *= scale;
+    for (size_t i = j + 1; i < height; i++)
+        mdiv_add_multiple(PROBES, -column[i] * scale, probe,
+                          self->probes + (size_t)panel->rows[i] * PROBES);
+    return true;
+}
+
+/* Subtracts BB' from the later panels, where B is this one's part below its own columns. */
+static void update_later_panels(const elimination *self, const mdiv_panel *panel) {
+    const size_t height = (size_t)panel->height;
+    double *values = self->cholesky->values;
+    for (size_t from = (size_t)panel->width; from < height;) {
+        const mdiv_overlap overlap =
+            mdiv_pattern_overlap(&self->cholesky->pattern, panel, from, self->place);
+        const size_t rows = height - from, cols = overlap.to - from;
+        const double *below = values + panel->offset + from;
+        memset(self->update, 0, rows * cols * sizeof *self->update);
+        mdiv_add_product(rows, cols, (size_t)panel->width, 1, mdiv_plain(below, height),
+                         mdiv_transposed(below, height), self->update, rows);
+        for (size_t j = 0; j < cols; j++) {
+            double *column = values + overlap.target->offset +
+                             (size_t)self->place[j] * (size_t)overlap.target->height;
+            for (size_t i = j; i < rows; i++) column[self->place[i]] -= self->update[i + j * rows];
+        }
+        from = overlap.to;
+    }
+}
+
+static mdiv_status eliminate(mdiv_context *ctx, const elimination *self, const mdiv_gram *gram) {
+    const mdiv_pattern *pattern = &self->cholesky->pattern;
+    load(self, gram);
+    self->cholesky->rank = 0;
+    for (int32_t s = 0; s < pattern->panel_count; s++) {
+        const mdiv_panel *panel = &pattern->panels[s];
+        for (size_t j = 0; j < (size_t)panel->width; j++)
+            if (!eliminate_column(self, panel, j))
+                return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                                 "the weights are too unequal for the crossed factors to be solved "
+                                 "accurately; leave out the rows whose weights are negligible");
+        update_later_panels(self, panel);
+        if (panel->height > MDIV_TALL_PANEL)
+            MDIV_TRY(mdiv_report_progress(ctx, "factorising",
+                                          (double)panel->offset / (double)pattern->entries));
+    }
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_cholesky_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gram *gram,
+                              const mdiv_gram *unweighted, mdiv_cholesky *cholesky) {
+    const mdiv_pattern *pattern = &cholesky->pattern;
+    MDIV_TRY(mdiv_pattern_new(ctx, arena, gram, &cholesky->pattern));
+    cholesky->values = MDIV_NEW(arena, double, pattern->entries);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    const size_t order = (size_t)gram->order;
+    mdiv_arena scratch = {0};
+    elimination self = {.cholesky = cholesky,
+                        .diagonal = MDIV_NEW(&scratch, double, order),
+                        .probes = MDIV_NEW(&scratch, double, order *PROBES),
+                        .redundant = MDIV_NEW(&scratch, bool, order),
+                        .update = MDIV_NEW(&scratch, double, pattern->tallest *MDIV_PANEL_WIDTH),
+                        .place = MDIV_NEW(&scratch, int32_t, pattern->tallest)};
+    mdiv_status status = mdiv_arena_status(ctx, &scratch);
+    if (status == MDIV_OK && unweighted) {
+        status = eliminate(ctx, &self, unweighted);
+        self.rank_is_known = true;
+        memset(cholesky->values, 0, pattern->entries * sizeof *cholesky->values);
+    }
+    if (status == MDIV_OK) status = eliminate(ctx, &self, gram);
+    mdiv_arena_release(&scratch);
+    return status;
+}

@@ -1,0 +1,111 @@
+#include "core/factor/dense.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/base/product.h"
+#include "core/factor/triangle.h"
+
+enum { TRIANGLE_STRIP = 64 };
+
+/* Scales the column to keep its squares in range. A double is good to about 1e-16 of its size. A
+ * fraction that has been through a text file may be good to only twelve digits, but a whole number
+ * is exact, which keeps year^4 apart from the lower powers. */
+static mdiv_column_size measure(mdiv_rows rows, mdiv_centred_column *column) {
+    const double *values = column->source.values;
+    double largest = values ? 0 : 1;
+    for (size_t i = 0; values && i < rows.count; i++)
+        if (fabs(values[i]) > largest) largest = fabs(values[i]);
+    bool whole = true;
+    for (size_t i = 0; values && whole && i < rows.count; i++)
+        whole = values[i] == trunc(values[i]);
+    int exponent = 0;
+    frexp(fmax(largest, 1e-300), &exponent);
+    column->scale = ldexp(1, -exponent);
+
+    double square = 0, weight = 0, centred[MDIV_BLOCK];
+    for (size_t first = 0; first < rows.count; first += MDIV_BLOCK) {
+        const mdiv_block block = mdiv_block_at(first, rows.count);
+        mdiv_centred_load(column, block, centred);
+        if (!rows.weights) {
+            square += mdiv_inner(centred, centred, block.count);
+            weight += (double)block.count;
+        }
+        for (size_t i = 0; rows.weights && i < block.count; i++) {
+            square += rows.weights[first + i] * centred[i] * centred[i];
+            weight += rows.weights[first + i];
+        }
+    }
+    const double spread = sqrt(square), level = fabs(column->origin) * column->scale * sqrt(weight);
+    return (mdiv_column_size){spread, 1e-14 * level + (whole ? 1e-12 : 1e-10) * spread};
+}
+
+mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
+                           const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
+    MDIV_TRY(mdiv_require_memory(ctx, 3 * 8 * (double)count * (double)count,
+                                 "factorising the numeric columns"));
+    *dense = (mdiv_dense){.inverse = MDIV_NEW(arena, double, count *count),
+                          .uses = MDIV_NEW(arena, mdiv_term_use, count)};
+    mdiv_centred_column *centred = MDIV_NEW(arena, mdiv_centred_column, count);
+    mdiv_column_size *sizes = MDIV_NEW(arena, mdiv_column_size, count);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    for (size_t j = 0; j < count; j++) {
+        centred[j] = mdiv_centre_column(sparse, columns[j]);
+        sizes[j] = measure(sparse->rows, &centred[j]);
+    }
+    MDIV_TRY(mdiv_partialled_new(ctx, arena, sparse, centred, count, &dense->columns));
+    MDIV_TRY(mdiv_invert_triangle(ctx, &dense->columns, sizes, dense->inverse, dense->uses));
+    for (size_t j = 0; j < count; j++) dense->rank += dense->uses[j] != MDIV_TERM_REDUNDANT;
+    return MDIV_OK;
+}
+
+void mdiv_dense_orthonormalise(const mdiv_dense *dense, size_t count, size_t stride,
+                               const double *rows, double *product) {
+    const size_t order = dense->columns.count;
+    memset(product, 0, stride * order * sizeof *product);
+    for (size_t j = 0; j < order; j += TRIANGLE_STRIP) {
+        const size_t cols = mdiv_min(TRIANGLE_STRIP, order - j);
+        mdiv_add_product(count, cols, j + cols, 1, mdiv_plain(rows, stride),
+                         mdiv_plain(dense->inverse + j * order, order), product + j * stride,
+                         stride);
+    }
+}
+
+void mdiv_dense_solve(const mdiv_dense *dense, size_t count, size_t stride, double *rows,
+                      double *work) {
+    const size_t order = dense->columns.count;
+    mdiv_dense_orthonormalise(dense, count, stride, rows, work);
+    memset(rows, 0, stride * order * sizeof *rows);
+    mdiv_add_product(count, order, order, 1, mdiv_plain(work, stride),
+                     mdiv_transposed(dense->inverse, order), rows, stride);
+}
+
+typedef struct {
+    const mdiv_dense *dense;
+    double *leverages;
+} leverage_job;
+
+static void add_leverages(const void *job, mdiv_block block, double *sums, double *scratch) {
+    (void)sums;
+    const leverage_job *self = job;
+    const size_t order = self->dense->columns.count;
+    double *q = scratch + order * MDIV_BLOCK, *leverages = self->leverages + block.first;
+    mdiv_partialled_load(&self->dense->columns, block, scratch);
+    mdiv_dense_orthonormalise(self->dense, block.count, MDIV_BLOCK, scratch, q);
+    for (size_t j = 0; j < order; j++, q += MDIV_BLOCK)
+        for (size_t i = 0; i < block.count; i++) leverages[i] += q[i] * q[i];
+}
+
+mdiv_status mdiv_dense_add_leverages(mdiv_context *ctx, const mdiv_dense *dense,
+                                     double *leverages) {
+    if (dense->rank == 0) return MDIV_OK;
+    const size_t order = dense->columns.count;
+    const leverage_job job = {dense, leverages};
+    const mdiv_sweep sweep = {.stage = "finding leverages",
+                              .rows = dense->columns.sparse->rows.count,
+                              .cost = mdiv_partialled_cost(&dense->columns) + order * order / 8,
+                              .scratch = 2 * order,
+                              .visit = add_leverages,
+                              .job = &job};
+    return mdiv_run_sweep(ctx, sweep, NULL);
+}
