@@ -1,0 +1,190 @@
+#include "core/design/cells.h"
+
+#include <math.h>
+#include <string.h>
+
+#define HASH_MULTIPLIER 0x9E3779B97F4A7C15U /* 2^64 over the golden ratio */
+
+/* An open-addressed table from a row's hash to its cell. */
+typedef struct {
+    size_t rows, count;
+    const double **values; /* the terms' distinct arrays */
+    const int32_t **codes;
+    size_t value_count, code_count;
+    int32_t *of_row, *first_row;
+    uint64_t *hashes; /* of each cell */
+    int32_t *slots;   /* a cell's number plus one, or 0; only the first 2^bits are in use */
+    int bits;
+} pool;
+
+static size_t index_of(const void *const *arrays, size_t count, const void *array) {
+    size_t i = 0;
+    while (i < count && arrays[i] != array) i++;
+    return i;
+}
+
+static void list_arrays(pool *self, const mdiv_term *terms, size_t count) {
+    for (size_t t = 0; t < count; t++) {
+        const mdiv_term *term = &terms[t];
+        const size_t v = index_of((const void **)self->values, self->value_count, term->values);
+        const size_t c = index_of((const void **)self->codes, self->code_count, term->codes);
+        if (term->values && v == self->value_count)
+            self->values[self->value_count++] = term->values;
+        if (term->codes && c == self->code_count) self->codes[self->code_count++] = term->codes;
+    }
+}
+
+static uint64_t mix(uint64_t hash, uint64_t word) {
+    hash = (hash ^ word) * HASH_MULTIPLIER;
+    return hash ^ (hash >> 32);
+}
+
+static void hash_block(const pool *self, mdiv_block block, uint64_t *hashes) {
+    memset(hashes, 0, block.count * sizeof *hashes);
+    for (size_t a = 0; a < self->code_count; a++)
+        for (size_t i = 0; i < block.count; i++)
+            hashes[i] = mix(hashes[i], (uint64_t)self->codes[a][block.first + i]);
+    for (size_t a = 0; a < self->value_count; a++)
+        for (size_t i = 0; i < block.count; i++) {
+            uint64_t word = 0;
+            memcpy(&word, &self->values[a][block.first + i], sizeof word);
+            hashes[i] = mix(hashes[i], word ^ (word >> 32));
+        }
+}
+
+static bool rows_are_equal(const pool *self, size_t i, size_t j) {
+    for (size_t a = 0; a < self->code_count; a++)
+        if (self->codes[a][i] != self->codes[a][j]) return false;
+    for (size_t a = 0; a < self->value_count; a++)
+        if (self->values[a][i] != self->values[a][j]) return false;
+    return true;
+}
+
+/* The slot that holds the row's cell, or else the empty one where it belongs. */
+static int32_t *find_slot(const pool *self, uint64_t hash, size_t row) {
+    const size_t mask = ((size_t)1 << self->bits) - 1;
+    for (size_t at = hash >> (64 - self->bits);; at = (at + 1) & mask) {
+        const int32_t cell = self->slots[at] - 1;
+        if (cell < 0 || (self->hashes[cell] == hash &&
+                         rows_are_equal(self, row, (size_t)self->first_row[cell])))
+            return &self->slots[at];
+    }
+}
+
+static void widen(pool *self) {
+    memset(self->slots, 0, ((size_t)1 << self->bits++) * sizeof *self->slots);
+    for (size_t cell = 0; cell < self->count; cell++)
+        *find_slot(self, self->hashes[cell], (size_t)self->first_row[cell]) = (int32_t)cell + 1;
+}
+
+/* False once the cells pass three quarters of the rows. Were they fewer, the first 16 sqrt(n) rows
+ * would hold some 170 repeats, so a continuous column ends the search early. */
+static bool find_cells(pool *self) {
+    const size_t trial = (size_t)(16 * sqrt((double)self->rows));
+    for (size_t first = 0; first < self->rows; first += MDIV_BLOCK) {
+        const mdiv_block block = mdiv_block_at(first, self->rows);
+        uint64_t hashes[MDIV_BLOCK];
+        hash_block(self, block, hashes);
+        while (((size_t)1 << self->bits) < 3 * (self->count + block.count)) widen(self);
+        for (size_t i = 0; i < block.count; i++) {
+            int32_t *slot = find_slot(self, hashes[i], first + i);
+            if (*slot == 0) {
+                self->hashes[self->count] = hashes[i];
+                self->first_row[self->count++] = (int32_t)(first + i);
+                *slot = (int32_t)self->count;
+            }
+            self->of_row[first + i] = *slot - 1;
+        }
+        const size_t seen = first + block.count, repeats = seen - self->count;
+        if (4 * self->count > 3 * self->rows) return false;
+        if (self->value_count > 0 && seen >= trial && repeats < 40) return false;
+    }
+    return true;
+}
+
+static void keep_first_rows(const pool *self, mdiv_arena *arena, mdiv_term *terms, size_t count) {
+    double *values = MDIV_NEW(arena, double, self->value_count * self->count);
+    int32_t *codes = MDIV_NEW(arena, int32_t, self->code_count * self->count);
+    if (arena->failed) return;
+    for (size_t cell = 0; cell < self->count; cell++) {
+        const int32_t row = self->first_row[cell];
+        for (size_t a = 0; a < self->value_count; a++)
+            values[cell + a * self->count] = self->values[a][row];
+        for (size_t a = 0; a < self->code_count; a++)
+            codes[cell + a * self->count] = self->codes[a][row];
+    }
+    for (mdiv_term *term = terms; term < terms + count; term++) {
+        const size_t v = index_of((const void **)self->values, self->value_count, term->values);
+        const size_t c = index_of((const void **)self->codes, self->code_count, term->codes);
+        if (term->values) term->values = values + v * self->count;
+        if (term->codes) term->codes = codes + c * self->count;
+    }
+}
+
+mdiv_status mdiv_cells_new(mdiv_context *ctx, mdiv_arena *arena, size_t rows, mdiv_term *terms,
+                           size_t count, mdiv_cells *cells) {
+    *cells = (mdiv_cells){.count = rows};
+    mdiv_arena scratch = {0}, kept = {0};
+    pool self = {.rows = rows,
+                 .values = MDIV_NEW(&scratch, const double *, count),
+                 .codes = MDIV_NEW(&scratch, const int32_t *, count),
+                 .of_row = MDIV_NEW(&kept, int32_t, rows),
+                 .first_row = MDIV_NEW(&scratch, int32_t, rows),
+                 .hashes = MDIV_NEW(&scratch, uint64_t, rows),
+                 .slots = MDIV_NEW(&scratch, int32_t, 6 * rows)};
+    const bool ready = !scratch.failed && !kept.failed;
+    if (ready) list_arrays(&self, terms, count);
+    if (ready && find_cells(&self)) {
+        *cells = (mdiv_cells){self.count, self.of_row};
+        mdiv_arena_adopt(arena, &kept);
+        keep_first_rows(&self, arena, terms, count);
+    }
+    mdiv_arena_release(&scratch);
+    mdiv_arena_release(&kept);
+    return ready ? mdiv_arena_status(ctx, arena) : mdiv_out_of_memory(ctx);
+}
+
+mdiv_status mdiv_cells_weigh(mdiv_context *ctx, mdiv_arena *arena, const mdiv_cells *cells,
+                             mdiv_rows rows, mdiv_rows *weighted) {
+    *weighted = rows;
+    if (!cells->of_row) return MDIV_OK;
+    double *totals = MDIV_NEW(arena, double, cells->count);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    for (size_t i = 0; i < rows.count; i++)
+        totals[cells->of_row[i]] += mdiv_or_one(rows.weights, i);
+    *weighted = (mdiv_rows){cells->count, totals};
+    return MDIV_OK;
+}
+
+typedef struct {
+    const int32_t *cell;
+    const double *weights, *column;
+    double origin;
+} average_job;
+
+static void add_to_cells(const void *job, mdiv_block block, double *sums, double *scratch) {
+    (void)scratch;
+    const average_job self = *(const average_job *)job;
+    for (size_t i = block.first; i < block.first + block.count; i++)
+        sums[self.cell[i]] += mdiv_or_one(self.weights, i) * (self.column[i] - self.origin);
+}
+
+mdiv_status mdiv_cells_average(mdiv_context *ctx, const mdiv_cells *cells, mdiv_rows rows,
+                               const double *cell_weights, const double *column, double origin,
+                               double *means) {
+    if (!cells->of_row) {
+        for (size_t i = 0; i < rows.count; i++) means[i] = column[i] - origin;
+        return MDIV_OK;
+    }
+    const average_job job = {cells->of_row, rows.weights, column, origin};
+    const mdiv_sweep sweep = {.stage = "projecting",
+                              .rows = rows.count,
+                              .cost = 2,
+                              .sums = cells->count,
+                              .visit = add_to_cells,
+                              .job = &job};
+    MDIV_TRY(mdiv_run_sweep(ctx, sweep, means));
+    for (size_t c = 0; c < cells->count; c++)
+        if (cell_weights[c] > 0) means[c] /= cell_weights[c];
+    return MDIV_OK;
+}

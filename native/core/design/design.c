@@ -1,0 +1,143 @@
+#include "core/design/design.h"
+
+/* A factor is worth a remark when a single term of higher standing spans it: a fixed effect spans
+ * a control, or either spans an instrument. Overlap among equals, as in a*b, is expected. */
+static bool is_outranked(const mdiv_design *design, const mdiv_model_term *factor, int32_t *seen) {
+    for (size_t t = 0; t < design->term_count; t++) {
+        const mdiv_model_term *other = &design->terms[t];
+        const bool higher = factor->role == MDIV_INSTRUMENT
+                                ? other->role != MDIV_INSTRUMENT
+                                : factor->role == MDIV_CONTROL && other->role == MDIV_FIXED_EFFECT;
+        if (higher && mdiv_is_factor(&other->term) &&
+            mdiv_refines(&other->term, &factor->term, design->cells.count, seen))
+            return true;
+    }
+    return false;
+}
+
+/* In g*z the slopes g:z span z, and nothing is amiss. */
+static bool has_own_slopes(const mdiv_design *design, const mdiv_model_term *column) {
+    for (size_t t = 0; t < design->term_count; t++) {
+        const mdiv_model_term *other = &design->terms[t];
+        if (other->term.codes && other->term.values == column->term.values &&
+            other->role == column->role)
+            return true;
+    }
+    return false;
+}
+
+static void record_uses(mdiv_design *design, int32_t *seen) {
+    const mdiv_dense *controls = &design->controls.projector.dense;
+    const mdiv_term_use *next_control = controls->uses;
+    const mdiv_term_use *next_instrument =
+        design->all.projector.dense.uses + controls->columns.count;
+    for (size_t t = 0; t < design->term_count; t++) {
+        const mdiv_model_term *term = &design->terms[t];
+        if (mdiv_is_column(&term->term)) {
+            design->uses[t] = term->role == MDIV_INSTRUMENT ? *next_instrument++ : *next_control++;
+            if (design->uses[t] != MDIV_TERM_USED && has_own_slopes(design, term))
+                design->uses[t] = MDIV_TERM_USED;
+        } else if (mdiv_is_factor(&term->term) && is_outranked(design, term, seen)) {
+            design->uses[t] = MDIV_TERM_REDUNDANT;
+        }
+    }
+}
+
+static size_t count_levels_in_use(const mdiv_term *factor, size_t rows, int32_t *seen) {
+    size_t count = 0;
+    for (size_t i = 0; factor->codes && i < rows; i++) {
+        count += !seen[factor->codes[i]];
+        seen[factor->codes[i]] = 1;
+    }
+    return count;
+}
+
+static const double *scale_to_mean_one(mdiv_arena *arena, const double *weights, size_t rows) {
+    double *scaled = weights ? MDIV_NEW(arena, double, rows) : NULL, mean = 0;
+    for (size_t i = 0; scaled && i < rows; i++) mean += weights[i] / (double)rows;
+    for (size_t i = 0; scaled && i < rows; i++) scaled[i] = weights[i] / mean;
+    return scaled;
+}
+
+static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_model *model,
+                             mdiv_design *design) {
+    mdiv_arena *arena = &design->arena;
+    size_t levels = (size_t)model->clusters.levels;
+    for (size_t t = 0; t < model->count; t++)
+        levels = mdiv_max(levels, (size_t)model->terms[t].term.levels);
+    MDIV_TRY(mdiv_require_memory(ctx, 48.0 * (double)model->rows + 4.0 * (double)levels,
+                                 "factorising the model"));
+    const mdiv_rows rows = {model->rows, scale_to_mean_one(arena, model->weights, model->rows)};
+    design->terms = MDIV_NEW(arena, mdiv_model_term, model->count);
+    design->uses = MDIV_NEW(arena, mdiv_term_use, model->count);
+    mdiv_term *pooled = MDIV_NEW(scratch, mdiv_term, model->count);
+    int32_t *seen = MDIV_NEW(scratch, int32_t, levels);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    MDIV_TRY(mdiv_arena_status(ctx, scratch));
+    design->cluster_count = count_levels_in_use(&model->clusters, model->rows, seen);
+
+    for (size_t t = 0; t < model->count; t++) pooled[t] = model->terms[t].term;
+    MDIV_TRY(mdiv_cells_new(ctx, arena, model->rows, pooled, model->count, &design->cells));
+    for (size_t t = 0; t < model->count; t++)
+        design->terms[t] = (mdiv_model_term){pooled[t], model->terms[t].role,
+                                             mdiv_arena_copy_text(arena, model->terms[t].name)};
+    MDIV_TRY(mdiv_projection_new(ctx, arena, design, MDIV_SPAN_CONTROLS, rows, &design->controls));
+    MDIV_TRY(mdiv_projection_new(ctx, arena, design, MDIV_SPAN_ALL, rows, &design->all));
+    if (mdiv_projector_rank(&design->all.projector) < mdiv_design_l(design))
+        return MDIV_FAIL(ctx, MDIV_ERR_SINGULAR,
+                         "the controls and instruments are so nearly collinear that their ranks "
+                         "cannot be told; centre or drop the highest powers");
+    record_uses(design, seen);
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_design **design) {
+    *design = NULL;
+    if (!model) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a design needs a model");
+    mdiv_arena arena = {0}, scratch = {0};
+    mdiv_design *self = MDIV_NEW(&arena, mdiv_design, 1);
+    MDIV_TRY(mdiv_arena_status(ctx, &arena));
+    *self = (mdiv_design){.arena = arena,
+                          .term_count = model->count,
+                          .clusters = model->clusters,
+                          .moments = model->moments,
+                          .lock = PTHREAD_MUTEX_INITIALIZER};
+    const mdiv_status status = factorise(ctx, &scratch, model, self);
+    mdiv_arena_release(&scratch);
+    if (status == MDIV_OK) {
+        *design = self;
+    } else {
+        mdiv_design_free(self);
+    }
+    return status;
+}
+
+void mdiv_design_free(mdiv_design *design) {
+    if (!design) return;
+    pthread_mutex_destroy(&design->lock);
+    mdiv_arena_release(&design->arena);
+}
+
+size_t mdiv_design_bytes(const mdiv_design *design) {
+    return design->arena.bytes;
+}
+
+size_t mdiv_design_n(const mdiv_design *design) {
+    return design->all.rows.count;
+}
+
+size_t mdiv_design_k(const mdiv_design *design) {
+    return mdiv_projector_rank(&design->all.projector) - mdiv_design_l(design);
+}
+
+size_t mdiv_design_l(const mdiv_design *design) {
+    return mdiv_projector_rank(&design->controls.projector);
+}
+
+size_t mdiv_design_clusters(const mdiv_design *design) {
+    return design->cluster_count;
+}
+
+mdiv_term_use mdiv_design_term_use(const mdiv_design *design, size_t term) {
+    return term < design->term_count ? design->uses[term] : MDIV_TERM_REDUNDANT;
+}

@@ -1,0 +1,59 @@
+/* A factorised model: its cells, its two projectors, and what is computed from them on request. */
+#ifndef MDIV_DESIGN_DESIGN_H
+#define MDIV_DESIGN_DESIGN_H
+
+#include <pthread.h>
+
+#include "core/design/cells.h"
+#include "core/design/model.h"
+#include "core/factor/projector.h"
+
+/* A span of the design under one set of weights. Row i in cell c has leverage weight_i K_cc. */
+typedef struct {
+    mdiv_rows rows;           /* weights have a mean of 1 */
+    mdiv_projector projector; /* on the cells */
+    const double *kernel;     /* K_cc; NULL until mdiv_projection_prepare */
+} mdiv_projection;
+
+/* sum M_ii^2, sum M_ij^3 and sum M_ij^4, with a bound on their relative error. */
+typedef struct {
+    double values[3], error;
+} mdiv_m_sums;
+
+struct mdiv_design {
+    mdiv_arena arena;
+    mdiv_model_term *terms; /* with one entry for each cell */
+    mdiv_term_use *uses;
+    size_t term_count;
+    mdiv_term clusters; /* with one entry for each row */
+    size_t cluster_count;
+    mdiv_moments moments;
+    mdiv_cells cells;
+    mdiv_projection controls, all;
+
+    /* Guards the arena, the kernels and the fields below, each of which is set at most once. */
+    pthread_mutex_t lock;
+    mdiv_projection *jackknife_controls; /* W, with no weight on the rows of leverage one */
+    size_t jackknife_rows;
+    mdiv_m_sums *m_sums;
+};
+
+/* The projection on W, or on (W Z), under the weights of `rows`, which it borrows. */
+mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
+                                mdiv_span span, mdiv_rows rows, mdiv_projection *projection);
+
+/* Replaces `count` columns, each with an entry for every row, by their residuals. */
+mdiv_status mdiv_projection_residuals(mdiv_context *ctx, const mdiv_design *design,
+                                      const mdiv_projection *projection, double *columns,
+                                      size_t count);
+
+/* What to subtract from a column before summing it, so that 1e9 + y keeps its digits. */
+static inline double mdiv_projection_origin(const mdiv_projection *projection,
+                                            const double *column) {
+    return projection->projector.sparse.basis.spans_constant ? column[0] : 0;
+}
+
+/* The memory that the design owns, for a host's collector. */
+size_t mdiv_design_bytes(const mdiv_design *design);
+
+#endif

@@ -1,0 +1,93 @@
+#include "core/design/leverage.h"
+
+#include <math.h>
+
+#include "core/design/m_sums.h"
+
+/* Sets one field of the design, unless it is set. What it keeps, it takes from `kept`. */
+typedef mdiv_status (*step_fn)(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
+                               mdiv_projection *projection);
+
+/* A step that fails leaves the design as it was, so the call can be repeated. */
+static mdiv_status run_locked(mdiv_context *ctx, step_fn step, mdiv_design *design,
+                              mdiv_projection *projection) {
+    mdiv_arena kept = {0};
+    pthread_mutex_lock(&design->lock);
+    const mdiv_status status = step(ctx, &kept, design, projection);
+    if (status == MDIV_OK) mdiv_arena_adopt(&design->arena, &kept);
+    pthread_mutex_unlock(&design->lock);
+    mdiv_arena_release(&kept);
+    return status;
+}
+
+static mdiv_status find_kernel(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
+                               mdiv_projection *projection) {
+    if (projection->kernel) return MDIV_OK;
+    double *kernel = MDIV_NEW(kept, double, design->cells.count);
+    MDIV_TRY(mdiv_arena_status(ctx, kept));
+    MDIV_TRY(mdiv_projector_leverages(ctx, &projection->projector, kernel));
+    projection->kernel = kernel;
+    return MDIV_OK;
+}
+
+/* Dropping a row of leverage one changes no other row's fit on (W Z), but it does change W's. */
+static mdiv_status drop_leverage_one(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
+                                     mdiv_projection *all) {
+    if (design->jackknife_controls) return MDIV_OK;
+    const size_t rows = all->rows.count;
+    size_t left = 0;
+    for (size_t i = 0; i < rows; i++) left += mdiv_leverage(design, all, i) <= MDIV_LEVERAGE_ONE;
+    mdiv_projection *controls = &design->controls;
+    if (left < rows) {
+        double *weights = MDIV_NEW(kept, double, rows);
+        controls = MDIV_NEW(kept, mdiv_projection, 1);
+        MDIV_TRY(mdiv_arena_status(ctx, kept));
+        for (size_t i = 0; i < rows; i++)
+            if (mdiv_leverage(design, all, i) <= MDIV_LEVERAGE_ONE)
+                weights[i] = mdiv_or_one(all->rows.weights, i);
+        MDIV_TRY(mdiv_projection_new(ctx, kept, design, MDIV_SPAN_CONTROLS,
+                                     (mdiv_rows){rows, weights}, controls));
+    }
+    design->jackknife_rows = left;
+    design->jackknife_controls = controls;
+    return MDIV_OK;
+}
+
+static mdiv_status find_m_sums(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
+                               mdiv_projection *all) {
+    (void)all;
+    if (design->m_sums) return MDIV_OK;
+    mdiv_m_sums *sums = MDIV_NEW(kept, mdiv_m_sums, 1);
+    MDIV_TRY(mdiv_arena_status(ctx, kept));
+    MDIV_TRY(mdiv_sum_powers_of_m(ctx, design, sums));
+    design->m_sums = sums;
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_projection_prepare(mdiv_context *ctx, mdiv_design *design,
+                                    mdiv_projection *projection) {
+    return run_locked(ctx, find_kernel, design, projection);
+}
+
+mdiv_status mdiv_design_prepare_jackknife(mdiv_context *ctx, mdiv_design *design) {
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->all));
+    MDIV_TRY(run_locked(ctx, drop_leverage_one, design, &design->all));
+    return mdiv_projection_prepare(ctx, design, design->jackknife_controls);
+}
+
+mdiv_status mdiv_design_prepare_moments(mdiv_context *ctx, mdiv_design *design) {
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->controls));
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->all));
+    return run_locked(ctx, find_m_sums, design, &design->all);
+}
+
+mdiv_status mdiv_design_leverages(mdiv_context *ctx, mdiv_design *design, mdiv_span span,
+                                  double *leverages) {
+    if (!design || !leverages || (unsigned)span > MDIV_SPAN_ALL)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "leverages need a design, a span and an array");
+    mdiv_projection *projection = span == MDIV_SPAN_ALL ? &design->all : &design->controls;
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, projection));
+    for (size_t i = 0; i < projection->rows.count; i++)
+        leverages[i] = fmin(fmax(mdiv_leverage(design, projection, i), 0), 1);
+    return MDIV_OK;
+}

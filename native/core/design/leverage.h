@@ -1,0 +1,27 @@
+/* What a design derives from its leverages. Each is computed once, on request, from any thread. */
+#ifndef MDIV_DESIGN_LEVERAGE_H
+#define MDIV_DESIGN_LEVERAGE_H
+
+#include "core/design/design.h"
+
+/* Past this, a row is fitted by itself alone, and cannot be left out. */
+#define MDIV_LEVERAGE_ONE (1 - 1e-8)
+
+/* Sets the kernel of one of the design's own projections. */
+mdiv_status mdiv_projection_prepare(mdiv_context *ctx, mdiv_design *design,
+                                    mdiv_projection *projection);
+
+/* Needs a prepared projection. */
+static inline double mdiv_leverage(const mdiv_design *design, const mdiv_projection *projection,
+                                   size_t row) {
+    return mdiv_or_one(projection->rows.weights, row) *
+           projection->kernel[mdiv_cell_of(&design->cells, row)];
+}
+
+/* Sets jackknife_controls and jackknife_rows, and prepares that projection and `all`. */
+mdiv_status mdiv_design_prepare_jackknife(mdiv_context *ctx, mdiv_design *design);
+
+/* Sets m_sums, and prepares `controls` and `all`. */
+mdiv_status mdiv_design_prepare_moments(mdiv_context *ctx, mdiv_design *design);
+
+#endif

@@ -1,0 +1,194 @@
+/* M = I - H, where H_ij = sqrt(w_i w_j) K_cd for rows in cells c and d. The pairs of rows within a
+ * cell follow from the leverages h. The pairs between cells are summed in full where that is
+ * cheap; otherwise they are bounded if that is enough, and sampled if not.
+ *
+ * The bound: |H_ij| <= (h_i + h_j)/2 and the H_ij^2 of a row add up to h_i, so the pairs between
+ * cells come to at most the sum over rows of h_i times what is left of h_i outside i's own cell. */
+#include "core/design/m_sums.h"
+
+#include <math.h>
+
+#include "core/design/leverage.h"
+#include "core/factor/kernel.h"
+#include "core/math/random.h"
+
+#define TOLERANCE 1e-3
+#define CHEAP_STEPS 1e8 /* some hundredths of a second */
+#define STANDARD_ERRORS 4
+enum { FIRST_DRAWS = 128 };
+
+typedef struct {
+    const mdiv_design *design;
+    mdiv_arena *scratch;
+    mdiv_powers *masses; /* of each cell: its rows' sums of w^1.5 and w^2 */
+    mdiv_powers within;  /* the two sums, without the pairs between cells */
+    mdiv_powers between; /* of H_ij^3 and H_ij^4 */
+    double bound, error; /* on `between`, and on what is known of it */
+} power_sums;
+
+static double share_of_bound(const power_sums *self, size_t cell) {
+    const mdiv_projection *all = &self->design->all;
+    const double k = all->kernel[cell];
+    const double weight = mdiv_or_one(all->projector.sparse.rows.weights, cell);
+    return self->masses[cell].fourth * k * k * fmax(1 - weight * k, 0);
+}
+
+static double sum_within_cells(power_sums *self) {
+    const mdiv_design *design = self->design;
+    double squares = 0, cubes = 0, fourths = 0;
+    for (size_t i = 0; i < design->all.rows.count; i++) {
+        const double h = mdiv_leverage(design, &design->all, i), m = 1 - h;
+        squares += m * m;
+        cubes += m * m * m + h * h * h; /* h^3 and h^4 are among the cell's pairs below */
+        fourths += m * m * m * m - h * h * h * h;
+        const double *weights = design->all.rows.weights;
+        mdiv_powers *mass = &self->masses[mdiv_cell_of(&design->cells, i)];
+        mass->cube += weights ? weights[i] * sqrt(weights[i]) : 1;
+        mass->fourth += weights ? weights[i] * weights[i] : 1;
+    }
+    for (size_t c = 0; c < design->cells.count; c++) {
+        const double k = design->all.kernel[c];
+        const mdiv_powers mass = self->masses[c];
+        cubes -= mass.cube * mass.cube * k * k * k;
+        fourths += mass.fourth * mass.fourth * k * k * k * k;
+        self->bound += share_of_bound(self, c);
+    }
+    self->within = (mdiv_powers){cubes, fourths};
+    return squares;
+}
+
+static mdiv_powers totals(const power_sums *self) {
+    return (mdiv_powers){self->within.cube - self->between.cube,
+                         self->within.fourth + self->between.fourth};
+}
+
+static double relative_error(const power_sums *self, double error) {
+    const double least = fmin(fabs(totals(self).cube), totals(self).fourth) - error;
+    return error == 0 ? 0 : least > 0 ? error / least : INFINITY;
+}
+
+static mdiv_status sum_in_full(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel) {
+    const size_t cells = self->design->cells.count;
+    mdiv_powers *sums = MDIV_NEW(self->scratch, mdiv_powers, cells);
+    MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
+    MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, NULL, cells, sums));
+    self->between = (mdiv_powers){0};
+    for (size_t c = 0; c < cells; c++) {
+        self->between.cube += sums[c].cube;
+        self->between.fourth += sums[c].fourth;
+    }
+    return MDIV_OK;
+}
+
+/* One cell from each of `count` equal parts of the bound, in the kernel's order. */
+static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, size_t count,
+                       size_t *places) {
+    mdiv_random random;
+    mdiv_random_start(&random, 0, count);
+    size_t next = 0, latest = 0;
+    double reached = 0;
+    for (size_t draw = 0; draw < count; draw++) {
+        const double target =
+            self->bound * ((double)draw + mdiv_random_uniform(&random)) / (double)count;
+        for (; reached < target && next < self->design->cells.count; next++) {
+            const double share = share_of_bound(self, mdiv_kernel_row(kernel, next));
+            reached += share;
+            if (share > 0) latest = next;
+        }
+        places[draw] = latest;
+    }
+}
+
+/* A cell's sum over its share of the bound varies little, so few draws are needed. Returns, in
+ * `spread`, the larger standard deviation of one draw's estimate. */
+static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel,
+                                 size_t count, double *spread) {
+    size_t *places = MDIV_NEW(self->scratch, size_t, count);
+    mdiv_powers *sums = MDIV_NEW(self->scratch, mdiv_powers, count);
+    MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
+    draw_cells(self, kernel, count, places);
+    MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, places, count, sums));
+    mdiv_powers mean = {0}, square = {0};
+    for (size_t draw = 0; draw < count; draw++) {
+        const double scale =
+            self->bound / share_of_bound(self, mdiv_kernel_row(kernel, places[draw]));
+        const double cube = scale * sums[draw].cube, fourth = scale * sums[draw].fourth;
+        mean.cube += cube / (double)count;
+        mean.fourth += fourth / (double)count;
+        square.cube += cube * cube / (double)count;
+        square.fourth += fourth * fourth / (double)count;
+    }
+    self->between = mean;
+    *spread = sqrt(fmax(fmax(square.cube - mean.cube * mean.cube, 0),
+                        square.fourth - mean.fourth * mean.fourth));
+    return MDIV_OK;
+}
+
+/* Between components H_ij is q_i'q_j, from the dense columns alone. That is a projection too, so
+ * the same bound holds, and it is small unless those columns are many. */
+static mdiv_status bound_between_components(mdiv_context *ctx, const power_sums *self,
+                                            double *bound) {
+    const size_t cells = self->design->cells.count;
+    double *kernel = MDIV_NEW(self->scratch, double, cells);
+    MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
+    MDIV_TRY(mdiv_dense_add_leverages(ctx, &self->design->all.projector.dense, kernel));
+    *bound = 0;
+    for (size_t c = 0; c < cells; c++) *bound += self->masses[c].fourth * kernel[c] * kernel[c];
+    return MDIV_OK;
+}
+
+/* Draws as many cells as the last sample says are needed, until summing in full is cheaper. */
+static mdiv_status sum_to_tolerance(mdiv_context *ctx, power_sums *self, const mdiv_kernel *whole) {
+    const mdiv_projector *projector = whole->projector;
+    mdiv_kernel kernel = *whole;
+    double ignored = 0;
+    if (projector->dense.rank > 0) {
+        MDIV_TRY(bound_between_components(ctx, self, &ignored));
+        if (relative_error(self, ignored) > TOLERANCE / 10) ignored = 0;
+    }
+    if (ignored > 0)
+        MDIV_TRY(mdiv_kernel_new(ctx, self->scratch, projector, self->masses, true, &kernel));
+    for (double count = FIRST_DRAWS; 3 * count < (double)self->design->cells.count;) {
+        double spread = 0;
+        MDIV_TRY(sum_by_sample(ctx, self, &kernel, (size_t)count, &spread));
+        self->error = ignored + STANDARD_ERRORS * spread / sqrt(count);
+        const double excess = relative_error(self, self->error) / TOLERANCE;
+        if (excess <= 1) return MDIV_OK;
+        count = ceil(count * fmax(1.3 * excess * excess, 2));
+    }
+    MDIV_TRY(sum_in_full(ctx, self, &kernel));
+    self->error = ignored;
+    if (relative_error(self, ignored) <= TOLERANCE) return MDIV_OK;
+    self->error = 0;
+    return sum_in_full(ctx, self, whole);
+}
+
+static mdiv_status sum_between_cells(mdiv_context *ctx, power_sums *self) {
+    const mdiv_design *design = self->design;
+    const mdiv_projector *projector = &design->all.projector;
+    mdiv_kernel kernel;
+    MDIV_TRY(mdiv_kernel_new(ctx, self->scratch, projector, self->masses,
+                             projector->dense.rank == 0, &kernel));
+    const double cheap = fmax(CHEAP_STEPS, 100 * (double)design->all.rows.count);
+    if (design->moments == MDIV_MOMENTS_EXACT || mdiv_kernel_cost(&kernel) <= cheap)
+        return sum_in_full(ctx, self, &kernel);
+    if (relative_error(self, self->bound) > TOLERANCE) return sum_to_tolerance(ctx, self, &kernel);
+    self->error = self->bound;
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_sum_powers_of_m(mdiv_context *ctx, const mdiv_design *design, mdiv_m_sums *sums) {
+    mdiv_arena scratch = {0};
+    power_sums self = {.design = design,
+                       .scratch = &scratch,
+                       .masses = MDIV_NEW(&scratch, mdiv_powers, design->cells.count)};
+    mdiv_status status = mdiv_arena_status(ctx, &scratch);
+    if (status == MDIV_OK) {
+        const double squares = sum_within_cells(&self);
+        status = sum_between_cells(ctx, &self);
+        *sums = (mdiv_m_sums){{squares, totals(&self).cube, totals(&self).fourth},
+                              relative_error(&self, self.error)};
+    }
+    mdiv_arena_release(&scratch);
+    return status;
+}

@@ -1,0 +1,102 @@
+#include "core/design/model.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/base/product.h"
+
+mdiv_status mdiv_check_finite(mdiv_context *ctx, const char *name, const double *values,
+                              size_t count) {
+    if (isfinite(mdiv_inner(values, values, count))) return MDIV_OK;
+    size_t bad = 0;
+    for (size_t i = 0; i < count; i++) bad += !isfinite(values[i]);
+    if (bad == 0) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_DATA, "%s is missing or infinite in %zu of %zu rows", name, bad,
+                     count);
+}
+
+static mdiv_status check_codes(mdiv_context *ctx, const char *name, const int32_t *codes,
+                               int32_t levels, size_t count) {
+    int outside = levels < 1;
+    for (size_t i = 0; i < count; i++) outside |= (uint32_t)codes[i] >= (uint32_t)levels;
+    if (!outside) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "%s has a code that is not one of its %d levels", name,
+                     levels);
+}
+
+mdiv_status mdiv_model_new(mdiv_context *ctx, size_t rows, mdiv_model **model) {
+    *model = NULL;
+    if (rows == 0) return MDIV_FAIL(ctx, MDIV_ERR_DATA, "there are no rows to fit");
+    if (rows > INT32_MAX)
+        return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "there are %zu rows; the limit is %d", rows,
+                         INT32_MAX);
+    mdiv_arena arena = {0};
+    *model = MDIV_NEW(&arena, mdiv_model, 1);
+    MDIV_TRY(mdiv_arena_status(ctx, &arena));
+    **model = (mdiv_model){.arena = arena, .rows = rows};
+    return MDIV_OK;
+}
+
+void mdiv_model_free(mdiv_model *model) {
+    if (model) mdiv_arena_release(&model->arena);
+}
+
+static mdiv_status make_room(mdiv_context *ctx, mdiv_model *model) {
+    if (model->count < model->capacity) return MDIV_OK;
+    const size_t capacity = mdiv_max(2 * model->capacity, 64);
+    mdiv_model_term *terms = MDIV_NEW(&model->arena, mdiv_model_term, capacity);
+    MDIV_TRY(mdiv_arena_status(ctx, &model->arena));
+    if (model->count > 0) memcpy(terms, model->terms, model->count * sizeof *terms);
+    model->terms = terms;
+    model->capacity = capacity;
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_model_add(mdiv_context *ctx, mdiv_model *model, mdiv_role role, const char *name,
+                           const double *values, const int32_t *codes, int32_t levels) {
+    if (!model || !name)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a term needs a model and a name");
+    if ((unsigned)role > MDIV_INSTRUMENT)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "%s has an unknown role, %d", name, (int)role);
+    if (values) MDIV_TRY(mdiv_check_finite(ctx, name, values, model->rows));
+    if (codes) MDIV_TRY(check_codes(ctx, name, codes, levels, model->rows));
+    MDIV_TRY(make_room(ctx, model));
+    const char *copy = mdiv_arena_copy_text(&model->arena, name);
+    MDIV_TRY(mdiv_arena_status(ctx, &model->arena));
+    model->terms[model->count++] =
+        (mdiv_model_term){{values, codes, codes ? levels : 1}, role, copy};
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model, const double *weights) {
+    if (!model || !weights) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "no model or no weights");
+    MDIV_TRY(mdiv_check_finite(ctx, "the weight", weights, model->rows));
+    size_t bad = 0;
+    for (size_t i = 0; i < model->rows; i++) bad += weights[i] <= 0;
+    if (bad > 0)
+        return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                         "weights must be positive, but %zu of %zu are negative or zero", bad,
+                         model->rows);
+    model->weights = weights;
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model, const int32_t *codes,
+                                    int32_t levels) {
+    if (!model || !codes) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "no model or no clusters");
+    MDIV_TRY(check_codes(ctx, "the cluster", codes, levels, model->rows));
+    size_t alike = 1;
+    while (alike < model->rows && codes[alike] == codes[0]) alike++;
+    if (alike == model->rows)
+        return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                         "all rows are in one cluster, and clustered errors need many");
+    model->clusters = (mdiv_term){.codes = codes, .levels = levels};
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model, mdiv_moments moments) {
+    if (!model || (unsigned)moments > MDIV_MOMENTS_EXACT)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "no model, or an unknown way to find the moments");
+    model->moments = moments;
+    return MDIV_OK;
+}

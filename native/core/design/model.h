@@ -1,0 +1,27 @@
+/* The terms of W and Z as the caller gave them, checked. */
+#ifndef MDIV_DESIGN_MODEL_H
+#define MDIV_DESIGN_MODEL_H
+
+#include "core/factor/term.h"
+
+typedef struct {
+    mdiv_term term;
+    mdiv_role role;
+    const char *name;
+} mdiv_model_term;
+
+struct mdiv_model {
+    mdiv_arena arena;
+    size_t rows;
+    mdiv_model_term *terms;
+    size_t count, capacity;
+    const double *weights;
+    mdiv_term clusters; /* codes is NULL without clusters */
+    mdiv_moments moments;
+};
+
+/* MDIV_ERR_DATA, with the name and the count, if any value is NaN or infinite. */
+mdiv_status mdiv_check_finite(mdiv_context *ctx, const char *name, const double *values,
+                              size_t count);
+
+#endif

@@ -1,0 +1,85 @@
+/* Carries a projector, which works on cells, over to the rows. */
+#include <string.h>
+
+#include "core/base/product.h"
+#include "core/design/design.h"
+
+/* The controls come first, so that an instrument is what gives way when the two overlap. */
+static mdiv_span_parts list_parts(const mdiv_design *design, mdiv_span span, mdiv_term *terms,
+                                  mdiv_term_column *columns) {
+    mdiv_span_parts parts = {.terms = terms, .columns = columns};
+    for (int instruments = 0; instruments <= (span == MDIV_SPAN_ALL); instruments++)
+        for (size_t t = 0; t < design->term_count; t++) {
+            const mdiv_term *term = &design->terms[t].term;
+            if ((design->terms[t].role == MDIV_INSTRUMENT) != instruments) continue;
+            if (mdiv_is_column(term)) {
+                columns[parts.column_count++] = (mdiv_term_column){.values = term->values};
+            } else {
+                terms[parts.term_count++] = *term;
+            }
+        }
+    return parts;
+}
+
+mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
+                                mdiv_span span, mdiv_rows rows, mdiv_projection *projection) {
+    *projection = (mdiv_projection){.rows = rows};
+    mdiv_term *terms = MDIV_NEW(arena, mdiv_term, design->term_count);
+    mdiv_term_column *columns = MDIV_NEW(arena, mdiv_term_column, design->term_count);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    mdiv_rows cells;
+    MDIV_TRY(mdiv_cells_weigh(ctx, arena, &design->cells, rows, &cells));
+    return mdiv_projector_new(ctx, arena, cells, list_parts(design, span, terms, columns),
+                              &projection->projector);
+}
+
+/* `fitted` and `residuals` are zeroed scratch for the cells. */
+static mdiv_status subtract_cell_fits(mdiv_context *ctx, const mdiv_cells *cells,
+                                      const mdiv_projection *projection, double *columns,
+                                      size_t count, double *fitted, double *residuals) {
+    const size_t rows = projection->rows.count, size = cells->count * count;
+    for (size_t j = 0; j < count; j++) {
+        const double *column = columns + j * rows;
+        MDIV_TRY(mdiv_cells_average(
+            ctx, cells, projection->rows, projection->projector.sparse.rows.weights, column,
+            mdiv_projection_origin(projection, column), fitted + j * cells->count));
+    }
+    memcpy(residuals, fitted, size * sizeof *residuals);
+    MDIV_TRY(mdiv_projector_residuals(ctx, &projection->projector, residuals, count, NULL));
+    mdiv_add_multiple(size, -1, residuals, fitted);
+    for (size_t j = 0; j < count; j++) {
+        double *column = columns + j * rows;
+        const double origin = mdiv_projection_origin(projection, column);
+        const double *fit = fitted + j * cells->count;
+        for (size_t i = 0; i < rows; i++) column[i] = column[i] - origin - fit[cells->of_row[i]];
+    }
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_projection_residuals(mdiv_context *ctx, const mdiv_design *design,
+                                      const mdiv_projection *projection, double *columns,
+                                      size_t count) {
+    const mdiv_cells *cells = &design->cells;
+    if (!cells->of_row)
+        return mdiv_projector_residuals(ctx, &projection->projector, columns, count, NULL);
+    mdiv_arena scratch = {0};
+    double *fitted = MDIV_NEW(&scratch, double, cells->count *count);
+    double *residuals = MDIV_NEW(&scratch, double, cells->count *count);
+    mdiv_status status = mdiv_arena_status(ctx, &scratch);
+    if (status == MDIV_OK)
+        status = subtract_cell_fits(ctx, cells, projection, columns, count, fitted, residuals);
+    mdiv_arena_release(&scratch);
+    return status;
+}
+
+mdiv_status mdiv_design_residuals(mdiv_context *ctx, mdiv_design *design, mdiv_span span,
+                                  const double *columns, size_t count, double *residuals) {
+    if (!design || !columns || !residuals || (unsigned)span > MDIV_SPAN_ALL)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "residuals need a design, a span and two arrays");
+    const size_t rows = mdiv_design_n(design);
+    for (size_t j = 0; j < count; j++)
+        MDIV_TRY(mdiv_check_finite(ctx, "a column to project", columns + j * rows, rows));
+    memmove(residuals, columns, rows * count * sizeof *residuals);
+    return mdiv_projection_residuals(
+        ctx, design, span == MDIV_SPAN_ALL ? &design->all : &design->controls, residuals, count);
+}

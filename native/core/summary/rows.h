@@ -1,0 +1,62 @@
+/* What a sample holds, and how a pass reads its rows. */
+#ifndef MDIV_SUMMARY_ROWS_H
+#define MDIV_SUMMARY_ROWS_H
+
+#include "core/design/design.h"
+#include "core/summary/sample.h"
+
+enum { MDIV_MAX_COLUMNS = 1 + MDIV_MAX_ENDOGENOUS };
+
+/* Only the cells' fits are stored; V = Y - origin - fitted is made a block at a time. */
+struct mdiv_sample {
+    mdiv_arena arena;
+    mdiv_design *design;
+    size_t d;
+    const double *columns[MDIV_MAX_COLUMNS];
+    double origins[MDIV_MAX_COLUMNS];
+    double *fitted;       /* cells x d: the fit on (W Z), less the origin */
+    double *instrumented; /* cells x d: PY */
+    mdiv_summary summary;
+};
+
+static inline double mdiv_sample_v(const mdiv_sample *sample, size_t row, size_t column) {
+    const mdiv_cells *cells = &sample->design->cells;
+    return sample->columns[column][row] - sample->origins[column] -
+           sample->fitted[mdiv_cell_of(cells, row) + column * cells->count];
+}
+
+static inline double mdiv_sample_py(const mdiv_sample *sample, size_t row, size_t column) {
+    const mdiv_cells *cells = &sample->design->cells;
+    return sample->instrumented[mdiv_cell_of(cells, row) + column * cells->count];
+}
+
+/* An entry of M_W Y. */
+static inline double mdiv_sample_partialled(const mdiv_sample *sample, size_t row, size_t column) {
+    return mdiv_sample_v(sample, row, column) + mdiv_sample_py(sample, row, column);
+}
+
+/* An entry of M_W (y - x beta). */
+static inline double mdiv_sample_residual(const mdiv_sample *sample, size_t row,
+                                          const double *beta) {
+    double residual = mdiv_sample_partialled(sample, row, 0);
+    for (size_t j = 1; j < sample->d; j++)
+        residual -= beta[j - 1] * mdiv_sample_partialled(sample, row, j);
+    return residual;
+}
+
+/* One block of V and of PY, d columns each, with every row scaled by the root of its weight. */
+void mdiv_sample_load(const mdiv_sample *sample, mdiv_block block, double *v, double *py);
+
+/* MDIV_ERR_DATA, _NOT_IDENTIFIED or _EXACT_FIT, naming the cause, for what cannot be fitted.
+ * The first looks at the counts alone, and the second at S and T. */
+mdiv_status mdiv_check_counts(mdiv_context *ctx, const mdiv_design *design, int endogenous);
+mdiv_status mdiv_check_variation(mdiv_context *ctx, const mdiv_sample *sample,
+                                 const char *const *names);
+
+/* A column's name for a message. */
+static inline const char *mdiv_column_name(const char *const *names, size_t column) {
+    if (names && names[column]) return names[column];
+    return column == 0 ? "y" : "x";
+}
+
+#endif
