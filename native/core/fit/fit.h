@@ -2,6 +2,7 @@
 #ifndef MDIV_FIT_FIT_H
 #define MDIV_FIT_FIT_H
 
+#include "core/estimate/distance.h"
 #include "core/summary/sample.h"
 
 struct mdiv_fit {
@@ -10,6 +11,20 @@ struct mdiv_fit {
     mdiv_sample *sample; /* owned; NULL likewise */
     const mdiv_summary *summary;
     bool small;
+
+    /* Estimates come from the columns (y - x origin, x), and origin is added back. It is zero, and
+     * `working` is `sample`, unless x explains so much of y that the error's moments would cancel
+     * away in the summary of (y, x). */
+    mdiv_small_vector origin;
+    mdiv_sample *working; /* owned if it is not `sample` */
+    mdiv_roots roots;     /* of the working summary */
+
+    double fuller_c, kappa; /* kappa is NaN until it is set */
+    mdiv_user_weight md;    /* its matrices are NULL until they are set */
+    struct {
+        bool done;
+        mdiv_jackknife result;
+    } jackknife[MDIV_JIVE1 - MDIV_UJIVE + 1];
 };
 
 /* Fills in the ends and the p-value from the estimate and se. Uses t with `df` degrees of freedom,
@@ -18,5 +33,38 @@ void mdiv_complete_interval(double level, double df, mdiv_interval *interval);
 
 /* The memory that the fit owns, for a host's collector. */
 size_t mdiv_fit_bytes(const mdiv_fit *fit);
+
+/* A k-class estimate with the parts of its variance; J x J for the matrix. */
+typedef struct {
+    double m;
+    mdiv_small_vector beta;
+    mdiv_small_matrix bread;  /* the inverse of n(T - mS)_xx */
+    double residual_variance; /* e'e/n */
+} mdiv_kclass_fit;
+
+/* MDIV_ERR_UNSUPPORTED for an estimator outside the k-class, and MDIV_ERR_UNDEFINED unless the
+ * bread is positive definite. */
+mdiv_status mdiv_fit_kclass(mdiv_context *ctx, const mdiv_fit *fit, mdiv_estimator estimator,
+                            mdiv_kclass_fit *result);
+
+/* What multiplies a conventional, robust or cluster variance, and the `df` of its interval. */
+typedef struct {
+    double factor, df;
+} mdiv_small_sample;
+
+/* Stata's, for a regression with so many coefficients. Least squares has the factor even without
+ * `small`. */
+mdiv_small_sample mdiv_fit_small_sample(const mdiv_fit *fit, mdiv_inference inference,
+                                        bool least_squares, double coefficients);
+
+/* What is computed on first use. Each is MDIV_ERR_UNDEFINED for a fit from published numbers. */
+mdiv_status mdiv_fit_need_rows(mdiv_context *ctx, const mdiv_fit *fit);
+mdiv_status mdiv_fit_need_moments(mdiv_context *ctx, mdiv_fit *fit);
+mdiv_status mdiv_fit_jackknife(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                               mdiv_jackknife *result);
+
+static inline size_t mdiv_fit_endogenous(const mdiv_fit *fit) {
+    return (size_t)fit->summary->d - 1;
+}
 
 #endif
