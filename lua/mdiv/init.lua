@@ -1,10 +1,36 @@
 ---mdiv: instrumental-variables regression with many instruments and many controls.
+local arrays = require("mdiv.fit.arrays")
+local catalog = require("mdiv.fit.catalog")
 local core = require("mdiv.core")
+local failure = require("mdiv.data.failure")
+local fitting = require("mdiv.fit")
 
-local mdiv = { version = core.version }
+local mdiv = {
+  version = core.version,
+  configure = require("mdiv.configure"),
 
-mdiv.data = require("mdiv.data").new
-mdiv.read = require("mdiv.data.read")
-mdiv.describe = require("mdiv.data.describe")
+  read = require("mdiv.data.read"),
+  data = require("mdiv.data").new,
+  describe = require("mdiv.data.describe"),
+  matrix = require("mdiv.matrix"),
+
+  fit = fitting.fit,
+  design = fitting.design,
+  from_summary = fitting.from_summary,
+
+  report = require("mdiv.report"),
+}
+
+---A factor with a level for each distinct code or label, to pass among matrices.
+---@param codes mdiv.Vector|string[]
+---@return mdiv.Column? factor, string? message, string? code
+function mdiv.factor(codes)
+  return failure.catch(arrays.factor, codes)
+end
+
+-- mdiv.liml{ y = y, x = x, z = Z, w = W }, and likewise for each estimator.
+for _, estimator in ipairs(catalog.estimators) do
+  mdiv[estimator] = fitting.estimator(estimator)
+end
 
 return mdiv

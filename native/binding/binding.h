@@ -34,5 +34,7 @@ void mdiv_lua_open_output(lua_State *L);
 void mdiv_lua_open_column(lua_State *L);
 void mdiv_lua_open_read(lua_State *L);
 void mdiv_lua_open_matrix(lua_State *L);
+void mdiv_lua_open_design(lua_State *L);
+void mdiv_lua_open_fit(lua_State *L);
 
 #endif

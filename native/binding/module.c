@@ -12,5 +12,7 @@ int luaopen_mdiv_core(lua_State *L) {
     mdiv_lua_open_column(L);
     mdiv_lua_open_read(L);
     mdiv_lua_open_matrix(L);
+    mdiv_lua_open_design(L);
+    mdiv_lua_open_fit(L);
     return 1;
 }

@@ -1,0 +1,122 @@
+---Which estimators, errors and tests there are, and which go together.
+local check = require("mdiv.check")
+local core = require("mdiv.core")
+
+local catalog = {
+  estimators = core.names("estimator"),
+  inferences = core.names("inference"),
+  overid_tests = core.names("overid_test"),
+  weak_tests = core.names("weak_test"),
+  quantities = core.names("quantity"),
+  default_estimators = { "ols", "tsls", "liml", "emd", "mbtsls", "ujive" },
+  jackknife = { ujive = true, ijive = true, jive1 = true },
+}
+
+---The option without which an estimator is not defined.
+catalog.needs_option = { kclass = "kappa", md = "md_weight" }
+
+---The errors that S, T, n, k and l determine.
+local FROM_SUMMARY = { conventional = true, lil = true, re = true, il = true }
+
+---Each estimator's most trustworthy error is the first of these that it has.
+local PREFERRED = { "cluster", "umd", "md", "robust", "re", "conventional" }
+
+---@class mdiv.Setting what decides the errors that a fit can give
+---@field endogenous string[]
+---@field clusters integer?
+---@field frame mdiv.Frame? absent in a fit from published numbers
+
+---@param estimator string
+---@param inference string
+---@param setting mdiv.Setting
+---@return boolean
+function catalog.offers(estimator, inference, setting)
+  return core.supports(estimator, inference, #setting.endogenous)
+    and (inference ~= "cluster" or setting.clusters ~= nil)
+    and (setting.frame ~= nil or FROM_SUMMARY[inference] == true)
+end
+
+---@param estimator string
+---@param setting mdiv.Setting
+---@return string[]
+function catalog.inferences_of(estimator, setting)
+  local offered = {}
+  for _, inference in ipairs(catalog.inferences) do
+    offered[#offered + 1] = catalog.offers(estimator, inference, setting) and inference or nil
+  end
+  return offered
+end
+
+---The error to give when none is named. Only `hte` allows for the noise in the jackknife's many
+---first-stage coefficients.
+---@param estimator string
+---@param setting mdiv.Setting
+---@return string?
+function catalog.default_inference(estimator, setting)
+  if catalog.jackknife[estimator] and not setting.clusters then
+    return catalog.offers(estimator, "hte", setting) and "hte" or nil
+  end
+  for _, inference in ipairs(PREFERRED) do
+    if catalog.offers(estimator, inference, setting) then
+      return inference
+    end
+  end
+end
+
+---@param list string[]
+---@param name string
+---@return integer? position
+function catalog.has(list, name)
+  for position, entry in ipairs(list) do
+    if entry == name then
+      return position
+    end
+  end
+end
+
+---@param fit mdiv.Fit
+---@param estimator string?
+---@return string
+function catalog.check_estimator(fit, estimator)
+  local option =
+    catalog.needs_option[check.one_of("estimator", estimator or "liml", catalog.estimators)]
+  if option and not fit.options[option] then
+    check.fail("the estimator %s needs the option %s", estimator, option)
+  end
+  return estimator or "liml"
+end
+
+---Raises for a pair that has no theory in any sample. The core says why others do not apply here.
+---@param fit mdiv.Fit
+---@param estimator string?
+---@param inference string?
+---@return string estimator
+---@return string inference
+function catalog.check_pair(fit, estimator, inference)
+  estimator = catalog.check_estimator(fit, estimator)
+  local fullest = { endogenous = { "x" }, clusters = fit.clusters, frame = true }
+  inference = inference
+    or catalog.default_inference(estimator, fit)
+    or catalog.default_inference(estimator, fullest)
+  if not core.supports(estimator, check.one_of("inference", inference, catalog.inferences), 1) then
+    local offered = table.concat(catalog.inferences_of(estimator, fullest), ", ")
+    check.fail("%s has no %s error; it has %s", estimator, inference, offered)
+  end
+  return estimator, inference
+end
+
+---@param fit mdiv.Fit
+---@param term string?
+---@return integer position among the endogenous regressors
+function catalog.check_term(fit, term)
+  if term == nil and #fit.endogenous > 1 then
+    check.fail(
+      "name one of the endogenous regressors, last: %s",
+      table.concat(fit.endogenous, ", ")
+    )
+  end
+  return term == nil and 1
+    or catalog.has(fit.endogenous, check.one_of("endogenous regressor", term, fit.endogenous))
+end
+
+return catalog

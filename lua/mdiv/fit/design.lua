@@ -1,0 +1,93 @@
+---Controls and instruments, factorised once and fitted to any number of outcomes.
+local arrays = require("mdiv.fit.arrays")
+local check = require("mdiv.check")
+local core = require("mdiv.core")
+local failure = require("mdiv.data.failure")
+local matrix = require("mdiv.matrix")
+local options = require("mdiv.fit.options")
+local result = require("mdiv.fit.result")
+
+---@class mdiv.Design
+---@field n integer
+---@field k integer the rank of the instruments, beyond the controls
+---@field l integer the rank of the controls
+---@field clusters integer?
+---@field frame mdiv.Frame not public
+---@field handle userdata not public
+local Design = {}
+
+local metatable = { __index = Design, __name = "mdiv.Design" }
+
+local design = {}
+
+---Throws a failure.
+---@param frame mdiv.Frame
+---@param given { moments: string?, threads: integer? }
+---@return mdiv.Design
+function design.new(frame, given)
+  local handle = failure.unless(
+    core.design(
+      frame.n,
+      frame.terms,
+      frame.weights and frame.weights.values,
+      frame.cluster and frame.cluster.factor,
+      check.one_of("moments", given.moments or "auto", { "auto", "exact" }),
+      given.threads
+    )
+  )
+  local n, k, l, clusters = handle:sizes()
+  clusters = clusters > 0 and clusters or nil
+  return setmetatable(
+    { n = n, k = k, l = l, clusters = clusters, frame = frame, handle = handle },
+    metatable
+  )
+end
+
+local FIT_RULES = options.join(arrays.outcome_rules, options.results)
+
+---Fits y and x. A design from a formula has its own, unless others are given.
+---@param given { y: mdiv.Vector?, x: mdiv.MatrixLike? }|mdiv.FitOptions|nil
+---@return mdiv.Fit? fit, string? message, string? code
+function Design:fit(given)
+  given = check.options(given, FIT_RULES)
+  return failure.catch(function()
+    return result.new(self, arrays.with_outcome(self.frame, given), options.for_results(given))
+  end)
+end
+
+---@param span string?
+---@return string
+local function check_span(span)
+  return check.one_of("span", span or "all", { "all", "controls" })
+end
+
+---The residuals of each column from its regression on (W Z), or on W alone.
+---@param columns mdiv.MatrixLike
+---@param span "all"|"controls"?
+---@return mdiv.Matrix? residuals, string? message, string? code
+function Design:residuals(columns, span)
+  columns = matrix.is(columns) and columns or matrix(columns)
+  if columns:size() ~= self.n then
+    check.fail("residuals: the design has %d rows, but the matrix is %dx%d", self.n, columns:size())
+  end
+  return self.handle:residuals(check_span(span), columns)
+end
+
+---@param span "all"|"controls"?
+---@return mdiv.Matrix? leverages, string? message, string? code
+function Design:leverage(span)
+  return self.handle:leverages(check_span(span))
+end
+
+---Frees the design now, which also closes its fits.
+function Design:close()
+  self.handle:close()
+end
+
+metatable.__close = Design.close
+
+function metatable:__tostring()
+  return ("design: n = %d, k = %d, l = %d"):format(self.n, self.k, self.l)
+end
+
+return design

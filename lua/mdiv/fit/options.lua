@@ -1,0 +1,108 @@
+---The options of a fit, by the step that uses them.
+local catalog = require("mdiv.fit.catalog")
+local check = require("mdiv.check")
+local matrix = require("mdiv.matrix")
+
+---@class mdiv.FitOptions
+---@field estimators string|string[]? "all", or those for the table
+---@field where string?
+---@field weights string?
+---@field cluster string?
+---@field level number? 0.95 unless set
+---@field moments "auto"|"exact"?
+---@field threads integer?
+---@field small boolean? Stata's small-sample factors, and t intervals
+---@field fuller_c number?
+---@field kappa number?
+---@field md_weight mdiv.MatrixLike?
+---@field beta0 number? the effect for the table's weak-instrument tests
+---@field show string[]? any of "controls", "first_stage" and "reduced_form"
+
+local options = {}
+
+local names = check.rule("a name or a list of names", function(value)
+  return type(value) == "string" or type(value) == "table" and #value > 0
+end)
+
+options.sample = { where = check.any, weights = check.any, cluster = check.any }
+options.design = { moments = check.string, threads = check.count }
+options.summary_results = {
+  estimators = names,
+  level = check.level,
+  small = check.boolean,
+  fuller_c = check.number,
+  kappa = check.number,
+  md_weight = check.any,
+  beta0 = check.number,
+}
+
+---One table of rules from several.
+---@param ... table<string, mdiv.Rule>
+---@return table<string, mdiv.Rule>
+function options.join(...)
+  local joined = {}
+  for _, rules in ipairs({ ... }) do
+    for name, rule in pairs(rules) do
+      joined[name] = rule
+    end
+  end
+  return joined
+end
+
+options.results = options.join(options.summary_results, { show = names })
+
+---The entries of `given` that `rules` covers.
+---@param given table
+---@param rules table<string, mdiv.Rule>
+---@return table
+function options.select(given, rules)
+  local selected = {}
+  for name in pairs(rules) do
+    selected[name] = given[name]
+  end
+  return selected
+end
+
+---@param what string
+---@param value string|string[] a list, or names with commas between them
+---@param choices string[]
+---@return table<string, true>
+local function set_of(what, value, choices)
+  local set = {}
+  for _, item in ipairs(type(value) == "string" and { value } or value) do
+    for name in (tostring(item) .. ","):gmatch("%s*(.-)%s*,") do
+      set[check.one_of(what, name, choices)] = true
+    end
+  end
+  return set
+end
+
+local ESTIMATOR_CHOICES = { "all", table.unpack(catalog.estimators) }
+local TABLES = { "controls", "first_stage", "reduced_form" }
+
+---@class mdiv.ResultOptions: mdiv.FitOptions
+---@field named table<string, true> the estimators that were asked for by name, or by their option
+---@field others "all"|"default"|nil the estimators to add where they apply
+---@field tables table<string, true>
+
+---Checks what the rules cannot, before any work is done, and settles the estimators to show.
+---@param given mdiv.FitOptions
+---@return mdiv.ResultOptions
+function options.for_results(given)
+  local settled = options.select(given, options.results)
+  settled.level = given.level or 0.95
+  settled.md_weight = given.md_weight and matrix(given.md_weight)
+  settled.tables = given.show and set_of("table", given.show, TABLES) or {}
+  local named = given.estimators and set_of("estimator", given.estimators, ESTIMATOR_CHOICES) or {}
+  settled.named, settled.others = named, named.all and "all" or not given.estimators and "default"
+  named.all, named.fuller = nil, named.fuller or given.fuller_c and true
+  for estimator, option in pairs(catalog.needs_option) do
+    if named[estimator] and not given[option] then
+      check.fail("the estimator %s needs the option %s", estimator, option)
+    end
+    named[estimator] = given[option] and true
+  end
+  return settled
+end
+
+return options

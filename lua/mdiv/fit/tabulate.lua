@@ -1,0 +1,234 @@
+---Collects a fit's results in plain tables, with a note for each that is undefined.
+local advice = require("mdiv.fit.advice")
+local catalog = require("mdiv.fit.catalog")
+local core = require("mdiv.core")
+local failure = require("mdiv.data.failure")
+local frames = require("mdiv.fit.frames")
+
+---@class mdiv.EstimateRow: mdiv.Interval
+---@field estimator string
+---@field term string
+---@field inference string
+---@field n integer
+---@field main boolean whether the short table shows it
+
+---@class mdiv.FitTable
+---@field kind "fit"
+---@field formula string?
+---@field outcome string
+---@field endogenous string[]
+---@field n integer
+---@field k integer
+---@field l integer
+---@field level number
+---@field weights string?
+---@field cluster string?
+---@field clusters integer?
+---@field small boolean
+---@field first_stage_f number?
+---@field effective_f number?
+---@field regressor_f { term: string, f: number }[]
+---@field estimates mdiv.EstimateRow[]
+---@field tests mdiv.Test[]
+---@field sets { method: string, level: number, intervals: number[][] }[]
+---@field recommendation mdiv.Recommendation
+---@field notes mdiv.Note[]
+---@field controls mdiv.Coefficient[]?
+---@field first_stage mdiv.Coefficient[]?
+---@field reduced_form mdiv.Coefficient[]?
+
+---The reasons for absent values, in the order met, each with the names of those that it explains.
+---@class mdiv.Gaps
+---@field [integer] string
+---@field [string] string[]
+
+local EXPLAINED = { undefined = true, unsupported = true, limit = true }
+
+---Returns `value`, or records why it is absent. Other failures, such as a cancel, are thrown.
+---@generic T
+---@param gaps mdiv.Gaps
+---@param name string
+---@param value T?
+---@param message string?
+---@param code string?
+---@return T?
+local function attempt(gaps, name, value, message, code)
+  if value ~= nil or not EXPLAINED[code] then
+    return (failure.unless(value, message, code))
+  elseif not gaps[message] then
+    gaps[#gaps + 1], gaps[message] = message, {}
+  end
+  table.insert(gaps[message], name)
+end
+
+---@param fit mdiv.Fit
+---@return string[] shown
+---@return string[] inapplicable
+local function choose_estimators(fit)
+  local options, shown, inapplicable = fit.options, {}, {}
+  for _, estimator in ipairs(catalog.estimators) do
+    local wanted = options.named[estimator]
+      or options.others == "all" and not catalog.needs_option[estimator]
+      or options.others == "default" and catalog.has(catalog.default_estimators, estimator)
+    if wanted then
+      table.insert(catalog.default_inference(estimator, fit) and shown or inapplicable, estimator)
+    end
+  end
+  return shown, inapplicable
+end
+
+---The short table has each estimator's best error. Clustered errors do not allow for many
+---instruments, so beside them it keeps the best that does.
+---@param fit mdiv.Fit
+---@param estimator string
+---@param inference string
+---@return boolean
+local function is_main(fit, estimator, inference)
+  local unclustered = { endogenous = fit.endogenous, frame = fit.frame }
+  return fit.options.others ~= "default"
+    or inference == catalog.default_inference(estimator, fit)
+    or inference:find("md$") ~= nil
+      and inference == catalog.default_inference(estimator, unclustered)
+end
+
+---@param rows mdiv.EstimateRow[] to add to
+---@param fit mdiv.Fit
+---@param gaps mdiv.Gaps
+---@param estimator string
+local function add_estimates(rows, fit, gaps, estimator)
+  local estimates = attempt(gaps, estimator, fit.handle:estimate(estimator))
+  local n = estimates and catalog.jackknife[estimator] and fit:quantity("jackknife_n") or fit.n
+  for _, inference in ipairs(catalog.inferences_of(estimator, fit)) do
+    local name = ("%s (%s)"):format(estimator, inference)
+    local intervals = estimates
+      and attempt(gaps, name, fit.handle:intervals(estimator, inference, fit.level))
+    for j, term in ipairs(fit.endogenous) do
+      local row = intervals and intervals[j] or { estimate = estimates and estimates[j] }
+      row.estimator, row.term, row.inference = estimator, term, inference
+      row.n, row.main = math.tointeger(n), is_main(fit, estimator, inference)
+      rows[#rows + 1] = row
+    end
+  end
+end
+
+---@param result mdiv.FitTable
+---@param fit mdiv.Fit
+---@param gaps mdiv.Gaps
+local function add_strength(result, fit, gaps)
+  result.first_stage_f = attempt(gaps, "the first-stage F", fit:quantity("first_stage_f"))
+  if #fit.endogenous == 1 and fit.frame then
+    result.effective_f = attempt(gaps, "the effective F", fit:quantity("effective_f"))
+  end
+  local each = attempt(gaps, "each regressor's F", fit:quantity("regressor_f"))
+  for j, term in ipairs(fit.endogenous) do
+    result.regressor_f[j] = { term = term, f = each and each:get(j) }
+  end
+end
+
+---@param result mdiv.FitTable
+---@param fit mdiv.Fit
+---@param gaps mdiv.Gaps
+local function add_tests(result, fit, gaps)
+  for _, name in ipairs(fit.k > #fit.endogenous and catalog.overid_tests or {}) do
+    table.insert(result.tests, attempt(gaps, name, fit:test(name)) or { test = name })
+  end
+  for _, method in ipairs(#fit.endogenous == 1 and catalog.weak_tests or {}) do
+    local intervals = attempt(gaps, ("the %s set"):format(method), fit:confidence_set(method))
+    if intervals then
+      table.insert(result.sets, { method = method, level = fit.level, intervals = intervals })
+    end
+    if fit.options.beta0 then
+      table.insert(result.tests, attempt(gaps, method, fit:test(method)) or { test = method })
+    end
+  end
+end
+
+---@param list table[]
+---@param more table[]?
+local function append(list, more)
+  table.move(more or {}, 1, more and #more or 0, #list + 1, list)
+end
+
+---@param result mdiv.FitTable
+---@param fit mdiv.Fit
+---@param gaps mdiv.Gaps
+---@param estimators string[]
+local function add_coefficients(result, fit, gaps, estimators)
+  local tables = fit.options.tables
+  for name in pairs(tables) do
+    result[name] = {}
+  end
+  local k_class = {}
+  for _, estimator in ipairs(tables.controls and estimators or {}) do
+    k_class[#k_class + 1] = core.supports(estimator, "conventional", 1) and estimator or nil
+  end
+  for _, estimator in ipairs(tables.controls and (k_class[1] and k_class or estimators) or {}) do
+    local name = ("the controls under %s"):format(estimator)
+    append(result.controls, attempt(gaps, name, fit:controls(estimator)))
+  end
+  for _, term in ipairs(tables.first_stage and fit.endogenous or {}) do
+    append(result.first_stage, attempt(gaps, "the first stage", fit:first_stage(nil, term)))
+  end
+  if tables.reduced_form then
+    append(result.reduced_form, attempt(gaps, "the reduced form", fit:reduced_form()))
+  end
+end
+
+---@param fit mdiv.Fit
+---@return mdiv.FitTable
+local function tabulate(fit)
+  local frame, gaps = fit.frame or {}, {}
+  local result = {
+    kind = "fit",
+    formula = fit.formula,
+    outcome = fit.outcome,
+    endogenous = frames.copy(fit.endogenous),
+    n = fit.n,
+    k = fit.k,
+    l = fit.l,
+    level = fit.level,
+    weights = frame.weights and frame.weights.name,
+    cluster = frame.cluster and frame.cluster.name,
+    clusters = fit.clusters,
+    small = fit.options.small == true,
+    regressor_f = {},
+    estimates = {},
+    tests = {},
+    sets = {},
+    notes = {},
+  }
+  local estimators, inapplicable = choose_estimators(fit)
+  for _, estimator in ipairs(estimators) do
+    add_estimates(result.estimates, fit, gaps, estimator)
+  end
+  add_strength(result, fit, gaps)
+  add_tests(result, fit, gaps)
+  add_coefficients(result, fit, gaps, estimators)
+  result.recommendation = advice.recommend(fit, result)
+  append(result.notes, frame.notes)
+  append(result.notes, advice.notes(fit, result, inapplicable))
+  for _, reason in ipairs(gaps) do
+    local message = ("No value for %s: %s"):format(table.concat(gaps[reason], ", "), reason)
+    table.insert(result.notes, { code = "undefined", severity = "note", message = message })
+  end
+  return result
+end
+
+---@generic T
+---@param value T
+---@return T
+local function deep_copy(value)
+  local copy = type(value) == "table" and {}
+  for key, entry in pairs(copy and value or {}) do
+    copy[key] = deep_copy(entry)
+  end
+  return copy or value
+end
+
+---The work is done once, and each caller gets a copy that it may change. Throws a failure.
+---@param fit mdiv.Fit
+---@return mdiv.FitTable
+return function(fit)
+  fit.tabulated = fit.tabulated or tabulate(fit)
+  return deep_copy(fit.tabulated)
+end
