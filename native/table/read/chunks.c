@@ -3,7 +3,7 @@
 #include "table/read/bounds.h"
 
 /* A chunk fits a core's own cache. */
-enum { CHUNK = 384 << 10, HELD_BACK = 32 << 10 };
+enum { CHUNK = 256 << 10, HELD_BACK = 32 << 10 };
 
 mdiv_status mdiv_finish_text(mdiv_context *ctx, mdiv_buffer *text) {
     const char dos_end_of_file = '\x1a';

@@ -30,7 +30,7 @@ static bool is_total(mdiv_text label, mdiv_text above) {
 static bool opens_remark(mdiv_text text) {
     size_t word = 0;
     while (word < text.length && mdiv_fold_case(text.start[word]) >= 'a') word++;
-    if (word == 0) return strchr("#*(", *text.start) || mdiv_take_prefix(&text, "--");
+    if (word == 0) return strchr("#*(`", *text.start) || mdiv_take_prefix(&text, "--");
     return word < text.length && text.start[word] == ':';
 }
 

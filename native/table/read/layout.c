@@ -144,7 +144,7 @@ static char guess_separator(survey *cut, mdiv_text sample) {
         const bool spaces = candidates[i] == MDIV_BLANKS || candidates[i] == ' ';
         if (!spaces && !memchr(sample.start, candidates[i], sample.length)) continue;
         take_survey(cut, candidates[i], sample);
-        if (cut->usual_count < 2) continue;
+        if (cut->usual_used < 2) continue;
         /* One column of names, such as New York, is not a table under a title. */
         if (spaces && cut->records[0].count == 1 && tally_record(cut, cut->count - 1).numbers == 0)
             continue;

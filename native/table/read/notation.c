@@ -28,6 +28,8 @@ static int take_signs(mdiv_text *text, mdiv_formatted *number) {
     if (number->percent) number->unit = "%";
     *text = mdiv_trim(*text);
     negatives += take_minus(text);
+    /* Accounts have 12.50-, but 65- is more likely an open range. */
+    negatives += mdiv_has_mark(*text) && mdiv_take_suffix(text, "-");
     return negatives + number->bracketed;
 }
 

@@ -13,8 +13,17 @@ typedef enum {
     MDIV_LONG_INTEGER    /* past 2^53 */
 } mdiv_number_form;
 
+static inline bool mdiv_is_plain(mdiv_number_form form) {
+    return form == MDIV_INTEGER || form == MDIV_FRACTIONAL;
+}
+
 /* All of `text` must be the number. `decimal` is the mark, or NUL to allow none. */
 mdiv_number_form mdiv_parse_number(mdiv_text text, char decimal, double *value);
+
+/* The same, but faster, for cells that are `stride` apart and lie in an mdiv_buffer. Stops at the
+ * first that is not plain, and returns how many came before it. */
+size_t mdiv_parse_plain_numbers(const mdiv_text *cells, size_t stride, size_t count, char decimal,
+                                double *values);
 
 /* The number in `text`, which is known to be one, times 10^shift, rounded once. */
 double mdiv_shifted_number(mdiv_text text, char decimal, int shift);

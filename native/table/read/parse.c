@@ -9,13 +9,9 @@
  * the processor can learn. */
 enum { BATCH_CELLS = 1536 };
 
-static bool is_plain(mdiv_number_form form) {
-    return form == MDIV_INTEGER || form == MDIV_FRACTIONAL;
-}
-
 bool mdiv_plain_value(const mdiv_row_plan *plan, mdiv_text cell, char decimal, double *value) {
     const mdiv_text content = mdiv_cell_content(cell, plan->layout->syntax.quote);
-    if (is_plain(mdiv_parse_number(content, decimal, value))) return true;
+    if (mdiv_is_plain(mdiv_parse_number(content, decimal, value))) return true;
     *value = NAN;
     return mdiv_means_missing(&plan->options->marks, content);
 }
@@ -27,9 +23,10 @@ static void convert_numbers(const mdiv_row_plan *plan, mdiv_target *target, cons
     const size_t stride = plan->layout->fields;
     const char decimal = target->decimal;
     for (size_t row = 0; row < rows; row++) {
-        const mdiv_text cell = cells[row * stride];
-        if (is_plain(mdiv_parse_number(cell, decimal, &values[row]))) continue;
-        if (mdiv_plain_value(plan, cell, decimal, &values[row])) continue;
+        row += mdiv_parse_plain_numbers(cells + row * stride, stride, rows - row, decimal,
+                                        values + row);
+        if (row == rows || mdiv_plain_value(plan, cells[row * stride], decimal, &values[row]))
+            continue;
         atomic_store_explicit(&target->not_plain, true, memory_order_relaxed);
         return;
     }

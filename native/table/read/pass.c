@@ -5,11 +5,13 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "core/base/parallel.h"
 #include "table/read/bounds.h"
 
-enum { ROUND = 96 };
+enum { ROUND = 128 };
 
 /* The rows that one worker coded. */
 typedef struct {
@@ -41,9 +43,8 @@ static size_t cell_size(const mdiv_target *target) {
 }
 
 /* A row has a separator or a line end for each cell that it must have. */
-static size_t row_bound(const pass *job) {
-    const mdiv_chunk *chunk = &job->chunks->next;
-    const size_t least = job->plan->options->fill ? 1 : job->plan->layout->least;
+static size_t row_bound(const mdiv_row_plan *plan, const mdiv_chunk *chunk) {
+    const size_t least = plan->options->fill ? 1 : plan->layout->least;
     return chunk->endless ? 0 : mdiv_min(chunk->records, chunk->size / mdiv_max(least, 1));
 }
 
@@ -51,7 +52,7 @@ static size_t row_bound(const pass *job) {
 static mdiv_piece *claim(pass *job, int worker, mdiv_chunk *chunk) {
     if (job->ended || job->status != MDIV_OK) return NULL;
     job->status = mdiv_chunks_peek(&job->quiet, job->chunks);
-    const size_t rows = row_bound(job);
+    const size_t rows = row_bound(job->plan, &job->chunks->next);
     if (job->status != MDIV_OK || job->claimed_rows + rows > job->capacity) return NULL;
     *chunk = job->chunks->next;
     job->status = mdiv_chunks_take(&job->quiet, job->chunks, &job->workers[worker].text);
@@ -74,6 +75,21 @@ static bool remove_footer(pass *job, mdiv_text *text) {
     return mdiv_buffer_append(&job->body->footer, footer.text.start, footer.text.length);
 }
 
+/* Asking for a run of pages is much cheaper than faulting them in one by one. */
+static void prepare_pages(const pass *job, size_t slot, size_t rows) {
+#ifdef MADV_POPULATE_WRITE
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    for (size_t i = 0; i < job->plan->count; i++) {
+        const size_t size = cell_size(&job->plan->targets[i]);
+        char *start = (char *)job->plan->targets[i].cells + slot * size;
+        const size_t lead = (uintptr_t)start % page;
+        if (rows * size >= 2 * page) madvise(start - lead, lead + rows * size, MADV_POPULATE_WRITE);
+    }
+#else
+    (void)job, (void)slot, (void)rows;
+#endif
+}
+
 static void read_chunk(void *argument, size_t task, int worker) {
     (void)task;
     pass *job = argument;
@@ -84,6 +100,7 @@ static void read_chunk(void *argument, size_t task, int worker) {
     mdiv_text text = mdiv_buffer_text(&job->workers[worker].text);
     if (!claimed || mdiv_find_nul(text, claimed)) return;
     mdiv_piece piece = *claimed; /* its neighbours, in the same cache line, are other threads' */
+    prepare_pages(job, piece.slot, row_bound(job->plan, &chunk));
     if (chunk.endless)
         piece.fault = MDIV_ROWS_TOO_LONG;
     else if (chunk.last && !remove_footer(job, &text))
@@ -96,7 +113,7 @@ static void read_chunk(void *argument, size_t task, int worker) {
 /* Room for the next chunk and, as far as can be told, for all the others. */
 static mdiv_status make_room(mdiv_context *ctx, pass *job) {
     const mdiv_chunk *next = &job->chunks->next;
-    const size_t needed = job->body->rows + row_bound(job);
+    const size_t needed = job->body->rows + row_bound(job->plan, next);
     if (job->capacity > 0 && needed <= job->capacity) return MDIV_OK;
     if (needed > MDIV_MAX_ROWS)
         return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "the table has more than %d rows, which is the limit",

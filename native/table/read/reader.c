@@ -48,7 +48,7 @@ mdiv_status mdiv_reader_open(mdiv_context *ctx, const char *path, const mdiv_rea
     if (status == MDIV_OK) status = clean_texts(ctx, *reader, &recoder);
     mdiv_recoder_release(&recoder);
     mdiv_buffer_release(&head);
-    return status;
+    return mdiv_source_explain(ctx, &(*reader)->source, status);
 }
 
 mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
@@ -64,7 +64,8 @@ mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
             ? mdiv_text_read(ctx, &reader->text, reader->columns, reader->count)
             : mdiv_statistical_read(ctx, statistical_file(reader), reader->columns, reader->count));
     for (size_t i = 0; i < reader->count; i++)
-        mdiv_apply_missing_numbers(&reader->options.marks, &reader->columns[i].column);
+        mdiv_apply_missing_numbers(&reader->options.marks, reader->text.conventions.decimal,
+                                   &reader->columns[i].column);
     mdiv_recoder recoder = {0};
     reader->footer = mdiv_buffer_text(&reader->text.body.footer);
     const mdiv_status status =

@@ -167,6 +167,18 @@ mdiv_status mdiv_source_decode(mdiv_context *ctx, mdiv_source *source, const cha
     return MDIV_OK;
 }
 
+mdiv_status mdiv_source_explain(mdiv_context *ctx, mdiv_source *source, mdiv_status status) {
+    if (status != MDIV_ERR_DATA || !source->gzip) return status;
+    const uint64_t far_enough = source->unpacked + ((uint64_t)64 << 20);
+    mdiv_context quiet = {0};
+    mdiv_status found = MDIV_OK;
+    while (found == MDIV_OK && !source->ended && source->unpacked < far_enough) {
+        source->undecoded.size = 0;
+        found = append_unpacked(&quiet, source, STEP, &source->undecoded);
+    }
+    return found == MDIV_ERR_DATA ? MDIV_FAIL(ctx, found, "%s", quiet.message) : status;
+}
+
 double mdiv_source_expected_size(const mdiv_source *source) {
     const uint64_t used = source->offset - raw_left(source);
     if (source->file.pipe >= 0 || used == 0) return 0;

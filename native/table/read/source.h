@@ -39,6 +39,10 @@ void mdiv_source_rewind(mdiv_source *source);
 mdiv_status mdiv_source_decode(mdiv_context *ctx, mdiv_source *source, const char *encoding,
                                mdiv_buffer *content);
 
+/* Damage to a gzip file shows first as nonsense in its content. Given such a failure, this looks
+ * some way on for the damage itself, and returns the failure that explains more. */
+mdiv_status mdiv_source_explain(mdiv_context *ctx, mdiv_source *source, mdiv_status status);
+
 /* The likely size of the whole content, by the share of the file that is read; 0 for a pipe. */
 double mdiv_source_expected_size(const mdiv_source *source);
 

@@ -22,6 +22,8 @@ typedef enum {
     FRACTION = 1 << 12   /* it needs the decimal mark */
 } trait;
 
+enum { FEW_KINDS = 5 };
+
 typedef struct {
     mdiv_distinct *levels;
     unsigned *traits; /* by level; none for a missing one */
@@ -101,15 +103,33 @@ static void read_numbers(reading *column) {
     column->mixed_units |= (column->all & BRACKETED) && (column->all & SIGNED);
 }
 
+/* Marks the other levels of a column that has true, false and hardly anything else. */
+static bool mark_beside_truths(mdiv_distinct *levels) {
+    bool seen[2] = {false, false};
+    for (size_t i = 0; i < levels->count && levels->count <= FEW_KINDS + 2; i++) {
+        const int truth = mdiv_truth(levels->items[i].text);
+        if (truth >= 0 && levels->items[i].text.length > 1) seen[truth] = true;
+    }
+    for (size_t i = 0; i < levels->count && seen[0] && seen[1]; i++)
+        levels->items[i].marked =
+            !levels->items[i].missing && mdiv_truth(levels->items[i].text) < 0;
+    return seen[0] && seen[1];
+}
+
 /* The first cell that is no number; and whether it is a stray one in a column meant as numbers. */
 static mdiv_status report_words(reading *column) {
-    const mdiv_distinct *levels = column->levels;
+    mdiv_distinct *levels = column->levels;
+    if (mark_beside_truths(levels)) return mdiv_report_marked(levels, "stray_text");
     size_t words = 0, numbers = 0;
     for (size_t row = 0; column->numbers > 0 && row < levels->rows; row++) {
         words += (column->traits[levels->codes[row]] & WORD) != 0;
         numbers += (column->traits[levels->codes[row]] & NUMBER) != 0;
     }
-    const bool stray = numbers > words || column->numbers > 2 * column->words;
+    /* Codes such as 1001 and A17 mix freely. Marks such as n/a and <5 are rare, or of few kinds. */
+    const bool few_kinds =
+        column->words <= FEW_KINDS && (numbers > words || column->numbers > 2 * column->words);
+    const bool stray =
+        few_kinds || numbers > 20 * words || ((column->all & FRACTION) && 10 * numbers > words);
     return report(column, WORD, stray ? "stray_text" : "text");
 }
 
@@ -217,13 +237,14 @@ mdiv_status mdiv_settle_type(mdiv_context *ctx, const mdiv_conventions *conventi
     return status;
 }
 
-void mdiv_apply_missing_numbers(const mdiv_missing_marks *marks, mdiv_column *column) {
+void mdiv_apply_missing_numbers(const mdiv_missing_marks *marks, char decimal,
+                                mdiv_column *column) {
     for (size_t i = 0; column->kind == MDIV_NUMBER && i < marks->missing.count; i++) {
         const mdiv_text mark = marks->missing.items[i];
-        double *values = column->owned, value = 0;
-        if (!mdiv_parse_number(mark, '.', &value) && !mdiv_parse_number(mark, ',', &value))
-            continue;
+        mdiv_formatted number = mdiv_parse_formatted(mark, decimal == ',' ? ',' : '.', false);
+        if (number.unit || (!number.form && !mdiv_parse_number(mark, '.', &number.value))) continue;
+        double *values = column->owned;
         for (size_t row = 0; row < column->length; row++)
-            if (values[row] == value) values[row] = NAN;
+            if (values[row] == number.value) values[row] = NAN;
     }
 }

@@ -43,8 +43,8 @@ local ABOUT_COLUMNS = {
   },
   stray_text = {
     "warning",
-    "{name} is mostly numbers, but was read as text because of {cells} such as {cell}; if that "
-      .. "means missing, list it under the option 'missing'",
+    "{name} was read as text only because of {cells} such as {cell}; if that means missing, list "
+      .. "it under the option 'missing'",
   },
   mixed_units = {
     "warning",
