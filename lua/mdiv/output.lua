@@ -12,9 +12,6 @@ local content_rule = check.rule("text or a function", function(value)
   return type(value) == "string" or type(value) == "function"
 end)
 
----A host that takes `io` away from its scripts does not want them to write files.
-local NO_IO = "this Lua state has no io library"
-
 ---@param path string
 ---@param reason string
 ---@return nil, string, string
@@ -33,9 +30,6 @@ end
 function output.replace(path, content)
   check.value("the path", path, output.path)
   check.value("the content", content, content_rule)
-  if not io then
-    return failure(path, NO_IO)
-  end
   local file <close>, reason = core.open_output(path)
   if not file then
     return failure(path, reason)
@@ -63,9 +57,6 @@ end
 ---@return string? code
 function output.make_folder(path)
   check.value("the folder", path, output.path)
-  if not io then
-    return failure(path, NO_IO)
-  end
   local made, reason = core.make_folder(path)
   if not made then
     return failure(path, reason)

@@ -21,6 +21,7 @@ typedef struct {
 } output;
 
 static const char *check_path(lua_State *L, int index) {
+    mdiv_lua_check_file_access(L);
     size_t length;
     const char *path = luaL_checklstring(L, index, &length);
     luaL_argcheck(L, strlen(path) == length, index, "a path cannot hold a zero byte");

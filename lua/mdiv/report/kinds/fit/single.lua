@@ -57,7 +57,7 @@ local function estimates_table(fit, estimates, show)
   end
   return {
     title = #fit.endogenous > 1 and "Effect of " .. estimates.key or nil,
-    columns = parts.estimate_columns(fit.level, "Estimator", "Error"),
+    columns = parts.estimate_columns(fit.level, "Estimator", "Inference"),
     rows = rows,
   }
 end
