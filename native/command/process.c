@@ -37,6 +37,15 @@ static int l_catch_signals(lua_State *L) {
     return luaL_fileresult(L, caught, NULL);
 }
 
+/* interrupted(): whether Ctrl-C has been pressed. The interpreter's handler raises one error, which
+ * a pcall or a progress hook may swallow; but it also resets itself, so that a second Ctrl-C
+ * kills, and that trace stays. */
+static int l_interrupted(lua_State *L) {
+    struct sigaction now;
+    lua_pushboolean(L, sigaction(SIGINT, NULL, &now) == 0 && now.sa_handler == SIG_DFL);
+    return 1;
+}
+
 /* terminal_width(): the columns of standard error, or nil when it is not a terminal. */
 static int l_terminal_width(lua_State *L) {
     struct winsize size;
@@ -61,9 +70,13 @@ static int l_output_complete(lua_State *L) {
 
 int luaopen_mdiv_process(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"default_variable", l_default_variable}, {"catch_signals", l_catch_signals},
-        {"terminal_width", l_terminal_width},     {"seconds", l_seconds},
-        {"output_complete", l_output_complete},   {NULL, NULL},
+        {"default_variable", l_default_variable},
+        {"catch_signals", l_catch_signals},
+        {"terminal_width", l_terminal_width},
+        {"seconds", l_seconds},
+        {"interrupted", l_interrupted},
+        {"output_complete", l_output_complete},
+        {NULL, NULL},
     };
     luaL_newlib(L, functions);
     return 1;

@@ -21,7 +21,11 @@ end
 ---Shows how far `stage` is, once the command has run for a second, and on a terminal only.
 ---@param stage string
 ---@param fraction number
+---@return false? to cancel the work, after Ctrl-C
 function console.progress(stage, fraction)
+  if process.interrupted() then
+    return false
+  end
   local now = process.seconds()
   if now < next_redraw then
     return

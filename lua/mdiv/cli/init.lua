@@ -111,17 +111,15 @@ end
 ---@return integer status for the process to exit with
 function cli.main(words)
   process.catch_signals()
-  local returned, result, message, code = pcall(dispatch, words)
+  local returned, result, message = pcall(dispatch, words)
   local status = FAILURE
-  if returned and result then
-    console.clear_progress()
-    return SUCCESS
+  if process.interrupted() then
+    status, message = INTERRUPTED, "interrupted"
   elseif not returned then
     status, message = classify_error(tostring(result))
-  end
-  -- At Ctrl-C the interpreter raises "interrupted!". In a progress function, that cancels the core.
-  if code == "cancelled" or message:match("^[^\n]*"):find("interrupted!$") then
-    status, message = INTERRUPTED, "interrupted"
+  elseif result then
+    console.clear_progress()
+    return SUCCESS
   end
   console.complain(message)
   return status
