@@ -1,7 +1,7 @@
 local digits = require("mdiv.report.digits")
 local report = require("mdiv.report")
 local sample = require("support.sample_fit")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local function flowed(subject, options)
   return (report(subject, options):gsub("%s+", " "))

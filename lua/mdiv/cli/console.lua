@@ -1,6 +1,6 @@
 ---The command's streams: results on standard output; notes, errors and progress on standard error.
 local process = require("mdiv.process")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local console = {}
 

@@ -1,7 +1,7 @@
 ---What a data object knows of where it came from, for messages that lead back to the file.
 local failure = require("mdiv.data.failure")
 local number = require("mdiv.number")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 ---Every field may be absent.
 ---@class mdiv.Origin

@@ -1,6 +1,6 @@
 ---The first rows of a data object, as a table of 80 columns.
 local number = require("mdiv.number")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local preview = {}
 

@@ -1,5 +1,5 @@
 ---A report as a list of blocks that says nothing of any format. All its strings are plain text.
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local document = {}
 

@@ -1,6 +1,6 @@
 ---Elements of HTML and SVG.
 local number = require("mdiv.number")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local markup = {}
 

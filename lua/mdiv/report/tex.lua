@@ -1,5 +1,5 @@
 ---Any text as TeX source that compiles with no package, under any engine and font encoding.
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local tex = {}
 

@@ -1,6 +1,6 @@
 ---CSV: a header and one line for each record, at full precision.
 local cells = require("mdiv.csv")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local csv = {}
 

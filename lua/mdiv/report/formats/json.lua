@@ -1,7 +1,7 @@
 ---JSON with its fields in a fixed order, and doubles that read back exactly. The usual libraries
 ---write 14 digits, and cannot tell an undefined value from an absent one.
 local number = require("mdiv.number")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local json = {}
 

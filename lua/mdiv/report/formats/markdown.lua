@@ -1,5 +1,5 @@
 ---Markdown, with the pipe tables that GitHub and Pandoc read.
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local markdown = {}
 

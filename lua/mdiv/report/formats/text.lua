@@ -1,6 +1,6 @@
 ---Plain text, at most 80 columns wide.
 local layout = require("mdiv.report.layout")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local text = {}
 

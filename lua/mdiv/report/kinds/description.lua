@@ -3,7 +3,7 @@ local check = require("mdiv.check")
 local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local number = require("mdiv.number")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local description = {}
 

@@ -2,7 +2,7 @@
 ---file, with no ids or style sheet, so that any number of them can also stand in one page.
 local markup = require("mdiv.report.markup")
 local number = require("mdiv.number")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 local element = markup.element
 
