@@ -1,5 +1,6 @@
 #include "core/estimate/distance.h"
 
+#include "core/estimate/kclass.h"
 #include "core/estimate/undefined.h"
 
 static mdiv_status minimize_efficiently(mdiv_context *ctx, mdiv_arena *scratch,
@@ -14,9 +15,10 @@ static mdiv_status minimize_efficiently(mdiv_context *ctx, mdiv_arena *scratch,
     mdiv_moment_variance(&model, size, weight.inverse);
     mdiv_copy(size * size, weight.inverse, weight.matrix);
     if (!mdiv_invert_definite(size, weight.matrix)) return mdiv_unusable_moments(ctx);
-    if (!mdiv_minimize_distance(d, model.observed, &weight, model.xi, beta))
+    mdiv_small_vector from_liml = {0};
+    if (!mdiv_minimize_distance(d, model.observed, &weight, from_liml))
         return mdiv_too_weak(ctx, roots->summary);
-    for (size_t j = 0; j + 1 < d; j++) beta[j] += model.beta[j];
+    for (size_t j = 0; j + 1 < d; j++) beta[j] = model.beta[j] + from_liml[j];
     return MDIV_OK;
 }
 
@@ -32,28 +34,29 @@ mdiv_status mdiv_weighted_distance(mdiv_context *ctx, const mdiv_roots *roots,
     const mdiv_summary *summary = roots->summary;
     const size_t d = summary->d;
     MDIV_TRY(mdiv_require_signal(ctx, roots));
-    mdiv_small_matrix observed, start, omega;
+    MDIV_TRY(mdiv_kclass(ctx, summary, roots->m[0], beta));
+    mdiv_small_matrix observed;
     mdiv_pencil(summary, mdiv_noise_root(summary), observed);
-    mdiv_random_effects(roots, start, omega);
     mdiv_unshear(d, 2, user->origin, observed);
-    mdiv_unshear(d, 2, user->origin, start);
-    if (!mdiv_minimize_distance(d, observed, &user->weight, start, beta))
+    for (size_t j = 0; j + 1 < d; j++) beta[j] += user->origin[j];
+    if (!mdiv_minimize_distance(d, observed, &user->weight, beta))
         return mdiv_too_weak(ctx, summary);
     for (size_t j = 0; j + 1 < d; j++) beta[j] -= user->origin[j];
     return MDIV_OK;
 }
 
-/* The first column of the user's shortest correction, in the model's coordinates. */
-static void user_correction(const mdiv_moment_model *model, const mdiv_user_weight *user,
+/* The covariances that the user's weight implies between the first column of the observed matrix,
+ * in the model's coordinates, and its first entry. */
+static void implied_covariances(const mdiv_moment_model *model, const mdiv_user_weight *user,
                             double *column) {
     const size_t d = model->summary->d;
     mdiv_small_vector b;
-    mdiv_small_matrix correction;
+    mdiv_small_matrix covariance;
     mdiv_error_weights(d, model->beta, b);
     for (size_t j = 1; j < d; j++) b[j] -= user->origin[j - 1];
-    mdiv_shortest_correction(d, &user->weight, b, correction);
-    mdiv_apply(d, correction, b, column);
-    column[0] = 1;
+    mdiv_weight_covariance(d, &user->weight, b, b, covariance);
+    mdiv_apply(d, covariance, b, column);
+    column[0] = mdiv_dot(d, b, column);
 }
 
 /* The sandwich (G'WG)^-1 G'W Delta WG (G'WG)^-1, reduced by hand. Call the first column of the
@@ -70,7 +73,7 @@ static mdiv_status sandwich(mdiv_context *ctx, const mdiv_moment_model *model,
     mdiv_small_vector column = {1}; /* MBTSLS ignores g_0 */
     if (estimator == MDIV_LIML) mdiv_copy(d, model->omega, column);
     if (estimator == MDIV_EMD) mdiv_copy(d, delta, column);
-    if (estimator == MDIV_MD) user_correction(model, user, column);
+    if (estimator == MDIV_MD) implied_covariances(model, user, column);
     for (size_t j = 1; j < d; j++)
         for (size_t i = 1; i < d; i++) {
             const double slope_i = column[i] / column[0], slope_j = column[j] / column[0];

@@ -18,12 +18,6 @@ static double inner(const problem *task, const double *u, const double *v) {
     return mdiv_bilinear(task->size, task->weight->matrix, u, v);
 }
 
-static double distance(const problem *task, const double *xi) {
-    half_matrix gap;
-    for (size_t i = 0; i < task->size; i++) gap[i] = task->target[i] - xi[i];
-    return inner(task, gap, gap);
-}
-
 /* With u = (beta^2, beta, 1), p = g'Wu and q = u'Wu, the best Xi_22 is p/q, and beta is a root of
  * 2p'q - pq', whose fifth powers cancel. Returns the real roots. They are found in units that make
  * q's first and last coefficients one, whatever the units of y and x. */
@@ -44,13 +38,14 @@ static int stationary_points(const problem *task, double *betas) {
 }
 
 static bool minimize_exactly(const problem *task, double *beta) {
+    const double *g = task->target;
     double betas[MDIV_QUARTIC], least = INFINITY;
     const int count = stationary_points(task, betas);
     for (int i = 0; i < count; i++) {
         const double u[] = {betas[i] * betas[i], betas[i], 1};
-        const double xi_22 = inner(task, task->target, u) / inner(task, u, u);
-        const half_matrix xi = {xi_22 * u[0], xi_22 * u[1], xi_22};
-        const double value = distance(task, xi);
+        const double xi_22 = inner(task, g, u) / inner(task, u, u);
+        const double gap[] = {g[0] - xi_22 * u[0], g[1] - xi_22 * u[1], g[2] - xi_22};
+        const double value = inner(task, gap, gap);
         if (xi_22 > 0 && value < least) {
             least = value;
             *beta = betas[i];
@@ -59,74 +54,120 @@ static bool minimize_exactly(const problem *task, double *beta) {
     return isfinite(least);
 }
 
-void mdiv_shortest_correction(size_t d, const mdiv_weight *weight, const double *b,
-                              double *correction) {
-    const size_t size = mdiv_vech_size(d);
-    half_matrix normal, step; /* normal' vech(Xi) = b'Xi b */
+void mdiv_weight_covariance(size_t d, const mdiv_weight *weight, const double *u, const double *v,
+                            double *covariance) {
+    half_matrix form, half; /* form' vech(X) = u'Xv */
     for (size_t j = 0, at = 0; j < d; j++)
-        for (size_t i = j; i < d; i++) normal[at++] = (i == j ? 1 : 2) * b[i] * b[j];
-    mdiv_apply(size, weight->inverse, normal, step);
-    const double rise = mdiv_dot(size, normal, step);
-    for (size_t i = 0; i < size; i++) step[i] /= rise;
-    mdiv_unvech(d, step, correction);
+        for (size_t i = j; i < d; i++) form[at++] = u[i] * v[j] + (i == j ? 0 : u[j] * v[i]);
+    mdiv_apply(mdiv_vech_size(d), weight->inverse, form, half);
+    mdiv_unvech(d, half, covariance);
 }
 
-/* The free parameters are all of vech(Xi) but its first entry, which is Xi_yx Xi_xx^-1 Xi_xy. */
-typedef struct {
-    half_matrix xi, step;
-    mdiv_small_vector beta;
-    double value;
-} iterate;
-
-/* Completes an iterate from its free parameters; false unless Xi_xx is positive definite. The
- * Gauss-Newton step leads to the nearest point of the tangent plane, b'Xi b = 0. */
-static bool evaluate(const problem *task, iterate *at) {
+/* The d x d covariance of Xu with Xv. */
+static void product_covariance(const problem *task, const double *u, const double *v,
+                               double *covariance) {
     const size_t d = task->d;
-    mdiv_small_matrix matrix;
-    mdiv_unvech(d - 1, at->xi + d, matrix);
-    if (!mdiv_invert_definite(d - 1, matrix)) return false;
-    mdiv_apply(d - 1, matrix, at->xi + 1, at->beta);
-    at->xi[0] = mdiv_dot(d - 1, at->xi + 1, at->beta);
-    at->value = distance(task, at->xi);
+    mdiv_small_matrix slice;
+    for (size_t j = 0; j < d; j++) {
+        mdiv_small_vector axis = {0};
+        axis[j] = 1;
+        mdiv_weight_covariance(d, task->weight, axis, v, slice);
+        mdiv_apply(d, slice, u, covariance + j * d);
+    }
+}
 
-    mdiv_small_vector b;
-    mdiv_error_weights(d, at->beta, b);
-    mdiv_shortest_correction(d, task->weight, b, matrix);
-    mdiv_vech(d, matrix, at->step);
-    const double excess = mdiv_bilinear(d, task->observed, b, b);
-    for (size_t i = 0; i < task->size; i++)
-        at->step[i] = task->target[i] - at->xi[i] - excess * at->step[i];
+/* The nearest Xi with Xi b = 0, which is a linear restriction once b is given. With X the observed
+ * matrix and Gamma the variance of Xb, the multiplier is Gamma^-1 Xb and the distance b'X times it. */
+typedef struct {
+    mdiv_small_vector b, multiplier;
+    mdiv_small_matrix precision; /* Gamma^-1 */
+    mdiv_small_matrix xi;
+    double value;
+    bool definite; /* Xi_xx is */
+} projection;
+
+static bool project(const problem *task, const double *beta, projection *at) {
+    const size_t d = task->d;
+    mdiv_small_vector moment;
+    mdiv_error_weights(d, beta, at->b);
+    product_covariance(task, at->b, at->b, at->precision);
+    if (!mdiv_invert_definite(d, at->precision)) return false;
+    mdiv_apply(d, task->observed, at->b, moment);
+    mdiv_apply(d, at->precision, moment, at->multiplier);
+    at->value = mdiv_dot(d, moment, at->multiplier);
+    mdiv_weight_covariance(d, task->weight, at->multiplier, at->b, at->xi);
+    for (size_t i = 0; i < d * d; i++) at->xi[i] = task->observed[i] - at->xi[i];
+    mdiv_small_matrix block;
+    mdiv_trailing_block(d, at->xi, block);
+    at->definite = mdiv_invert_definite(d - 1, block);
     return true;
 }
 
-/* With weak instruments whole steps overshoot or crawl, so the secant of the last two sets the
- * length of the next, and one that climbs is halved. */
-static bool minimize_by_steps(const problem *task, const double *start, double *beta) {
-    const int most_steps = 1000;
-    const double scale = inner(task, task->target, task->target);
-    iterate at = {0}, next = {0};
-    mdiv_vech(task->d, start, at.xi);
-    if (!evaluate(task, &at)) return false;
-    double length = 1, remaining = inner(task, at.step, at.step);
-    for (int count = 0; count < most_steps && remaining > 1e-26 * scale; count++) {
-        for (size_t i = 0; i < task->size; i++) next.xi[i] = at.xi[i] + length * at.step[i];
-        const double rounding = 1e-13 * sqrt(at.value * scale);
-        if (!evaluate(task, &next) || !(next.value <= at.value + rounding)) {
-            length /= 2;
-            continue;
-        }
-        const double progress = remaining - inner(task, at.step, next.step);
-        length *= progress > remaining / 4 ? remaining / progress : 4;
-        at = next;
-        remaining = inner(task, at.step, at.step);
+/* The inverse of half the distance's Hessian in beta, or if not `exact` of Gauss-Newton's
+ * approximation, which leaves out the terms in the multiplier. False unless it is definite. */
+static bool inverse_hessian(const problem *task, const projection *at, bool exact, double *inverse) {
+    const size_t d = task->d;
+    mdiv_small_matrix hessian, slope = {0}, bend = {0};
+    if (exact) {
+        product_covariance(task, at->b, at->multiplier, slope);
+        product_covariance(task, at->multiplier, at->multiplier, bend);
     }
-    mdiv_copy(task->d - 1, at.beta, beta);
-    return remaining <= 1e-18 * scale;
+    for (size_t i = 0; i < d * d; i++) slope[i] = at->xi[i] - slope[i];
+    mdiv_copy(d * d, at->precision, hessian);
+    mdiv_sandwich(d, slope, hessian);
+    for (size_t i = 0; i < d * d; i++) hessian[i] -= bend[i];
+    mdiv_trailing_block(d, hessian, inverse);
+    return mdiv_invert_definite(d - 1, inverse);
+}
+
+/* Finds the step, and the fall in the distance that it promises. Gauss-Newton alone can need
+ * thousands of steps when instruments are weak, so it serves only where Newton's method cannot. */
+static bool find_step(const problem *task, const projection *at, double *step, double *gain) {
+    const size_t d = task->d;
+    mdiv_small_matrix inverse;
+    mdiv_small_vector descent;
+    if (!inverse_hessian(task, at, true, inverse) && !inverse_hessian(task, at, false, inverse))
+        return false;
+    mdiv_apply(d, at->xi, at->multiplier, descent);
+    mdiv_apply(d - 1, inverse, descent + 1, step);
+    *gain = mdiv_dot(d - 1, descent + 1, step);
+    return true;
+}
+
+/* Takes the step, halved until the distance is below `ceiling` and a definite Xi_xx stays so. */
+static bool take_step(const problem *task, const double *step, double ceiling, double *beta,
+                      projection *at) {
+    const bool was_definite = at->definite;
+    mdiv_small_vector trial;
+    for (int halvings = 0; halvings < 40; halvings++) {
+        for (size_t j = 0; j + 1 < task->d; j++) trial[j] = beta[j] + ldexp(step[j], -halvings);
+        if (!project(task, trial, at) || !(at->value < ceiling) || at->definite < was_definite) continue;
+        mdiv_copy(task->d - 1, trial, beta);
+        return true;
+    }
+    return false;
+}
+
+/* Once the gain is a millionth of the distance, rounding would soon hide it; three more steps,
+ * unchecked, each double the digits. */
+static bool minimize_by_steps(const problem *task, double *beta) {
+    const int most_steps = 100, final_steps = 3;
+    const double rounding = 1e-14 * inner(task, task->target, task->target);
+    projection at;
+    if (!project(task, beta, &at)) return false;
+    for (int count = 0, close = 0; close < final_steps; count++) {
+        mdiv_small_vector step;
+        double gain = 0;
+        if (count == most_steps || !find_step(task, &at, step, &gain)) return false;
+        close = gain <= 1e-6 * (at.value + rounding) ? close + 1 : 0;
+        if (!take_step(task, step, close ? INFINITY : at.value, beta, &at)) return false;
+    }
+    return at.definite;
 }
 
 bool mdiv_minimize_distance(size_t d, const double *observed, const mdiv_weight *weight,
-                            const double *start, double *beta) {
+                            double *beta) {
     problem task = {.d = d, .size = mdiv_vech_size(d), .weight = weight, .observed = observed};
     mdiv_vech(d, observed, task.target);
-    return d == 2 ? minimize_exactly(&task, beta) : minimize_by_steps(&task, start, beta);
+    return d == 2 ? minimize_exactly(&task, beta) : minimize_by_steps(&task, beta);
 }

@@ -10,14 +10,13 @@ typedef struct {
     double *matrix, *inverse;
 } mdiv_weight;
 
-/* Finds beta, exactly when d = 2, and otherwise by Gauss-Newton from the d x d matrix `start`.
- * False if the distance has no minimum at a finite beta. */
+/* Finds beta: exactly when d = 2, and otherwise by descent from the value that it holds. False if
+ * the distance has no such minimum at a finite beta. */
 bool mdiv_minimize_distance(size_t d, const double *observed, const mdiv_weight *weight,
-                            const double *start, double *beta);
+                            double *beta);
 
-/* Near beta, the model's one restriction is b'Xi b = 0 with b = (1, -beta). This is the shortest
- * d x d step, in the weight's distance, that raises b'Xi b by one. */
-void mdiv_shortest_correction(size_t d, const mdiv_weight *weight, const double *b,
-                              double *correction);
+/* Read W^-1 as the variance of vech(X). This is then the d x d covariance of X with u'Xv. */
+void mdiv_weight_covariance(size_t d, const mdiv_weight *weight, const double *u, const double *v,
+                            double *covariance);
 
 #endif
