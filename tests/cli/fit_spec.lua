@@ -33,7 +33,7 @@ describe("mdiv fit", function()
   it("passes each flag to the fit", function()
     local flags = " --estimators fuller,kclass --where 'age > 25' --weights w --cluster court"
       .. " --level 0.9 --moments exact --threads 1 --small --fuller-c 4 --kappa 0.5"
-      .. " --beta0 -0.25 --show controls,first-stage,reduced-form --format json"
+      .. " --beta0 -0.25 --show controls,first-stage,reduced-form --digits 6"
     local expected = library_fit({
       estimators = { "fuller", "kclass" },
       where = "age > 25",
@@ -48,7 +48,7 @@ describe("mdiv fit", function()
       beta0 = -0.25,
       show = { "controls", "first_stage", "reduced_form" },
     })
-    assert.equal(mdiv.report(expected, { format = "json" }), shell.output(CALL .. flags))
+    assert.equal(mdiv.report(expected, { digits = 6 }), shell.output(CALL .. flags))
   end)
 
   it("reads standard input", function()

@@ -71,6 +71,7 @@ describe("report.plots", function()
     local rays = { { -math.huge, -1 }, { 2, math.huge } }
     local fit = sample({ with = { sets = { { method = "clr", level = 0.95, intervals = rays } } } })
     local source = {
+      design = {},
       to_table = function()
         return fit
       end,

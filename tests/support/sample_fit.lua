@@ -40,7 +40,7 @@ return function(options)
       { test = "modified_cd", statistic = 161.46, df = 179, p = 0.821 },
     },
     sets = { { method = "clr", level = 0.95, intervals = { { 0.1 * scale, 0.6 * scale } } } },
-    recommendation = { estimator = "liml", inference = "md", reason = "the instruments are many" },
+    recommendation = { estimator = "liml", inference = "md", reason = "The instruments are many." },
     notes = { { code = "rows_missing", message = name or "3 rows were dropped", severity = "note" } },
   }
   for field, value in pairs(options.with or {}) do

@@ -1,5 +1,6 @@
 ---`mdiv fit`: one model, or several side by side.
 local check = require("mdiv.check")
+local failure = require("mdiv.data.failure")
 local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
@@ -96,39 +97,21 @@ local function check_call(args, format)
   end
 end
 
----@param model table a fit
----@param path string
----@return true?, string?, string?
-local function save_rows(model, path)
-  local rows, message, code = model:rows()
-  if not rows then
-    return nil, message, code
-  end
-  return rows:write_csv(path)
-end
-
 ---@param args table
 ---@return true?, string?, string?
 function fit.run(args)
   local options, report_options = fit_options(args), report_flags.options(args, #args.formulas)
   check_call(args, report_options.format)
-  local data, message, code = model_flags.read(args, args.formulas)
-  if not data then
-    return nil, message, code
-  end
-  local fits = {}
+  local data, fits = failure.unless(model_flags.read(args, args.formulas)), {}
   for i, formula in ipairs(args.formulas) do
-    fits[i], message, code = mdiv.fit(formula, data, options)
-    if not fits[i] then
+    local model, message, code = mdiv.fit(formula, data, options)
+    if not model then
       return nil, (#args.formulas > 1 and ("model %d: "):format(i) or "") .. message, code
     end
+    fits[i] = model
   end
   if args.rows then
-    local saved
-    saved, message, code = save_rows(fits[1], args.rows)
-    if not saved then
-      return nil, message, code
-    end
+    failure.unless(failure.unless(fits[1]:rows()):write_csv(args.rows))
   end
   return report_flags.deliver(args, report_options, fits)
 end

@@ -1,6 +1,7 @@
 ---The command's frame: chooses a subcommand, and turns its outcome into a message and a status.
 local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
+local failure = require("mdiv.data.failure")
 local flags = require("mdiv.cli.flags")
 local process = require("mdiv.process")
 
@@ -10,7 +11,7 @@ local cli = {}
 ---@class mdiv.Command
 ---@field example string
 ---@field define fun(parser: table) declares its arguments on an argparse parser
----@field run fun(args: table): true?, string?, string? returns true, or nil, message and code
+---@field run fun(args: table): true?, string?, string? true, or a failure, returned or thrown
 ---@field passes_words boolean? its words are not options of its own
 
 ---`blas_threads`: OpenBLAS keeps its own threads. Elsewhere mdiv runs the threads, and OpenBLAS's
@@ -85,7 +86,9 @@ local function dispatch(words)
     return console.write(usage)
   end
   require("mdiv.configure")({ progress = console.progress })
-  return command.run(args)
+  return failure.catch(function()
+    return failure.unless(command.run(args))
+  end)
 end
 
 ---A caller's mistake is raised with no position, so an error that has one is not the user's.

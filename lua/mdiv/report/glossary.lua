@@ -7,7 +7,7 @@ local TESTS = {
   anderson_rubin_lr = "Anderson-Rubin LR",
   modified_cd = "Modified Cragg-Donald",
   anderson_rubin = "Anderson-Rubin",
-  clr = "Conditional LR",
+  clr = "CLR",
 }
 
 local ESTIMATORS = { fuller = "Fuller", kclass = "k-class", md = "MD" }
@@ -78,8 +78,8 @@ function glossary.test(name)
 end
 
 local FEW, FEW_CONTROLS = "few instruments", "few controls"
-local EQUAL, NORMAL = "errors of equal variance", "normal errors"
-local ONE_EFFECT = "one effect for everyone"
+local EQUAL, NORMAL = "homoskedasticity", "normal errors"
+local ONE_EFFECT = "a constant effect"
 
 ---What each kind of error asks of the data, for the estimators that have it.
 local NEEDS = {
@@ -101,8 +101,9 @@ local IN_PLACE_OF_FEW = { ujive = false, ijive = FEW_CONTROLS, jive1 = FEW_CONTR
 ---What it is worth saying that a method does without.
 local FREEDOMS = {
   { FEW, "many instruments" },
-  { EQUAL, "unequal variances" },
-  { ONE_EFFECT, "effects that vary" },
+  { FEW_CONTROLS, "many controls" },
+  { EQUAL, "heteroskedasticity" },
+  { ONE_EFFECT, "varying effects" },
 }
 
 ---@param words string[]
@@ -132,6 +133,7 @@ function glossary.assumptions(row)
   if instead ~= nil and row.inference == "cluster" then
     needs[#needs + 1] = "no bias from the other rows of a cluster"
   end
+  needed[FEW_CONTROLS] = needed[FEW_CONTROLS] or needed[FEW]
   local allows, sentences = {}, {}
   for _, freedom in ipairs(FREEDOMS) do
     allows[#allows + 1] = not needed[freedom[1]] and freedom[2] or nil

@@ -3,6 +3,7 @@
 ---A module in kinds/ knows one kind of result. It turns results into a document (document.lua),
 ---which the formats for readers set, and into records for the formats that programs read.
 local check = require("mdiv.check")
+local failure = require("mdiv.data.failure")
 local output = require("mdiv.output")
 
 local report = {}
@@ -100,7 +101,7 @@ local function examine(sources)
     if not is_result(source) then
       check.fail("item %d of the list is not a result, such as a fit", i)
     end
-    results[i] = source.to_table and source:to_table() or source
+    results[i] = source.to_table and failure.unless(source:to_table()) or source
     check.one_of("kind of result", results[i].kind, KINDS)
     if results[i].kind ~= results[1].kind then
       check.fail("a %s and a %s cannot share a report", results[1].kind, results[i].kind)
@@ -119,13 +120,10 @@ local function compose(sources, options)
   return require("mdiv.report.document").printable(document)
 end
 
----The report as text. With `output` it also replaces that file, which may fail.
----@param subject table a result, its `to_table()`, or a list of these
+---@param subject table
 ---@param options mdiv.ReportOptions?
----@return string? text
----@return string? message
----@return string? code
-function report.render(subject, options)
+---@return string
+local function render(subject, options)
   local sources = list_of(subject)
   options = report.check_options(options, #sources)
   local format = require("mdiv.report.formats." .. options.format)
@@ -140,22 +138,23 @@ function report.render(subject, options)
     text = format.render(compose(sources, options))
   end
   if options.output then
-    local done, message, code = output.replace(options.output, text)
-    if not done then
-      return nil, message, code
-    end
+    failure.unless(output.replace(options.output, text))
   end
   return text
 end
 
----The HTML page's plots, each a whole SVG file. With `folder`, they are also saved as NAME.svg.
+---The report as text. With `output` it also replaces that file.
 ---@param subject table a result, its `to_table()`, or a list of these
----@param options { folder: string?, labels: string[]? }?
----@return { name: string, svg: string }[]? plots
----@return string? message
----@return string? code
-function report.plots(subject, options)
-  options = check.options(options, { folder = output.path, labels = check.table })
+---@param options mdiv.ReportOptions?
+---@return string? text, string? message, string? code
+function report.render(subject, options)
+  return failure.catch(render, subject, options)
+end
+
+---@param subject table
+---@param options { folder: string?, labels: string[]? }
+---@return { name: string, svg: string }[]
+local function draw_plots(subject, options)
   local sources, plots = list_of(subject), {}
   local document = compose(sources, report.check_options({ labels = options.labels }, #sources))
   for _, block in ipairs(document.blocks) do
@@ -163,18 +162,21 @@ function report.plots(subject, options)
     plots[#plots + 1] = svg and { name = block.name, svg = svg } or nil
   end
   if options.folder then
-    local done, message, code = output.make_folder(options.folder)
+    failure.unless(output.make_folder(options.folder))
     for _, plot in ipairs(plots) do
-      if done then
-        done, message, code =
-          output.replace(("%s/%s.svg"):format(options.folder, plot.name), plot.svg)
-      end
-    end
-    if not done then
-      return nil, message, code
+      failure.unless(output.replace(("%s/%s.svg"):format(options.folder, plot.name), plot.svg))
     end
   end
   return plots
+end
+
+---The HTML page's plots, each a whole SVG file. With `folder`, they are also saved as NAME.svg.
+---@param subject table a result, its `to_table()`, or a list of these
+---@param options { folder: string?, labels: string[]? }?
+---@return { name: string, svg: string }[]? plots, string? message, string? code
+function report.plots(subject, options)
+  options = check.options(options, { folder = output.path, labels = check.table })
+  return failure.catch(draw_plots, subject, options)
 end
 
 return setmetatable(report, {

@@ -81,14 +81,13 @@ local function add_summary(rows, fits, show)
     local test = parts.where(fit.tests, "test", "modified_cd")[1]
     return test and digits.p(test.p)
   end)
-  add_row(rows, fits, "Conditional LR set", function(fit, i)
+  add_row(rows, fits, "CLR set", function(fit, i)
     local set = parts.where(fit.sets, "method", "clr")[1]
     return set and digits.set(show[i][fit.endogenous[1]], set.intervals)
   end)
-  add_row(rows, fits, "Conditional LR p", function(fit)
+  add_row(rows, fits, "CLR p", function(fit)
     local test = parts.where(fit.tests, "test", "clr")[1]
-    return test and test.beta0 ~= 0 and ("%s (%s)"):format(digits.p(test.p), parts.hypothesis(test))
-      or nil
+    return test and test.p and ("%s (%s)"):format(digits.p(test.p), parts.hypothesis(test)) or nil
   end)
 end
 
@@ -109,7 +108,9 @@ local function caption(fits)
   add(has.test, "Overidentification is by the modified Cragg-Donald test.")
   add(
     has.set,
-    ("The %s set allows weak instruments."):format(parts.shared_level(fits) or "confidence")
+    ("The %s conditional likelihood-ratio (CLR) set allows weak instruments."):format(
+      parts.shared_level(fits) or "confidence"
+    )
   )
   return table.concat(sentences, " ")
 end

@@ -1,4 +1,5 @@
 ---The figures of one fit, or of several.
+local failure = require("mdiv.data.failure")
 local glossary = require("mdiv.report.glossary")
 local parts = require("mdiv.report.kinds.fit.parts")
 
@@ -64,17 +65,16 @@ end
 ---@param fit table
 ---@param source table
 ---@param title string
----@return string? svg nil for a fit that has no rows
+---@return string svg
 local function draw_reduced_form(fit, source, title)
-  local outcome, regressor, weights = source:instrumented()
-  return outcome
-    and require("mdiv.report.plot.slopes").draw({
-      title = title,
-      x = { label = "First stage of " .. fit.endogenous[1], values = regressor },
-      y = { label = "Reduced form of " .. fit.outcome, values = outcome },
-      weights = weights,
-      lines = fitted_slopes(fit),
-    })
+  local outcome, regressor, weights = failure.unless(source:instrumented())
+  return require("mdiv.report.plot.slopes").draw({
+    title = title,
+    x = { label = "First stage of " .. fit.endogenous[1], values = regressor },
+    y = { label = "Reduced form of " .. fit.outcome, values = outcome },
+    weights = weights,
+    lines = fitted_slopes(fit),
+  })
 end
 
 ---@param name string
@@ -106,7 +106,7 @@ function figures.add(document, fits, sources, labels)
     })
   end
   for i, fit in ipairs(fits) do
-    if sources[i].instrumented and #fit.endogenous == 1 then
+    if sources[i].design and #fit.endogenous == 1 then
       local title = "Reduced form against first stage" .. (labels and " " .. labels[i] or "")
       document:figure({
         name = numbered("reduced-form", i, #fits),

@@ -158,8 +158,10 @@ function parts.advice(fit, show)
       )
     end
   end
+  if advice.estimator and #sentences == 0 then
+    sentences[1] = glossary.method(advice) .. ", which is not among the estimates asked for."
+  end
   sentences[#sentences + 1] = advice.reason
-    and advice.reason:gsub("^[a-z]", string.upper):gsub("[^.]$", "%0.")
   return table.concat(sentences, " ")
 end
 

@@ -21,7 +21,7 @@ local function facts(fit)
   if #fit.endogenous == 1 then
     items[#items + 1] = { "First-stage F", digits.statistic(fit.first_stage_f) }
   else
-    items[#items + 1] = { "Joint first-stage F", digits.statistic(fit.first_stage_f) }
+    items[#items + 1] = { "Rank statistic (F)", digits.statistic(fit.first_stage_f) }
     for _, regressor in ipairs(fit.regressor_f) do
       add("F for " .. regressor.term, regressor.f, digits.statistic)
     end
@@ -69,7 +69,8 @@ local function tests_table(fit)
   local rows, in_full = {}, #parts.where(fit.estimates, "main", true) == #fit.estimates
   local modified = parts.where(fit.tests, "test", "modified_cd")[1]
   for _, test in ipairs(fit.tests) do
-    if not test.beta0 and (test == modified or in_full or not (modified and modified.p)) then
+    local has_set = test.test == "anderson_rubin" or test.test == "clr"
+    if not has_set and (test == modified or in_full or not (modified and modified.p)) then
       local name, statistic = glossary.test(test.test), digits.statistic(test.statistic)
       rows[#rows + 1] = { name, statistic, digits.count(test.df), digits.p(test.p) }
     end
@@ -77,9 +78,9 @@ local function tests_table(fit)
   local caption = "A small p-value says that an instrument is invalid, or that the effect varies. "
     .. (#rows > 1 and "Only the modified test allows many instruments and controls. " or "")
     .. (#rows > 1 and "All assume" or "The test assumes")
-    .. (fit.clusters and " equal variances and no clusters." or " equal variances.")
+    .. (fit.clusters and " homoskedasticity and no clusters." or " homoskedasticity.")
   return {
-    title = "Do the instruments agree?",
+    title = "Overidentification: do the instruments agree?",
     columns = {
       { heading = "Test" },
       { heading = "Statistic", align = "right" },
@@ -109,8 +110,9 @@ local function sets_table(fit, show)
     { heading = "Method" },
     { heading = digits.percent(fit.level) .. " confidence set", align = "right" },
   }
-  local caption = "These hold however weak the instruments are. They assume equal variances"
-    .. (fit.clusters and ", one effect and no clusters." or " and one effect.")
+  local caption = "These hold however weak the instruments are. They assume homoskedasticity"
+    .. (fit.clusters and ", a constant effect and no clusters." or " and a constant effect.")
+    .. " CLR: conditional likelihood ratio."
   local rows, said = {}, {}
   for i, set in ipairs(fit.sets) do
     rows[i] = { glossary.test(set.method), digits.set(show, set.intervals) }
@@ -121,7 +123,7 @@ local function sets_table(fit, show)
     end
   end
   local tested = parts.where(fit.tests, "test", "anderson_rubin")[1]
-  if tested then
+  if tested and tested.beta0 then
     columns[3] = { heading = "p-value, " .. parts.hypothesis(tested), align = "right" }
     for i, set in ipairs(fit.sets) do
       rows[i][3] = digits.p((parts.where(fit.tests, "test", set.method)[1] or {}).p)
