@@ -1,8 +1,22 @@
 #include "table/column.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "core/base/memory.h"
+
+/* A new column is written in full at once, and one request for its pages costs less than a fault
+ * for each. Only a hint: a kernel that does not know it changes nothing. */
+static void request_pages(char *block, size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = page - (uintptr_t)block % page;
+    if (bytes >= 64 * page)
+        madvise(block + lead, (bytes - lead) / page * page, MADV_POPULATE_WRITE);
+#else
+    (void)block, (void)bytes;
+#endif
+}
 
 mdiv_status mdiv_column_allocate(mdiv_context *ctx, mdiv_column_kind kind, size_t length,
                                  mdiv_column *column) {
@@ -10,6 +24,7 @@ mdiv_status mdiv_column_allocate(mdiv_context *ctx, mdiv_column_kind kind, size_
     MDIV_TRY(mdiv_require_memory(ctx, (double)length * (double)size, "a column"));
     void *block = mdiv_allocate(length, size);
     if (!block) return mdiv_out_of_memory(ctx);
+    request_pages(block, length * size);
     *column = (mdiv_column){.kind = kind,
                             .length = length,
                             .values = kind == MDIV_FACTOR ? NULL : block,

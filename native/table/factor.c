@@ -34,15 +34,17 @@ static double number_of_key(uint64_t key) {
 static bool code_by_offset(const double *values, mdiv_column *factor, double *least) {
     int32_t *codes = factor->owned, low = INT32_MAX, high = -INT32_MAX;
     const int32_t missing = INT32_MIN;
-    for (size_t i = 0; i < factor->length; i++) {
-        codes[i] = fabs(values[i]) <= INT32_MAX ? (int32_t)values[i] : missing;
-        if (codes[i] == missing && isnan(values[i])) continue;
-        if (codes[i] == missing || codes[i] != values[i]) return false;
+    const size_t length = factor->length;
+    for (size_t i = 0; i < length; i++) {
+        codes[i] = missing;
+        if (isnan(values[i])) continue;
+        if (fabs(values[i]) > INT32_MAX || (int32_t)values[i] != values[i]) return false;
+        codes[i] = (int32_t)values[i];
         low = codes[i] < low ? codes[i] : low;
         high = codes[i] > high ? codes[i] : high;
     }
-    if (low > high || !mdiv_keys_are_dense((double)high - low + 1, factor->length)) return false;
-    for (size_t i = 0; i < factor->length; i++)
+    if (low > high || !mdiv_keys_are_dense((double)high - low + 1, length)) return false;
+    for (size_t i = 0; i < length; i++)
         codes[i] = codes[i] == missing ? MDIV_MISSING_CODE : codes[i] - low;
     factor->levels = high - low + 1;
     *least = low;
@@ -91,16 +93,21 @@ static uint64_t cell_key(const void *source, size_t row) {
     return (uint64_t)pair->a[row] * pair->b_levels + (uint64_t)pair->b[row];
 }
 
+/* The same key where it fits a code, in a loop that the compiler can vectorise. */
+static void code_by_position(const int32_t *a, const int32_t *b, int32_t b_levels, size_t length,
+                             int32_t *restrict codes) {
+    for (size_t i = 0; i < length; i++) {
+        const int32_t position = a[i] * b_levels + b[i];
+        codes[i] = (a[i] | b[i]) < 0 ? MDIV_MISSING_CODE : position;
+    }
+}
+
 static mdiv_status number_cells(mdiv_context *ctx, const mdiv_column *a, const mdiv_column *b,
                                 mdiv_column *cells, uint64_t **keys) {
     const factor_pair pair = {a->codes, b->codes, (uint64_t)b->levels};
     if (!mdiv_keys_are_dense((double)a->levels * b->levels, cells->length))
         return mdiv_levels_from_keys(ctx, cell_key, &pair, cells, keys);
-    int32_t *codes = cells->owned;
-    for (size_t i = 0; i < cells->length; i++) {
-        const uint64_t key = cell_key(&pair, i);
-        codes[i] = key == MDIV_MISSING_KEY ? MDIV_MISSING_CODE : (int32_t)key;
-    }
+    code_by_position(a->codes, b->codes, b->levels, cells->length, cells->owned);
     cells->levels = a->levels * b->levels;
     return mdiv_levels_from_codes(ctx, cells, keys);
 }

@@ -268,7 +268,7 @@ function Data:head(count)
 end
 
 ---@param self mdiv.Data
----@param write fun(text: string)
+---@param write fun(text: string): boolean false once a write has failed
 local function write_lines(self, write)
   local columns, cells = self:columns(), {}
   write(csv.line(self._names))
@@ -276,7 +276,9 @@ local function write_lines(self, write)
     for i, values in ipairs(columns) do
       cells[i] = values[row]
     end
-    write(csv.line(cells, #columns))
+    if not write(csv.line(cells, #columns)) then
+      return
+    end
   end
 end
 
@@ -285,6 +287,7 @@ function Data:to_csv()
   local lines = {}
   write_lines(self, function(line)
     lines[#lines + 1] = line
+    return true
   end)
   return table.concat(lines)
 end

@@ -58,7 +58,8 @@ local function refuse_shape(nodes, marks)
     local problem = "a ~ goes before the instruments, as in %s ~ %s | %s ~ %s"
     place.fail(fourth, problem, quote(first), quote(second), quote(third), quote(fourth))
   elseif marks == "~" then
-    place.fail(second, "there are no instruments; the form is %s", FORM)
+    local stata = place.text(second):find("%([^()=]+=[^=]") and ", so (x = z) is | x ~ z" or ""
+    place.fail(second, "there are no instruments; the form is %s%s", FORM, stata)
   elseif marks:find("^~||?~|$") then
     place.fail(nodes[#nodes], "nothing follows the instruments; the form is %s", FORM)
   end

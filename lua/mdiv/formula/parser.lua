@@ -45,8 +45,8 @@ local INFIX = {
 local PREFIX = { ["!"] = RANK.comparison, ["-"] = RANK.power, ["+"] = RANK.power }
 
 local MISPLACED = {
-  ["="] = "compare with ==, and write Stata's (x = z) as '| x ~ z'",
-  ["~"] = "it only parts the sides of a formula, outside any brackets; 'not' is !",
+  ["="] = "compare with ==",
+  ["~"] = "a formula has it outside all brackets, and a condition is negated with !",
   [")"] = "it closes no bracket",
   [","] = "join terms with +, and conditions with &",
   [".."] = "it stands between two column names, as in z1..z9",

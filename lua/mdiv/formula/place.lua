@@ -1,5 +1,6 @@
 ---Errors that point at a place in a formula or an expression.
 local check = require("mdiv.check")
+local unicode = require("mdiv.report.unicode")
 
 ---@class mdiv.Source
 ---@field text string
@@ -12,13 +13,7 @@ local check = require("mdiv.check")
 
 local place = {}
 
-local MARGIN, LONGEST_MARK, LONGEST_QUOTE = 30, 30, 200
-
----@param text string
----@return integer
-local function width(text)
-  return utf8.len(text) or #text
-end
+local MARGIN, LONGEST_WHOLE, LONGEST_QUOTE = 22, 76, 200
 
 ---The start of the character that holds byte `at`.
 ---@param text string
@@ -53,22 +48,24 @@ function place.quote(at)
   return place.clip(place.text(at))
 end
 
+---@param text string
+---@return string
+local function on_one_line(text)
+  return unicode.printable((text:gsub("[\t\r\n]", " ")))
+end
+
 ---Two lines: the text around a place, and a mark under it.
 ---@param at mdiv.Place
 ---@return string
 local function excerpt(at)
   local text = at.source.text
-  local margin = #text <= 76 and #text or MARGIN
+  local margin = #text <= LONGEST_WHOLE and LONGEST_WHOLE or MARGIN
   local first = boundary(text, math.max(at.from - margin, 1))
-  local before = (first > 1 and "..." or "") .. text:sub(first, at.from - 1)
-  local marked = place.clip(place.text(at), math.max(margin, LONGEST_MARK))
-  local after = place.clip(text:sub(at.to + 1), margin)
-  local line = (before .. marked .. after):gsub("[\0-\31\127]", " ")
-  return ("  %s\n  %s%s"):format(
-    line,
-    (" "):rep(width(before)),
-    ("^"):rep(math.max(width(marked), 1))
-  )
+  local before = (first > 1 and "..." or "") .. on_one_line(text:sub(first, at.from - 1))
+  local marked = on_one_line(place.clip(place.text(at), margin))
+  local after = on_one_line(place.clip(text:sub(at.to + 1), margin))
+  local mark = (" "):rep(unicode.width(before)) .. ("^"):rep(math.max(unicode.width(marked), 1))
+  return ("  %s%s%s\n  %s"):format(before, marked, after, mark)
 end
 
 ---Raises a caller's mistake, and shows where it is.
@@ -76,8 +73,8 @@ end
 ---@param format string
 ---@param ... any
 function place.fail(at, format, ...)
-  local character = width(at.source.text:sub(1, at.from - 1)) + 1
-  local problem = format:format(...)
+  local character = (utf8.len(at.source.text, 1, at.from - 1) or at.from - 1) + 1
+  local problem = on_one_line(format:format(...))
   check.fail("in %s, at character %d: %s\n%s", at.source.what, character, problem, excerpt(at))
 end
 

@@ -125,7 +125,7 @@ local function drop_weightless(scope, weights, rows)
   local summary = values:summary()
   if summary.negative > 0 then
     local first = origin.place(scope.data, (first_where(compute("<", values, 0), rows)))
-    local format = "weights cannot be negative, but %s is in %s (the first is %s)"
+    local format = "weights cannot be negative, but %s is negative in %s (the first is %s)"
     failure.throw("data", format, weights.name, rows_text(summary.negative), first)
   elseif summary.zeros == 0 then
     return rows

@@ -137,7 +137,14 @@ function Scope:as_text(step, value, text, user)
   if labels and (user.level ~= "comparison" or user.operators[1].value:find("^[=!]")) then
     return column.factor(value, labels)
   end
-  return self:refuse_text(text, user)
+  if text.kind == "column" then
+    origin.refuse_text(self.data, text.value, place.quote(user) .. " compares with a number")
+  end
+  return place.fail(
+    text.at,
+    "%s is not text, so it cannot be compared with this",
+    place.quote(step.at)
+  )
 end
 
 ---Warns of a text that no row has, which is most often a slip.
