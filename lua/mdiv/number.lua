@@ -13,8 +13,8 @@ end
 ---@param text string one number, as printf wrote it
 ---@return string
 local function with_point(text)
-  local point = locale_point()
-  local at = point ~= "." and text:find(point, 1, true)
+  local point = not text:find(".", 1, true) and locale_point()
+  local at = point and text:find(point, 1, true)
   return at and text:sub(1, at - 1) .. "." .. text:sub(at + #point) or text
 end
 
@@ -35,7 +35,7 @@ function number.text(value)
   -- %g drops trailing zeros, so 15 digits give any shorter form, but for a subnormal number.
   for digits = math.abs(value) < SMALLEST_NORMAL and 1 or 15, 16 do
     local text = ("%." .. digits .. "g"):format(value)
-    if (tonumber(text) + 0.0) == value then
+    if tonumber(text) + 0.0 == value then
       return with_point(text)
     end
   end

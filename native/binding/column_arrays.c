@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "binding/column.h"
+#include "table/read/cell.h"
 
 typedef struct {
     lua_Integer length;
@@ -89,16 +90,15 @@ static void code_texts(lua_State *L, mdiv_column *factor) {
 }
 
 typedef struct {
-    const char *bytes;
-    size_t size;
+    mdiv_text text;
     int32_t code;
 } label;
 
-/* By bytes, so that the order does not depend on the locale. */
+/* The order that text has when it is read from a file. No locale changes it. */
 static int compare_labels(const void *a, const void *b) {
-    const label *left = a, *right = b;
-    const int order = memcmp(left->bytes, right->bytes, mdiv_min(left->size, right->size));
-    return order ? order : (left->size > right->size) - (left->size < right->size);
+    const mdiv_text left = ((const label *)a)->text, right = ((const label *)b)->text;
+    const int order = mdiv_natural_order(left, right);
+    return order ? order : strcmp(left.start, right.start); /* Lua ends a string with NUL */
 }
 
 /* Fills the factor on top of the stack, with its levels in the order of their labels. */
@@ -110,14 +110,14 @@ static void fill_factor(lua_State *L, mdiv_column *factor) {
     int32_t *rank = lua_newuserdatauv(L, levels * sizeof *rank, 0), *codes = factor->owned;
     for (lua_pushnil(L); lua_next(L, code_of); lua_pop(L, 1)) {
         const int32_t code = (int32_t)lua_tointeger(L, -1);
-        labels[code].bytes = lua_tolstring(L, -2, &labels[code].size);
+        labels[code].text.start = lua_tolstring(L, -2, &labels[code].text.length);
         labels[code].code = code;
     }
     qsort(labels, levels, sizeof *labels, compare_labels);
     lua_createtable(L, factor->levels, 0);
     for (int32_t level = 0; level < factor->levels; level++) {
         rank[labels[level].code] = level;
-        lua_pushlstring(L, labels[level].bytes, labels[level].size);
+        lua_pushlstring(L, labels[level].text.start, labels[level].text.length);
         lua_rawseti(L, -2, level + 1);
     }
     for (size_t i = 0; i < factor->length; i++)

@@ -83,7 +83,9 @@ static bool is_whole(double finite) {
 
 static mdiv_column_summary summarise_numbers(const double *values, size_t length) {
     mdiv_column_summary summary = {.min = INFINITY, .max = -INFINITY, .whole = true};
-    const double share = 1 / (double)mdiv_max(length, 1); /* so that the sum cannot overflow */
+    int bits = 0;
+    frexp((double)length, &bits);
+    const double share = ldexp(1, -bits); /* exact, and small enough that the sum cannot overflow */
     double sum = 0;
     for (size_t i = 0; i < length; i++) {
         const double value = values[i];

@@ -25,6 +25,10 @@ describe("a column", function()
     assert.same({}, { values[0], values[3], values[1.5], values[math.mininteger], values.other })
   end)
 
+  it("orders text as people do, and keeps cases apart", function()
+    assert.same({ "a", "J2", "j2", "J10" }, column.from({ "J10", "j2", "J2", "a" }):labels())
+  end)
+
   it("keeps long integers distinct, as a factor", function()
     local ids = column.from({ 12345678901234567, 12345678901234568 })
     assert.same({ "12345678901234567", "12345678901234568" }, ids:labels())

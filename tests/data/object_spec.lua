@@ -127,6 +127,35 @@ describe("a data object", function()
     assert.not_matches("more rows", tostring(data:head(25)))
   end)
 
+  it("writes CSV that reads back the same", function()
+    local folder <close> = scratch()
+    local data = mdiv.data({
+      number = { 0.1 + 0.2, -1e-310, 2 ^ 53, math.huge, nil, 1234.567 },
+      truth = { true, false, true, nil, false, true },
+      ["=text, odd"] = { "=1+1", "'-x", 'a "b"; c', "two\nlines", nil, "größe" },
+      country = { "NA", "DE", nil, "FR", "NA", "US" },
+      id = { 12345678901234567, 12345678901234568, 1, 2, 3, 4 },
+    })
+    assert(data:write_csv(folder:path("data.csv")))
+    local again = assert(mdiv.read(folder:path("data.csv")))
+    assert.same(data:names(), again:names())
+    for row = 1, #data do
+      assert.same(data:row(row), again:row(row))
+    end
+  end)
+
+  it("leaves no file when writing is cancelled", function()
+    local folder <close> = scratch()
+    local before = mdiv.configure({
+      progress = function()
+        return false
+      end,
+    })
+    local _, _, code = mdiv.data({ a = column.repeated(1, 5000) }):write_csv(folder:path("a.csv"))
+    mdiv.configure(before)
+    assert.same({ "cancelled", {} }, { code, folder:files() })
+  end)
+
   it("writes CSV", function()
     local folder <close> = scratch()
     assert(people():write_csv(folder:path("people.csv")))

@@ -81,7 +81,7 @@ describe("an error in a formula", function()
     { "'w'", "backticks" },
     { "2w", "`2w`" },
     { ".", "name each column" },
-    { "log(w + v", "never closed" },
+    { "log(w + v", "still open at the ~" },
     { "i.year", "factor(year)" },
     { "c.w#c.w", "a#b as a:b" },
     { "L.w", "no lags" },

@@ -43,7 +43,17 @@ describe("the terms of a formula", function()
 
   it("takes names with dots, UTF-8 letters, or anything in backticks", function()
     local values, changes = frames.data().v, {}
-    for _, name in ipairs({ "pop.1980", ".id", "größe", "年齢", "a b", "a`b", "or", "2x", "a..b" }) do
+    for _, name in ipairs({
+      "pop.1980",
+      ".id",
+      "größe",
+      "年齢",
+      "a b",
+      "a`b",
+      "or",
+      "2x",
+      "a..b",
+    }) do
       changes[name] = values
     end
     local text = "0 + pop.1980 + .id + größe + 年齢 + `a b` + `a\\`b` + `or` + `2x` + `a..b`"

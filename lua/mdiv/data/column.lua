@@ -147,7 +147,7 @@ function column.cross(a, b)
   return cells
 end
 
----Each text's rank among `texts` by bytes, which no locale changes. Equal texts share a rank.
+---Each text's rank among `texts`, in the order of a factor's levels. Equal texts share a rank.
 ---@param texts string[]
 ---@return mdiv.Column
 function column.ranks(texts)

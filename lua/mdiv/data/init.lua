@@ -1,6 +1,7 @@
 ---The data object: named columns of one length.
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
+local core = require("mdiv.core")
 local csv = require("mdiv.csv")
 local failure = require("mdiv.data.failure")
 local new_scope = require("mdiv.formula.scope")
@@ -23,7 +24,7 @@ local data = {}
 ---@field private _printed integer the most rows that printing shows
 local Data = {}
 
-local PRINTED_ROWS = 10
+local PRINTED_ROWS, ROWS_PER_REPORT = 10, 4096
 
 local metatable = { __name = "mdiv.data" }
 
@@ -278,18 +279,24 @@ local function write_lines(self, write)
     end
     if not write(csv.line(cells, #columns)) then
       return
+    elseif row % ROWS_PER_REPORT == 0 then
+      failure.unless(core.progress("writing", row / self._rows))
     end
   end
 end
 
----@return string
+---@return string? text
+---@return string? message
+---@return string? code
 function Data:to_csv()
-  local lines = {}
-  write_lines(self, function(line)
-    lines[#lines + 1] = line
-    return true
+  return failure.catch(function()
+    local lines = {}
+    write_lines(self, function(line)
+      lines[#lines + 1] = line
+      return true
+    end)
+    return table.concat(lines)
   end)
-  return table.concat(lines)
 end
 
 ---Replaces the file whole, or not at all.
@@ -298,8 +305,10 @@ end
 ---@return string? message
 ---@return string? code
 function Data:write_csv(path)
-  return output.replace(path, function(write)
-    write_lines(self, write)
+  return failure.catch(function()
+    return failure.unless(output.replace(path, function(write)
+      write_lines(self, write)
+    end))
   end)
 end
 

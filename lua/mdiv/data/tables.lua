@@ -8,21 +8,14 @@ local tables = {}
 ---@param by_name table<string, any>
 ---@return string[]
 local function sorted_names(by_name)
-  local names, keys, sorted = {}, {}, {}
+  local names = {}
   for name in pairs(by_name) do
     if type(name) ~= "string" or name == "" then
       check.fail("a column's name must be text, got '%s'", tostring(name))
     end
-    local padded = name:gsub("%d+", function(digits)
-      return ("0"):rep(20 - #digits) .. digits
-    end)
-    names[#names + 1], keys[#keys + 1] = name, padded .. "\0" .. name
+    names[#names + 1] = name
   end
-  local ranks = column.ranks(keys)
-  for i, name in ipairs(names) do
-    sorted[ranks[i]] = name
-  end
-  return sorted
+  return #names > 0 and column.from(names):labels() or names
 end
 
 ---@param records table

@@ -20,8 +20,9 @@ local IDIOMS = {
 
 ---@param name string
 ---@param names string[]
+---@param advice string?
 ---@return string
-local function hint(name, names)
+local function hint(name, names, advice)
   for _, idiom in ipairs(IDIOMS) do
     local rest = name:match(idiom[1])
     if rest then
@@ -35,7 +36,9 @@ local function hint(name, names)
     end
     shown[i] = i <= NAMES_SHOWN and place.clip(lexer.spell(other), 40) or nil
   end
-  if suggestion ~= "" or #names == 0 then
+  if advice then
+    return "; " .. advice .. suggestion
+  elseif suggestion ~= "" or #names == 0 then
     return suggestion
   end
   local rest = #names > #shown and (" and %d more"):format(#names - #shown) or ""
@@ -45,9 +48,10 @@ end
 ---Raises for a name that is not among `names`, and offers the nearest.
 ---@param node mdiv.Node
 ---@param names string[]
-function header.refuse(node, names)
+---@param advice string? in place of a list of the columns
+function header.refuse(node, names, advice)
   local name = place.clip(node.value)
-  place.fail(node, "there is no column '%s'%s", name, hint(name, names))
+  place.fail(node, "there is no column '%s'%s", name, hint(name, names, advice))
 end
 
 ---@class mdiv.Header

@@ -99,7 +99,8 @@ function FINISH.digit_first(word)
 end
 
 function FINISH.typographic(character)
-  place.fail(character, "%s is a typographic character; type the plain one", character.value)
+  local problem = "%s is a typographic character; type the plain one, or use `backticks` for a name"
+  place.fail(character, problem, character.value)
 end
 
 function FINISH.stray(character)

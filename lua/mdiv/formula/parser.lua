@@ -46,7 +46,7 @@ local PREFIX = { ["!"] = RANK.comparison, ["-"] = RANK.power, ["+"] = RANK.power
 
 local MISPLACED = {
   ["="] = "compare with ==",
-  ["~"] = "a formula has it outside all brackets, and a condition is negated with !",
+  ["~"] = "a condition is negated with !",
   [")"] = "it closes no bracket",
   [","] = "join terms with +, and conditions with &",
   [".."] = "it stands between two column names, as in z1..z9",
@@ -109,6 +109,8 @@ end
 function Reader:close(opening)
   if self:peek().kind == "end" then
     place.fail(opening, "this bracket is never closed")
+  elseif self:symbol() == "~" then
+    place.fail(opening, "this bracket is still open at the ~, which must be outside all brackets")
   elseif self:symbol() ~= ")" then
     self:refuse_next()
   end

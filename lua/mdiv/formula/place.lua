@@ -1,6 +1,6 @@
 ---Errors that point at a place in a formula or an expression.
 local check = require("mdiv.check")
-local unicode = require("mdiv.report.unicode")
+local unicode = require("mdiv.unicode")
 
 ---@class mdiv.Source
 ---@field text string

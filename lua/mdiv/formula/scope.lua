@@ -194,8 +194,7 @@ function EVALUATE.compare(scope, step)
   local first, second = step.operands[1], step.operands[2]
   local left = scope:value(first)
   if is_text(left) and second.kind == "column" and not scope.data:has(second.value) then
-    local problem = "there is no column '%s'; if it is text, put it in quotes"
-    place.fail(second.at, problem, place.clip(second.value))
+    header.refuse(second.at, scope.data:names(), "if it is text, put it in quotes")
   end
   local right = scope:value(second)
   if not is_text(left) and not is_text(right) then

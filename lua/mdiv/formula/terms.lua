@@ -110,8 +110,8 @@ end
 function Set:remove(list, at)
   for _, term in ipairs(list) do
     if not self.present[term.key] then
-      local problem = "'-' takes away a term, and %s is not there; write a difference as I(a - b)"
-      place.fail(at, problem, terms.name(term))
+      local advice = "write a difference as I(a - b), and a range of columns as a..b"
+      place.fail(at, "'-' takes away a term, and %s is not there; %s", terms.name(term), advice)
     end
     self.present[term.key] = nil
   end
@@ -230,8 +230,9 @@ function EXPAND.power(node, state)
   local base, exponent = node.operands[1], node.operands[2]
   if exponent.kind ~= "number" and state.as_factor then
     return EXPAND.colon(node, state)
-  elseif exponent.kind == "name" then
-    place.fail(node, "a^b crosses factors only among the fixed effects; write factor(a):factor(b)")
+  elseif exponent.kind == "name" or exponent.kind == "call" then
+    local advice = "write factor(a):factor(b), or I(a^b) for a power"
+    place.fail(node, "a^b crosses factors only among the fixed effects; %s", advice)
   end
   local terms_of_base, order = expand(base, state), exponent.kind == "number" and exponent.value
   local several = #terms_of_base > 1 or state.needs_header and not state.header
