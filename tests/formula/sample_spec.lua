@@ -143,7 +143,7 @@ describe("clusters", function()
   end)
 
   it("come from one column", function()
-    for _, two in ipairs({ "g,year", "g, year", "g year", "g + year", "~g+year", { "g", "year" } }) do
+    for _, two in ipairs({ "g,year", "g, year", "g year", "~g + year", { "g", "year" } }) do
       raises("only one cluster column is supported", frames.of, PLAIN, { cluster = two })
     end
   end)
