@@ -41,10 +41,10 @@ function glossary.estimator(estimator)
 end
 
 ---An estimator with its kind of error, which keeps the name that the Lua calls take.
----@param row { estimator: string, inference: string? }
----@return string such as "LIML md"
+---@param row { estimator: string, inference: string }
+---@return string such as "LIML (md)"
 function glossary.method(row)
-  return glossary.estimator(row.estimator) .. (row.inference and " " .. row.inference or "")
+  return ("%s (%s)"):format(glossary.estimator(row.estimator), row.inference)
 end
 
 ---Spells out the abbreviations that `rows` use: the estimators, then the errors.

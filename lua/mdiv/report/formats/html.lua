@@ -25,7 +25,8 @@ section, .figures { margin-top: 1.6rem; }
 .facts { display: flex; flex-wrap: wrap; gap: .6rem 2.2rem; }
 .facts dt { font-size: .8rem; color: #4a5568; }
 .facts dd { margin: 0; font-size: 1.2rem; font-weight: 600; }
-.terms div { display: grid; grid-template-columns: 11rem 1fr; gap: 0 1rem; margin-top: .3rem; }
+.terms { display: grid; grid-template-columns: fit-content(15rem) 1fr; gap: .3rem 1rem; }
+.terms div { display: contents; }
 .terms dt { font-weight: 600; }
 .terms dd { margin: 0; }
 .scroll { overflow-x: auto; }
@@ -35,6 +36,7 @@ thead th { border: solid #1d2430; border-width: 2px 0 1px; vertical-align: botto
 tbody { border-bottom: 1px solid #c5ccd6; }
 tbody:last-child { border-bottom: 2px solid #1d2430; }
 tbody th { font-weight: 400; font-style: italic; color: #4a5568; }
+td:first-child:empty ~ td { padding-top: 0; line-height: 1.1; }
 .right { text-align: right; }
 .center { text-align: center; }
 td.right { white-space: nowrap; }
@@ -42,9 +44,13 @@ td.right { white-space: nowrap; }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem 2rem; }
 svg { display: block; width: 100%; height: auto; }
 @media (max-width: 44rem) {
-  .figures, .terms div { grid-template-columns: minmax(0, 1fr); }
-  table { font-size: .8rem; }
-  th, td { padding: .25rem .3rem; }
+  main { padding: 1rem .6rem; }
+  h1 { font-size: 1.3rem; }
+  .facts { column-gap: 1.2rem; }
+  .figures, .terms { grid-template-columns: minmax(0, 1fr); }
+  table { font-size: clamp(.66rem, 2.7vw, .9rem); }
+  thead th { font-weight: 400; }
+  th, td { padding: .25rem .15rem; }
   td.right { white-space: normal; }
 }
 @media print { section, figure { break-inside: avoid; } }

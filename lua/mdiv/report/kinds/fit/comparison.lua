@@ -97,6 +97,7 @@ local function caption(fits)
   local has = {}
   for _, fit in ipairs(fits) do
     has.test = has.test or parts.where(fit.tests, "test", "modified_cd")[1]
+    has.several = has.several or #fit.endogenous > 1
     has.set, has.clusters = has.set or fit.sets[1], has.clusters or fit.clusters
   end
   local sentences = { "Standard errors in parentheses, of the kind named beside the estimator." }
@@ -105,6 +106,7 @@ local function caption(fits)
   end
   add(#parts.where(fits, "small", true) == #fits, "They have small-sample factors.")
   add(has.clusters, "Those marked u ignore the clusters, as do any test and set.")
+  add(has.several, "With several regressors, F is the rank statistic.")
   add(has.test, "Overidentification is by the modified Cragg-Donald test.")
   add(
     has.set,
@@ -150,7 +152,7 @@ return function(fits, options, sources)
     advice[#advice + 1] = fit.recommendation and { labels[i], parts.advice(fit, show[i]) }
   end
   local rows, main_rows = {}, parts.all_main_rows(fits)
-  for _, estimates in ipairs(parts.by_term(main_rows)) do
+  for _, estimates in ipairs(parts.group(main_rows, "term")) do
     add_estimates(rows, fits, estimates, show)
   end
   add_summary(rows, fits, show)

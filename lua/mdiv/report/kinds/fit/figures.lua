@@ -35,12 +35,9 @@ local function interval_rows(fits, labels, term)
         }
     end
   end
+  table.move(sets, 1, #sets, #rows + 1, rows)
   local ordered = {}
-  for _, alike in
-    ipairs(parts.group(table.move(sets, 1, #sets, #rows + 1, rows), function(row)
-      return row.method
-    end))
-  do
+  for _, alike in ipairs(parts.group(rows, "method")) do
     table.move(alike, 1, #alike, #ordered + 1, ordered)
   end
   return ordered
@@ -91,7 +88,7 @@ end
 ---@param sources table[]
 ---@param labels string[]?
 function figures.add(document, fits, sources, labels)
-  local terms = parts.by_term(parts.all_main_rows(fits))
+  local terms = parts.group(parts.all_main_rows(fits), "term")
   local level = parts.shared_level(fits) or "confidence"
   for i, term in ipairs(terms) do
     local title = #terms > 1 and "Estimates for " .. term.key or "Estimates"

@@ -18,12 +18,12 @@ function parts.where(rows, field, value)
 end
 
 ---@param rows table[]
----@param key_of fun(row: table): any
+---@param by string|fun(row: table): any a field, or a function that gives the key
 ---@return { key: any, [integer]: table }[] groups in order of first appearance
-function parts.group(rows, key_of)
+function parts.group(rows, by)
   local groups, by_key = {}, {}
   for _, row in ipairs(rows) do
-    local key = key_of(row)
+    local key = type(by) == "string" and row[by] or by(row)
     if not by_key[key] then
       by_key[key] = { key = key }
       groups[#groups + 1] = by_key[key]
@@ -31,14 +31,6 @@ function parts.group(rows, key_of)
     table.insert(by_key[key], row)
   end
   return groups
-end
-
----@param rows table[]
----@return { key: string, [integer]: table }[]
-function parts.by_term(rows)
-  return parts.group(rows, function(row)
-    return row.term
-  end)
 end
 
 ---@param fit table
@@ -85,7 +77,7 @@ end
 ---@return table<string, mdiv.Show> the format of each endogenous regressor's numbers
 function parts.formats(fit, options)
   local show = {}
-  for _, rows in ipairs(parts.by_term(parts.main_rows(fit))) do
+  for _, rows in ipairs(parts.group(parts.main_rows(fit), "term")) do
     show[rows.key] = digits.for_estimates(rows, options.digits)
   end
   return show
@@ -165,17 +157,27 @@ function parts.advice(fit, show)
   return table.concat(sentences, " ")
 end
 
+---@param rows table[]
+---@return string such as "TSLS, LIML (conventional); LIML (lil)"
+local function methods_of(rows)
+  local lists = {}
+  for i, same_error in ipairs(parts.group(rows, "inference")) do
+    local names = {}
+    for j, same in ipairs(parts.group(same_error, "estimator")) do
+      names[j] = glossary.estimator(same.key)
+    end
+    lists[i] = ("%s (%s)"):format(table.concat(names, ", "), same_error.key)
+  end
+  return table.concat(lists, "; ")
+end
+
 ---Says what each method among `rows` assumes, and names together those that assume the same.
 ---@param document mdiv.Document
 ---@param rows table[]
 function parts.add_assumptions(document, rows)
   local items = {}
   for i, alike in ipairs(parts.group(rows, glossary.assumptions)) do
-    local methods = {}
-    for j, same in ipairs(parts.group(alike, glossary.method)) do
-      methods[j] = same.key
-    end
-    items[i] = { table.concat(methods, ", "), alike.key }
+    items[i] = { methods_of(alike), alike.key }
   end
   document:terms({
     title = "What each assumes",

@@ -142,7 +142,7 @@ return function(fit, options, source)
   local page, show = document.new(title, fit.formula), parts.formats(fit, options)
   local main_rows = parts.main_rows(fit)
   page:facts(facts(fit))
-  for _, estimates in ipairs(parts.by_term(main_rows)) do
+  for _, estimates in ipairs(parts.group(main_rows, "term")) do
     page:table(estimates_table(fit, estimates, show[estimates.key]))
   end
   if fit.recommendation then
