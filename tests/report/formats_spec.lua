@@ -75,6 +75,18 @@ describe("a name from the data", function()
     )
   end)
 
+  it("starts no Markdown block and no link", function()
+    for name, escaped in pairs({
+      ["---"] = "\\---",
+      ["1. a"] = "1\\. a",
+      ["# a"] = "\\# a",
+      ["http://www.a"] = "http\\://www\\.a",
+    }) do
+      local markdown = report(sample({ name = name }), { format = "markdown" })
+      assert.matches("\n\n" .. escaped .. "\n\n", markdown, 1, true)
+    end
+  end)
+
   local has_latex = shell.run("kpsewhich booktabs.sty && command -v pdflatex").status == 0
   local with_latex = has_latex and it or pending
   with_latex("compiles as LaTeX, and stays on the page", function()

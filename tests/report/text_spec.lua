@@ -69,7 +69,7 @@ end)
 describe("fits side by side", function()
   it("have a column each, and say whose a note is", function()
     local text = flowed({ sample(), sample({ scale = 10, with = { notes = {} } }) })
-    holds(text, "LIML (md) 0.3333 3.333 (0.1250) (1.250)", "(1): 3 rows were dropped")
+    holds(text, "LIML (md) 0.333 3.333 (0.125) (1.250)", "(1): 3 rows were dropped")
   end)
 
   it("take labels, a title and digits, and can be the table alone", function()

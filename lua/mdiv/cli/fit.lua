@@ -85,10 +85,13 @@ end
 ---@param format string
 local function check_call(args, format)
   report_flags.check_files(args, { "output", "rows" })
-  for i, text in ipairs(args.formulas) do
-    if text:find("^[^~]*$") and i < #args.formulas then
+  for _, text in ipairs(args.formulas) do
+    if not text:find("~") and (#args.formulas > 1 or args.file:find("~")) then
       check.fail("'%s' is not a formula; put the whole formula in quotes, after the file", text)
     end
+  end
+  if args.rows == "-" then
+    check.fail("--rows needs a file's name; the report has the standard output")
   end
   if args.rows and #args.formulas > 1 then
     check.fail("--rows needs one formula, not %d", #args.formulas)

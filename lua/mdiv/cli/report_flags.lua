@@ -1,11 +1,14 @@
 ---The flags that say how a result is written, and the writing, for every subcommand that has one.
 local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
+local failure = require("mdiv.data.failure")
 local flags = require("mdiv.cli.flags")
 local output = require("mdiv.output")
 local report = require("mdiv.report")
 
 local report_flags = {}
+
+local NO_SUCH_FILE = 2 -- ENOENT
 
 ---@param parser table
 ---@param ... table more options for the same part of the help
@@ -29,19 +32,31 @@ function report_flags.add(parser, ...)
   )
 end
 
----Refuses files that would destroy the input or each other. Call it before the work.
+---@param path string
+local function check_folder(path)
+  local folder <close>, _, error_number = io.open(path:match("^.*/") or ".")
+  if not folder and error_number == NO_SUCH_FILE then
+    failure.throw("io", "cannot write '%s': there is no such folder", path)
+  end
+end
+
+---Refuses files that would destroy the input or each other, and throws a failure for one that has
+---no folder to go in. Call it before the work.
 ---@param args table
 ---@param names string[] the flags that name a file to write
 function report_flags.check_files(args, names)
   local input = args.file == "-" and "/dev/stdin" or args.file
   for i, name in ipairs(names) do
-    local path = args[name] and check.value("--" .. name, args[name], output.path)
-    if path and input and output.same_file(path, input) then
-      check.fail("--%s would replace the input file '%s'", name, path)
-    end
-    for j = 1, path and i - 1 or 0 do
-      if args[names[j]] and output.same_file(path, args[names[j]]) then
-        check.fail("--%s and --%s name the same file", names[j], name)
+    local path = args[name]
+    if path then
+      check_folder(check.value("--" .. name, path, output.path))
+      if input and output.same_file(path, input) then
+        check.fail("--%s would replace the input file '%s'", name, path)
+      end
+      for _, earlier in ipairs({ table.unpack(names, 1, i - 1) }) do
+        if args[earlier] and output.same_file(path, args[earlier]) then
+          check.fail("--%s and --%s name the same file", earlier, name)
+        end
       end
     end
   end

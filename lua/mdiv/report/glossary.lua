@@ -118,8 +118,8 @@ end
 ---@return string
 function glossary.assumptions(row)
   if row.estimator == "ols" then
-    local also = row.inference == "conventional" and ", and " .. EQUAL or ""
-    return ("A benchmark that uses no instrument. Assumes no endogeneity%s."):format(also)
+    local also = row.inference == "conventional" and " and " .. EQUAL or ""
+    return ("A benchmark that uses no instrument. Assumes exogeneity%s."):format(also)
   end
   local instead, needs, needed = IN_PLACE_OF_FEW[row.estimator], {}, {}
   for _, need in ipairs(NEEDS[row.inference]) do

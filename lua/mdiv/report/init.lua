@@ -28,6 +28,18 @@ local EXTENSIONS = {
   json = "json",
 }
 
+---Names that promise what no format here is.
+local FOREIGN = {
+  pdf = true,
+  docx = true,
+  doc = true,
+  rtf = true,
+  xlsx = true,
+  xls = true,
+  png = true,
+  svg = true,
+}
+
 ---Options that only shape a document, and so could have no effect on CSV or JSON.
 local DOCUMENT_OPTIONS = { "title", "labels", "digits", "compact" }
 
@@ -59,6 +71,12 @@ local RULES = {
 function report.check_options(options, count)
   options = check.options(options, RULES)
   local extension = (options.output or ""):lower():match("%.(%a+)$")
+  if FOREIGN[extension] and not options.format then
+    check.fail(
+      "a report cannot be a .%s file; use .txt, .md, .tex, .html, .csv or .json",
+      extension
+    )
+  end
   options.format =
     check.one_of("format", options.format or EXTENSIONS[extension] or "text", report.formats)
   for _, name in ipairs(DOCUMENT_OPTIONS) do

@@ -13,7 +13,8 @@ local RULE_ENDS = { left = { ":", "-" }, right = { "-", ":" }, center = { ":", "
 local function escape(text)
   text = text:gsub("^ +", ""):gsub("[\\`*_|~#$^@]", "\\%0"):gsub("[&<>]", ENTITIES)
   text = text:gsub("%[%f[^%d%[-]", "\\["):gsub("%]([(:%[{])", "]\\%1")
-  return (text:gsub("^[+-]%f[ -]", "\\%0"):gsub("^(%d+)([.)] )", "%1\\%2"))
+  text = text:gsub("://", "\\://"):gsub("([Ww][Ww][Ww])%.", "%1\\.") -- or it is a link
+  return (text:gsub("^[+-]%D", "\\%0"):gsub("^(%d+)([.)]%f[ \0])", "%1\\%2"))
 end
 
 ---@param text string

@@ -19,7 +19,7 @@ chart.colors = {
 
 ---In pixels. The width is small enough that the type can still be read on a telephone.
 local WIDTH, FONT_SIZE, CHARACTER, LINE, MARGIN = 460, 13, 7.4, 19, 8
-local LONGEST_TICK = 26
+local LONGEST_TICK = 30
 
 ---@class mdiv.Style
 ---@field color string?

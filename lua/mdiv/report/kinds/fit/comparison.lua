@@ -147,7 +147,7 @@ return function(fits, options, sources)
   for i, fit in ipairs(fits) do
     labels[i] = options.labels and options.labels[i] or ("(%d)"):format(i)
     columns[i + 1] = { heading = labels[i], align = "center" }
-    show[i] = parts.formats(fit, options)
+    show[i] = parts.formats(parts.where(fits, "outcome", fit.outcome), options)
     models[#models + 1] = fit.formula and { labels[i], fit.formula }
     advice[#advice + 1] = fit.recommendation and { labels[i], parts.advice(fit, show[i]) }
   end

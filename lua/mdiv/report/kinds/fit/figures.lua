@@ -18,7 +18,7 @@ local function interval_rows(fits, labels, term)
       rows[#rows + 1] = row.estimate
         and {
           method = glossary.method(row),
-          label = glossary.method(row) .. suffix,
+          label = glossary.method(row) .. suffix .. (row.ci_low and "" or ": no interval"),
           estimate = row.estimate,
           pieces = { row.ci_low and { row.ci_low, row.ci_high } },
           strong = not advised_set and parts.is_recommended(fit, row),
@@ -47,7 +47,7 @@ end
 ---@param fit table
 ---@return { label: string, slope: number }[]
 local function fitted_slopes(fit)
-  local lines, drawn, show = {}, {}, parts.formats(fit, {})[fit.endogenous[1]]
+  local lines, drawn, show = {}, {}, parts.formats({ fit }, {})[fit.endogenous[1]]
   local chief = (fit.recommendation or {}).estimator or "liml"
   for _, estimator in ipairs({ chief, "tsls", "ols", fit.estimates[1].estimator }) do
     local row = parts.where(fit.estimates, "estimator", estimator)[1]

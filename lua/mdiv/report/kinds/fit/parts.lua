@@ -72,12 +72,12 @@ function parts.shared_level(fits)
     or nil
 end
 
----@param fit table
+---@param fits table[] of one outcome
 ---@param options mdiv.ReportOptions
 ---@return table<string, mdiv.Show> the format of each endogenous regressor's numbers
-function parts.formats(fit, options)
+function parts.formats(fits, options)
   local show = {}
-  for _, rows in ipairs(parts.group(parts.main_rows(fit), "term")) do
+  for _, rows in ipairs(parts.group(parts.all_main_rows(fits), "term")) do
     show[rows.key] = digits.for_estimates(rows, options.digits)
   end
   return show

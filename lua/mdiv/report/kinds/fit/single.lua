@@ -139,7 +139,7 @@ end
 ---@return mdiv.Document
 return function(fit, options, source)
   local title = ("Effect of %s on %s"):format(table.concat(fit.endogenous, ", "), fit.outcome)
-  local page, show = document.new(title, fit.formula), parts.formats(fit, options)
+  local page, show = document.new(title, fit.formula), parts.formats({ fit }, options)
   local main_rows = parts.main_rows(fit)
   page:facts(facts(fit))
   for _, estimates in ipairs(parts.group(main_rows, "term")) do
