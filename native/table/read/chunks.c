@@ -2,8 +2,11 @@
 
 #include "table/read/bounds.h"
 
-/* A chunk fits a core's own cache. */
-enum { CHUNK = 256 << 10, HELD_BACK = 32 << 10 };
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+enum { CHUNK = 32, HELD_BACK = 16 }; /* so that a fuzzer's short inputs are cut too */
+#else
+enum { CHUNK = 256 << 10, HELD_BACK = 32 << 10 }; /* a chunk fits a core's own cache */
+#endif
 
 mdiv_status mdiv_finish_text(mdiv_context *ctx, mdiv_buffer *text) {
     const char dos_end_of_file = '\x1a';

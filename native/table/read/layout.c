@@ -29,10 +29,15 @@ typedef struct {
     size_t agreeing; /* records, from the top on, with the usual count */
 } survey;
 
+/* A line with a faulty quote counts as one cell, since it may be a title. */
 static size_t split(survey *cut, mdiv_scanner *scanner) {
     const char *start = scanner->at;
     const mdiv_record record = mdiv_scan_record(scanner, cut->room, cut->cells);
     if (!record.fault) return mdiv_min(record.count, cut->room);
+    if (record.fault == MDIV_RECORD_OPEN_QUOTE && cut->most_filled > 1) {
+        scanner->at = scanner->end; /* the rest of the sample is inside a cell */
+        return 0;
+    }
     cut->cells[0] = (mdiv_text){start, (size_t)(scanner->at - start)};
     return 1;
 }
@@ -135,14 +140,20 @@ static void take_survey(survey *cut, char separator, mdiv_text sample) {
     if (cut->count > 0) find_top(cut);
 }
 
+static bool is_spaces(char separator) {
+    return separator == MDIV_BLANKS || separator == ' ';
+}
+
 /* The separator that gives a header, and then the most rows of one length; the first, on a tie. */
 static char guess_separator(survey *cut, mdiv_text sample) {
     static const char candidates[] = {'\t', ';', '|', ',', MDIV_BLANKS, ' '};
     char best = '\0';
     size_t best_score = 0;
+    bool fits_first_line = false;
     for (size_t i = 0; i < MDIV_COUNT(candidates); i++) {
-        const bool spaces = candidates[i] == MDIV_BLANKS || candidates[i] == ' ';
-        if (!spaces && !memchr(sample.start, candidates[i], sample.length)) continue;
+        const bool spaces = is_spaces(candidates[i]);
+        if (spaces ? fits_first_line : !memchr(sample.start, candidates[i], sample.length))
+            continue;
         take_survey(cut, candidates[i], sample);
         if (cut->usual_used < 2) continue;
         /* One column of names, such as New York, is not a table under a title. */
@@ -152,6 +163,7 @@ static char guess_separator(survey *cut, mdiv_text sample) {
         if (score > best_score) best = candidates[i];
         best_score = mdiv_max(score, best_score);
         if (cut->has_header && cut->agreeing == cut->count) break;
+        fits_first_line |= !spaces && cut->has_header && cut->records[0].count == cut->usual_count;
     }
     return best;
 }
@@ -171,6 +183,21 @@ static mdiv_status guess_row_names(mdiv_context *ctx, const survey *cut, mdiv_la
     mdiv_dictionary_release(&seen);
     layout->row_names = names;
     return code < 0 ? mdiv_out_of_memory(ctx) : MDIV_OK;
+}
+
+/* NumPy writes its header as a comment: "# y x" or "# y,x". A name such as "# of children" stays.
+ */
+static void remove_comment_sign(const survey *cut, const shape *top, mdiv_layout *layout) {
+    mdiv_text name = top->first;
+    const bool own_cell = is_spaces(cut->syntax.separator) &&
+                          mdiv_text_equal(name, mdiv_text_of("#")) &&
+                          top->count == cut->usual_count + 1;
+    const bool one_word =
+        mdiv_take_prefix(&name, "# ") && name.length > 0 && !memchr(name.start, ' ', name.length);
+    if (!own_cell && !one_word) return;
+    const size_t removed = mdiv_take_prefix(&layout->header, "# ") && own_cell;
+    layout->fields -= removed;
+    layout->least -= removed;
 }
 
 static mdiv_status describe_top(mdiv_context *ctx, survey *cut, mdiv_text sample,
@@ -193,11 +220,7 @@ static mdiv_status describe_top(mdiv_context *ctx, survey *cut, mdiv_text sample
     if (!cut->has_header) return MDIV_OK;
 
     layout->header = top.text;
-    const bool lone_sign = mdiv_text_equal(top.first, mdiv_text_of("#"));
-    if (lone_sign && top.count == cut->usual_count + 1 && mdiv_take_prefix(&layout->header, "# ")) {
-        layout->fields--; /* NumPy writes its header as a comment */
-        layout->least--;
-    }
+    remove_comment_sign(cut, &top, layout);
     layout->row_names = options->row_names == true;
     if (options->row_names == MDIV_GUESS) MDIV_TRY(guess_row_names(ctx, cut, layout));
     layout->fields += layout->row_names;

@@ -59,17 +59,17 @@ mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
     for (size_t i = 0; i < fields; i++)
         if (types[i] != MDIV_NOT_WANTED)
             reader->columns[reader->count++] = (mdiv_read_column){.field = i, .type = types[i]};
-    MDIV_TRY(
+    mdiv_status status =
         reader->format == MDIV_FORMAT_TEXT
             ? mdiv_text_read(ctx, &reader->text, reader->columns, reader->count)
-            : mdiv_statistical_read(ctx, statistical_file(reader), reader->columns, reader->count));
+            : mdiv_statistical_read(ctx, statistical_file(reader), reader->columns, reader->count);
+    if (status != MDIV_OK) return mdiv_source_explain(ctx, &reader->source, status);
     for (size_t i = 0; i < reader->count; i++)
         mdiv_apply_missing_numbers(&reader->options.marks, reader->text.conventions.decimal,
                                    &reader->columns[i].column);
     mdiv_recoder recoder = {0};
     reader->footer = mdiv_buffer_text(&reader->text.body.footer);
-    const mdiv_status status =
-        mdiv_clean_copy(ctx, &recoder, '\0', &reader->arena, &reader->footer);
+    status = mdiv_clean_copy(ctx, &recoder, '\0', &reader->arena, &reader->footer);
     mdiv_recoder_release(&recoder);
     return status;
 }
