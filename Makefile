@@ -9,6 +9,7 @@ include mk/libraries.mk
 include mk/build.mk
 include mk/install.mk
 include mk/check.mk
+include mk/fuzz.mk
 
 # These install what is missing first. The work is a second make, which sees the new libraries.
 demo:
@@ -24,12 +25,16 @@ lint:
 	@BUILD='$(BUILD)' scripts/setup build lint
 	@$(MAKE) --no-print-directory check-style
 
+fuzz:
+	@scripts/setup build fuzz
+	@$(MAKE) --no-print-directory run-fuzzer
+
 bench: all
 	scripts/mdiv run scripts/bench/run.lua $(ARGS)
 
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all demo test lint bench clean
+.PHONY: all demo test lint fuzz bench clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
