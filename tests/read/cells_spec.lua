@@ -70,7 +70,8 @@ describe("a number", function()
   end)
 
   it("is nothing that only looks like one", function()
-    for _, text in ipairs({ "1e", "e5", "-", "--1", "1.2.3", "0x10", "1 2", "1,23,4", "65-", "1/2" }) do
+    local texts = { "1e", "e5", "-", "--1", "1.2.3", "0x10", "1 2", "1,23,4", "65-", "1/2" }
+    for _, text in ipairs(texts) do
       assert.same({ text }, reading.cells(read(file_of({ text }, "\t"), { header = true }).v))
     end
   end)
@@ -138,7 +139,8 @@ end)
 
 describe("a missing value", function()
   it("has the usual marks, among numbers, text and truths", function()
-    for _, mark in ipairs({ "", '""', "NA", "NaN", "nan", ".", ".a", ".z", "#N/A", "NULL", " NA " }) do
+    local marks = { "", '""', "NA", "NaN", "nan", ".", ".a", ".z", "#N/A", "NULL", " NA " }
+    for _, mark in ipairs(marks) do
       check({ 1.5, MISSING }, {}, file_of({ "1.5", mark }))
       check({ "Lee", MISSING }, {}, file_of({ "Lee", mark }))
       check({ true, MISSING }, {}, file_of({ "TRUE", mark }))

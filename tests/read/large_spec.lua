@@ -11,7 +11,7 @@ local function remark(row)
   return row % 7 == 0 and ('a,"b"\nc%d'):format(row % 11) or "r" .. row % 1000
 end
 
----Its last row makes `id` text. Rows with a remark of two lines, and empty rows, are spread over it.
+---Its last row makes `id` text. Empty rows, and remarks of two lines, are spread over it.
 local function large_file(line_end)
   local lines = { "id,y,remark" }
   for row = 1, ROWS do

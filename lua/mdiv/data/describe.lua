@@ -1,4 +1,4 @@
----`mdiv.describe`: each column's type, missing count and levels or range, and how the file was read.
+---`mdiv.describe`: each column's type, missing count and levels or range, and the dialect.
 local check = require("mdiv.check")
 local data_object = require("mdiv.data")
 

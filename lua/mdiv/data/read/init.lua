@@ -65,7 +65,7 @@ end
 ---Files what was found in one column under its name.
 ---@param origin table
 ---@param names mdiv.Header
----@param result { field: integer, column: mdiv.Column, findings: mdiv.Finding[], value_labels: table? }
+---@param result { field: integer, column: mdiv.Column, findings: table[], value_labels: table? }
 local function record(origin, names, result)
   local name, notes = names.names[result.field], {}
   if names.repeats[result.field] then
