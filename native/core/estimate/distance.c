@@ -48,7 +48,7 @@ mdiv_status mdiv_weighted_distance(mdiv_context *ctx, const mdiv_roots *roots,
 /* The covariances that the user's weight implies between the first column of the observed matrix,
  * in the model's coordinates, and its first entry. */
 static void implied_covariances(const mdiv_moment_model *model, const mdiv_user_weight *user,
-                            double *column) {
+                                double *column) {
     const size_t d = model->summary->d;
     mdiv_small_vector b;
     mdiv_small_matrix covariance;

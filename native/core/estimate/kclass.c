@@ -16,14 +16,17 @@ typedef enum { SINGULAR, INDEFINITE, DEFINITE } definiteness;
  * rounding singular. */
 static definiteness solve(const mdiv_summary *summary, double m, double *beta, double *inverse) {
     const size_t d = summary->d, count = d - 1;
-    mdiv_small_matrix pencil, block, vectors;
-    mdiv_small_vector scale, values;
-    mdiv_pencil(summary, m, pencil);
-    for (size_t j = 1; j < d; j++)
-        scale[j - 1] = 1 / sqrt(summary->t[j + j * d] + (fabs(m) + 1e-6) * summary->s[j + j * d]);
-    for (size_t j = 0; j < count; j++)
-        for (size_t i = 0; i < count; i++)
-            block[i + j * count] = pencil[i + 1 + (j + 1) * d] * (scale[i] * scale[j]);
+    const double *s = summary->s, *t = summary->t;
+    mdiv_small_matrix block, vectors;
+    mdiv_small_vector scale, right_side, values;
+    for (size_t j = 0; j < count; j++) {
+        const size_t top = (j + 1) * d, diagonal = top + j + 1;
+        scale[j] = 1 / sqrt(t[diagonal] + (fabs(m) + 1e-6) * s[diagonal]);
+        right_side[j] = t[top] - m * s[top];
+        for (size_t i = 0; i <= j; i++)
+            block[i + j * count] = block[j + i * count] =
+                (t[top + i + 1] - m * s[top + i + 1]) * scale[i] * scale[j];
+    }
     mdiv_eigen(count, block, values, vectors);
 
     definiteness found = DEFINITE;
@@ -34,7 +37,7 @@ static definiteness solve(const mdiv_summary *summary, double m, double *beta, d
         if (values[j] < 0) found = INDEFINITE;
         double *vector = vectors + j * count;
         for (size_t i = 0; i < count; i++) vector[i] *= scale[i];
-        const double along = mdiv_dot(count, vector, pencil + 1) / values[j];
+        const double along = mdiv_dot(count, vector, right_side) / values[j];
         for (size_t i = 0; i < count; i++) beta[i] += along * vector[i];
         mdiv_add_outer(count, 1 / (summary->n * values[j]), vector, inverse);
     }

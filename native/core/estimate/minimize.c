@@ -77,7 +77,8 @@ static void product_covariance(const problem *task, const double *u, const doubl
 }
 
 /* The nearest Xi with Xi b = 0, which is a linear restriction once b is given. With X the observed
- * matrix and Gamma the variance of Xb, the multiplier is Gamma^-1 Xb and the distance b'X times it. */
+ * matrix and Gamma the variance of Xb, the multiplier is Gamma^-1 Xb and the distance b'X times it.
+ */
 typedef struct {
     mdiv_small_vector b, multiplier;
     mdiv_small_matrix precision; /* Gamma^-1 */
@@ -105,7 +106,8 @@ static bool project(const problem *task, const double *beta, projection *at) {
 
 /* The inverse of half the distance's Hessian in beta, or if not `exact` of Gauss-Newton's
  * approximation, which leaves out the terms in the multiplier. False unless it is definite. */
-static bool inverse_hessian(const problem *task, const projection *at, bool exact, double *inverse) {
+static bool inverse_hessian(const problem *task, const projection *at, bool exact,
+                            double *inverse) {
     const size_t d = task->d;
     mdiv_small_matrix hessian, slope = {0}, bend = {0};
     if (exact) {
@@ -141,7 +143,8 @@ static bool take_step(const problem *task, const double *step, double ceiling, d
     mdiv_small_vector trial;
     for (int halvings = 0; halvings < 40; halvings++) {
         for (size_t j = 0; j + 1 < task->d; j++) trial[j] = beta[j] + ldexp(step[j], -halvings);
-        if (!project(task, trial, at) || !(at->value < ceiling) || at->definite < was_definite) continue;
+        if (!project(task, trial, at) || !(at->value < ceiling) || at->definite < was_definite)
+            continue;
         mdiv_copy(task->d - 1, trial, beta);
         return true;
     }

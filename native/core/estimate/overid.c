@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/estimate/kclass.h"
 #include "core/estimate/undefined.h"
 #include "core/math/distribution.h"
 
@@ -31,6 +32,9 @@ mdiv_status mdiv_test_overid(mdiv_context *ctx, const mdiv_roots *roots, mdiv_ov
                              mdiv_test *test) {
     const mdiv_summary *summary = roots->summary;
     const double n = summary->n, nu = mdiv_residual_df(summary), m = roots->m[0];
+    /* Without LIML the smallest root belongs to the regressors, and says nothing of y. */
+    mdiv_small_vector beta;
+    MDIV_TRY(mdiv_kclass(ctx, summary, m, beta));
     *test = (mdiv_test){.statistic = n * m, .df = summary->k - (summary->d - 1)};
     if (which == MDIV_MODIFIED_CD) return modify_p(ctx, roots, test);
     if (which == MDIV_SARGAN) test->statistic = n * m / (nu / n + m);

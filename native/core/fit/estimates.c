@@ -134,6 +134,10 @@ static mdiv_status kclass_covariance(mdiv_context *ctx, mdiv_fit *fit, mdiv_esti
         MDIV_TRY(mdiv_sample_score_variance(ctx, fit->sample, inference, estimator == MDIV_OLS,
                                             kclass.beta, covariance));
         mdiv_sandwich(count, kclass.bread, covariance);
+        /* Scores that cancel within every cluster leave only rounding. */
+        for (size_t i = 0; i < count * count; i += count + 1)
+            if (covariance[i] < MDIV_NEGLIGIBLE * kclass.bread[i] * kclass.residual_variance)
+                return mdiv_no_variance(ctx);
     }
     for (size_t i = 0; i < count * count; i++) covariance[i] *= factor;
     return MDIV_OK;

@@ -86,8 +86,8 @@ static mdiv_status give_effective_f(mdiv_context *ctx, const mdiv_fit *fit, doub
     const double k_variances = fit->summary->k * fit->summary->s[3]; /* its homoskedastic value */
     if (!(noise > MDIV_NEGLIGIBLE * k_variances))
         return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
-                         "the first stage's robust variance is zero, as when each instrument picks "
-                         "out one cluster, so there is no effective F; use the first-stage F");
+                         "the first stage is fitted exactly in every row that the instruments pick "
+                         "out, so its robust variance is zero; read the first-stage F instead");
     *value = fit->summary->n * fit->summary->t[3] / noise;
     return MDIV_OK;
 }
