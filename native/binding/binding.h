@@ -36,5 +36,6 @@ void mdiv_lua_open_read(lua_State *L);
 void mdiv_lua_open_matrix(lua_State *L);
 void mdiv_lua_open_design(lua_State *L);
 void mdiv_lua_open_fit(lua_State *L);
+void mdiv_lua_open_distribution(lua_State *L);
 
 #endif
