@@ -153,7 +153,7 @@ describe("mdiv.report", function()
       local report, fit = require("mdiv.report"), dofile("tests/support/sample_fit.lua")()
       for _, format in ipairs(report.formats) do
         local expected = report(fit, { format = format })
-        assert(os.setlocale("de_DE", "numeric"))
+        assert(os.setlocale("de_DE"))
         print(report(fit, { format = format }) == expected)
         os.setlocale("C")
       end]]

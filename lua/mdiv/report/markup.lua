@@ -19,14 +19,16 @@ end
 ---@param content (string|string[])? markup, already escaped; nil for an empty SVG element
 ---@return string
 function markup.element(name, attributes, content)
-  local written = {}
+  local keys, written = {}, {}
   for key, value in pairs(attributes or {}) do
-    if value then
-      local text = type(value) == "number" and number.format("%.5g", value) or markup.escape(value)
-      written[#written + 1] = (' %s="%s"'):format(key:gsub("_", "-"), text)
-    end
+    keys[#keys + 1] = value and key or nil
   end
-  table.sort(written)
+  table.sort(keys)
+  for i, key in ipairs(keys) do
+    local value = attributes[key]
+    local text = type(value) == "number" and number.format("%.5g", value) or markup.escape(value)
+    written[i] = (' %s="%s"'):format(key:gsub("_", "-"), text)
+  end
   local tag = name .. table.concat(written)
   if type(content) == "table" then
     content = "\n" .. table.concat(content, "\n") .. "\n"
