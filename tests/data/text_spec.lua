@@ -1,5 +1,7 @@
 local csv = require("mdiv.csv")
 local number = require("mdiv.number")
+local scratch = require("support.scratch")
+local shell = require("support.shell")
 
 describe("number.text", function()
   it("is short", function()
@@ -35,6 +37,21 @@ describe("number.parse", function()
     for _, text in ipairs({ "", "1,5", "0x10", " 1", "1e", "inf" }) do
       assert.is_nil(number.parse(text))
     end
+  end)
+end)
+
+describe("under a decimal comma", function()
+  it("numbers in expressions, labels and CSV keep their point", function()
+    local folder <close> = scratch()
+    shell.output({ "localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder:path("de_DE") })
+    local script = [[
+      local mdiv, number = require("mdiv"), require("mdiv.number")
+      assert(os.setlocale("de_DE") and tostring(0.5) == "0,5")
+      local data = mdiv.data({ a = { 0.25, 1.5 } }):filter("a > 1.25"):add("b", "factor(a + .5e-1)")
+      io.write(data:to_csv(), number.format("%s, %5.1f%%, %d, %s", "a,b", 2.5, 3, 0.5))]]
+    local env = { LOCPATH = folder.root }
+    local result = shell.mdiv({ "run", folder:write("script.lua", script) }, { env = env })
+    assert.equal('a,b\n1.5,"1.55"\na,b,   2.5%, 3, 0.5', result.stdout .. result.stderr)
   end)
 end)
 
