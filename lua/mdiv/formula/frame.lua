@@ -42,10 +42,10 @@ local ROLES = {
 
 ---@param scope mdiv.Scope
 ---@param variable mdiv.Variable
----@param format string says what needs numbers, given the variable's name
+---@param format string says what needs numbers, given the variable's text
 local function require_numbers(scope, variable, format)
   if scope:evaluate(variable.expression):kind() == "factor" then
-    origin.refuse_text(scope.data, variable.column, format:format(variable.name))
+    origin.refuse_text(scope.data, variable.column, format:format(variable.text))
   end
 end
 
@@ -67,7 +67,7 @@ local function check_kinds(scope, request)
     if variable.degree then
       require_numbers(scope, variable, "%s needs numbers")
     elseif not variable.as_factor and origin.has_strays(scope.data, variable.column) then
-      require_numbers(scope, variable, "without factor(), %s is taken to be numbers")
+      require_numbers(scope, variable, "numbers are expected, or else factor(%s)")
     end
   end
 end
