@@ -31,6 +31,12 @@ describe("instruments that are no better than noise", function()
     assert.is_number(fit:se("liml", "lil"))
   end)
 
+  it("include those whose root passes k/n only by rounding", function()
+    local t = { { 0, 0 }, { 0, 0.1 + 2e-17 } }
+    local edge = mdiv.from_summary({ s = mdiv.matrix.identity(2), t = t, n = 10, k = 1, l = 0 })
+    assert_fails("undefined", "no better than noise", edge:se("liml", "re"))
+  end)
+
   it("put lambda at zero", function()
     assert.same({ 0, 0 }, { fit:quantity("lambda_re"), (fit:quantity("lambda_il")) })
     assert.equal(0, fit:quantity("xi_re"):norm())

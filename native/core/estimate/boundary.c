@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/estimate/kclass.h"
+#include "core/estimate/undefined.h"
 #include "core/math/distribution.h"
 #include "core/math/quadrature.h"
 
@@ -46,6 +47,7 @@ mdiv_status mdiv_boundary_interval(mdiv_context *ctx, const mdiv_roots *roots, d
     MDIV_TRY(mdiv_kclass(ctx, summary, roots->m[0], beta));
     double xi[4], omega[4];
     mdiv_random_effects(roots, xi, omega);
+    if (!(xi[3] > MDIV_NEGLIGIBLE * summary->t[3])) return mdiv_too_weak(ctx, summary);
     const double b[] = {1, -beta[0]}, tau = mdiv_tau(summary);
     const double normal =
         sqrt(mdiv_bilinear(2, summary->s, b, b) / xi[3] * (1 + tau / mdiv_lambda_re(roots)));

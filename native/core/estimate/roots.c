@@ -37,7 +37,7 @@ void mdiv_error_weights(size_t d, const double *beta, double *b) {
 }
 
 mdiv_status mdiv_require_signal(mdiv_context *ctx, const mdiv_roots *roots) {
-    if (roots->m[1] > mdiv_noise_root(roots->summary)) return MDIV_OK;
+    if (roots->m[1] > mdiv_noise_root(roots->summary) * (1 + MDIV_NEGLIGIBLE)) return MDIV_OK;
     return mdiv_too_weak(ctx, roots->summary);
 }
 

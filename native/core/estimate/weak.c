@@ -75,7 +75,8 @@ static double clr_critical_value(const mdiv_roots *roots, double alpha) {
 static mdiv_set sublevel_set(const mdiv_roots *roots, double margin) {
     const double *s = roots->summary->s, *t = roots->summary->t, c = roots->m[0] + margin;
     if (margin < 0) return (mdiv_set){.pieces = 0};
-    if (c >= roots->m[1]) return (mdiv_set){.pieces = 1, .low = {-INFINITY}, .high = {INFINITY}};
+    if (c >= roots->m[1] * (1 - MDIV_NEGLIGIBLE))
+        return (mdiv_set){.pieces = 1, .low = {-INFINITY}, .high = {INFINITY}};
     const double room = s[0] * t[3] + s[3] * t[0] - 2 * s[1] * t[1] -
                         (s[0] * s[3] - s[1] * s[1]) * (roots->m[0] + c);
     double a[4];
