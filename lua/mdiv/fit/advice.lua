@@ -2,6 +2,7 @@
 ---docs/choosing.md gives the reason for each threshold.
 local catalog = require("mdiv.fit.catalog")
 local format = require("mdiv.number").format
+local wording = require("mdiv.fit.wording")
 
 local advice = {}
 
@@ -29,6 +30,12 @@ local function is_weak(result)
 end
 
 ---@param result mdiv.FitTable
+---@return boolean
+local function is_exactly_identified(result)
+  return result.k == #result.endogenous
+end
+
+---@param result mdiv.FitTable
 ---@return number? p of the modified Cragg-Donald test, if it rejects
 local function rejection(result)
   for _, test in ipairs(result.tests) do
@@ -44,75 +51,38 @@ end
 ---@field set string?
 ---@field reason string
 
----In order; the first that applies, and that exists in the sample, is the one to report.
+---The first that applies, and that exists in the sample, is the one to report.
 local CHOICES = {
-  {
-    estimator = "ujive",
-    inference = "cluster",
-    reason = "It allows for clusters and heteroskedasticity, and leaving each row out of its own"
-      .. " first stage removes the bias that many instruments bring.",
-  },
-  {
-    estimator = "liml",
-    inference = "cluster",
-    reason = "It allows for clusters and has little bias, though its interval is too narrow when"
-      .. " the instruments are many.",
-  },
-  {
-    estimator = "tsls",
-    inference = "robust",
-    applies = function(result)
-      return result.k == #result.endogenous
-    end,
-    reason = "With one instrument for each regressor there is no many-instrument bias to remove,"
-      .. " and this error allows for heteroskedasticity.",
-  },
-  {
-    estimator = "mbtsls",
-    inference = "umd",
-    applies = rejection,
-    reason = "The instruments do not agree on one effect, which makes LIML and EMD unreliable. This"
-      .. " estimate and its error hold when the effect varies between people.",
-  },
-  {
-    estimator = "liml",
-    inference = "md",
-    reason = "It stays unbiased, and its interval stays right, with many instruments and controls"
-      .. " and errors that are not normal. It assumes homoskedasticity, which UJIVE does not.",
-  },
-  {
-    estimator = "liml",
-    inference = "re",
-    reason = "It stays unbiased with many instruments and controls. Its interval allows for them,"
-      .. " and assumes normal, homoskedastic errors.",
-  },
-  {
-    estimator = "liml",
-    inference = "robust",
-    reason = "It has little bias. The errors that allow for many instruments do not exist here, so"
-      .. " this interval may be too narrow.",
-  },
+  { "ujive", "cluster" },
+  { "liml", "cluster" },
+  { "tsls", "robust", only_if = is_exactly_identified },
+  { "mbtsls", "umd", only_if = rejection },
+  { "liml", "md" },
+  { "liml", "re" },
+  { "liml", "robust" },
 }
 
+---Throws a failure.
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
 ---@return mdiv.Recommendation
 function advice.recommend(fit, result)
   if is_weak(result) and #result.sets > 0 then
-    local reason = "The instruments are too weak for an estimate and its standard error to be a safe"
-      .. " summary. This set stays valid however weak they are, if the errors are homoskedastic"
-    return { set = "clr", reason = reason .. (fit.clusters and " and not clustered." or ".") }
+    local proviso = fit.clusters and " and not clustered" or ""
+    return { set = "clr", reason = wording.reason("clr", proviso) }
   end
   for _, choice in ipairs(is_weak(result) and {} or CHOICES) do
-    local estimator, inference = choice.estimator, choice.inference
-    local applies = not choice.applies or choice.applies(result)
-    if applies and catalog.offers(estimator, inference, fit) then
-      if fit.handle:intervals(estimator, inference, fit.level) then
-        return { estimator = estimator, inference = inference, reason = choice.reason }
-      end
+    local estimator, inference = table.unpack(choice)
+    if
+      (not choice.only_if or choice.only_if(result))
+      and catalog.offers(estimator, inference, fit)
+      and catalog.if_defined(fit.handle:intervals(estimator, inference, fit.level))
+    then
+      local reason = wording.reason(estimator .. " " .. inference)
+      return { estimator = estimator, inference = inference, reason = reason }
     end
   end
-  return { reason = "The instruments are too weak for any of these intervals to be relied on." }
+  return { reason = wording.reason("nothing") }
 end
 
 ---@param names string[]
@@ -120,53 +90,6 @@ end
 local function list(names)
   local shown = table.concat(names, ", ", 1, math.min(#names, NAMES_SHOWN))
   return #names > NAMES_SHOWN and format("%s and %d more", shown, #names - NAMES_SHOWN) or shown
-end
-
----@alias mdiv.Say fun(severity: "note"|"warning", code: string, format: string, ...)
-
----@param say mdiv.Say
----@param design mdiv.Design
-local function remark_on_terms(say, design)
-  local names = { control = {}, instrument = {}, nearly = {} }
-  for term = 1, math.maxinteger do
-    local name, role, use = design.handle:term(term)
-    if not name then
-      break
-    elseif use ~= "used" then
-      table.insert(use == "redundant" and (names[role] or names.control) or names.nearly, name)
-    end
-  end
-  if #names.control > 0 then
-    local text =
-      "Dropped from the controls, as collinear with the fixed effects or other controls: %s."
-    say("note", "controls_dropped", text, list(names.control))
-  end
-  if #names.instrument > 0 then
-    local text =
-      "Dropped from the instruments, as collinear with the controls or other instruments: %s."
-    say("note", "instruments_dropped", text, list(names.instrument))
-  end
-  if #names.nearly > 0 then
-    local text = "Kept, though other columns explain all but a millionth of the variation: %s. If the"
-      .. " rest is only rounding, remove it."
-    say("warning", "nearly_collinear", text, list(names.nearly))
-  end
-end
-
----@param say mdiv.Say
----@param result mdiv.FitTable
-local function warn_of_weakness(say, result)
-  local f, least = strength(result), least_f(result.k)
-  if #result.endogenous > 1 then
-    local text = "The instruments cannot tell the regressors apart, or are weak for one of them: the"
-      .. " rank statistic is %.3g, below %.3g. None of these intervals can be relied on."
-    say("warning", "weak_instruments", text, f, least)
-  else
-    local text = "The instruments are too weak for the estimates' intervals: the %s F is %.3g, and"
-      .. " k = %d needs about %.3g. Read the CLR set."
-    local which = f == result.effective_f and "effective" or "first-stage"
-    say("warning", "weak_instruments", text, which, f, result.k, least)
-  end
 end
 
 ---@param result mdiv.FitTable
@@ -180,11 +103,26 @@ local function first_row(result, estimator)
   end
 end
 
+---@alias mdiv.Say fun(code: string, ...)
+
+---@param say mdiv.Say
+---@param result mdiv.FitTable
+local function remark_on_strength(say, result)
+  local f, least = strength(result), least_f(result.k)
+  local which = f == result.effective_f and "effective" or "first-stage"
+  f, least = f * 100 // 1 / 100, math.ceil(least * 100) / 100 -- so that they never print alike
+  if is_weak(result) and #result.endogenous > 1 then
+    say("weak_instruments:several", f, least)
+  elseif is_weak(result) then
+    say("weak_instruments", which, f, result.k, least)
+  end
+end
+
 ---TSLS keeps about 1/F of the bias of OLS, and MBTSLS is TSLS with that bias taken out.
 ---@param say mdiv.Say
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
-local function warn_of_bias(say, fit, result)
+local function remark_on_bias(say, fit, result)
   local tsls, f = first_row(result, "tsls"), result.first_stage_f
   if not tsls or not f or result.k < #result.endogenous + 2 then
     return
@@ -192,10 +130,8 @@ local function warn_of_bias(say, fit, result)
   local corrected = f > 1 and fit:estimate("mbtsls", tsls.term)
   local shift = corrected and math.abs(tsls.estimate - corrected) / tsls.se
   if f < 10 or shift and shift > 0.5 then
-    local text = "TSLS is biased towards OLS here: with %d instruments and F = %.3g it keeps about"
-      .. " %.0f%% of the bias of OLS%s."
     local size = shift and format(", or %.1f of its own standard errors", shift) or ""
-    say("warning", "tsls_biased", text, result.k, f, 100 / math.max(f, 1), size)
+    say("tsls_biased", result.k, f, 100 / math.max(f, 1), size)
   end
 end
 
@@ -204,28 +140,34 @@ end
 local function remark_on_tests(say, result)
   local p = rejection(result)
   if p then
-    local text = "The modified Cragg-Donald test rejects (p %s): the effect varies between people,"
-      .. " or instruments affect the outcome directly. LIML and EMD assume neither; read mbtsls with"
-      .. " its umd error."
-    say("warning", "overid_rejected", text, p < 0.001 and "< 0.001" or format("= %.3f", p))
-  elseif result.k == #result.endogenous then
-    local text = "The model is exactly identified, so the instruments cannot be tested."
-    say("note", "exactly_identified", text)
+    local shown = p < 0.001 and "< 0.001" or format("= %.3f", p)
+    say(result.clusters and "overid_rejected:clusters" or "overid_rejected", shown)
+  elseif is_exactly_identified(result) then
+    say("exactly_identified")
   end
 end
 
 ---@param say mdiv.Say
----@param result mdiv.FitTable
-local function remark_on_clusters(say, result)
-  if result.clusters < FEW_CLUSTERS then
-    local text = "There are only %d clusters; with fewer than about %d, clustered errors tend to be"
-      .. " too small."
-    say("warning", "few_clusters", text, result.clusters, FEW_CLUSTERS)
+---@param design mdiv.Design
+local function remark_on_terms(say, design)
+  local names = { controls_dropped = {}, instruments_dropped = {}, nearly_collinear = {} }
+  for term = 1, math.maxinteger do
+    local name, role, use = design.handle:term(term)
+    if not name then
+      break
+    elseif use == "redundant" then
+      table.insert(
+        names[role == "instrument" and "instruments_dropped" or "controls_dropped"],
+        name
+      )
+    elseif use == "nearly_redundant" then
+      table.insert(names.nearly_collinear, name)
+    end
   end
-  if result.clusters <= result.k then
-    local text = "%d clusters cannot support a joint clustered test of %d instruments, and make the"
-      .. " effective F unreliable. The first-stage F, the tests and the sets ignore the clusters."
-    say("note", "few_clusters_for_instruments", text, result.clusters, result.k)
+  for _, code in ipairs({ "controls_dropped", "instruments_dropped", "nearly_collinear" }) do
+    if #names[code] > 0 then
+      say(code, list(names[code]))
+    end
   end
 end
 
@@ -236,20 +178,14 @@ local function remark_on_jackknife(say, fit, result)
   local ujive = first_row(result, "ujive")
   local row = ujive or first_row(result, "ijive") or first_row(result, "jive1")
   if row and row.n < result.n then
-    local text = "The jackknife leaves out %d of %d rows, which have leverage one (such as a judge's"
-      .. " only case). The other estimators keep them."
-    say("note", "leverage_one", text, result.n - row.n, result.n)
+    say("leverage_one", result.n - row.n, result.n)
   end
   if row and result.clusters then
-    local text = "The jackknife leaves out single rows, not clusters, so some bias remains if rows"
-      .. " that share an instrument are correlated."
-    say("note", "jackknife_clusters", text)
+    say("jackknife_clusters")
   end
   local gap = ujive and fit:quantity("ujive_level_gap")
   if gap and math.abs(gap) > ujive.se then
-    local text = "UJIVE depends on the level of the outcome and regressor. With the controls taken"
-      .. " out of both it would be %.4g, not %.4g; centre them."
-    say("warning", "ujive_level", text, ujive.estimate - gap, ujive.estimate)
+    say("ujive_level", ujive.estimate - gap, ujive.estimate)
   end
 end
 
@@ -257,14 +193,26 @@ end
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
 local function remark_on_moments(say, fit, result)
-  local used = result.k > #result.endogenous
+  local used = not is_exactly_identified(result) -- by the modified Cragg-Donald test
   for _, row in ipairs(result.estimates) do
     used = used or row.inference:find("md$") ~= nil
   end
   if used and (fit:quantity("m_sums_error") or 0) > 0 then
-    local text = "Two sums in the corrections for skewness and kurtosis were found to within 0.1%%;"
-      .. " set moments to exact to sum them in full."
-    say("note", "moments_approximated", text)
+    say("moments_approximated")
+  end
+end
+
+---@param say mdiv.Say
+---@param result mdiv.FitTable
+local function remark_on_clusters(say, result)
+  if result.clusters < FEW_CLUSTERS then
+    say("few_clusters", result.clusters, FEW_CLUSTERS)
+  end
+  if result.clusters <= result.k then
+    say("few_clusters_for_instruments", result.clusters, result.k)
+  end
+  if (result.effective_f or 0) > 10 * math.max(result.first_stage_f or 0, 1) then
+    say("instruments_in_clusters")
   end
 end
 
@@ -274,13 +222,11 @@ end
 ---@return mdiv.Note[]
 function advice.notes(fit, result, inapplicable)
   local notes = {}
-  local function say(severity, code, text, ...)
-    notes[#notes + 1] = { code = code, severity = severity, message = format(text, ...) }
+  local function say(code, ...)
+    notes[#notes + 1] = wording.note(code, ...)
   end
-  if is_weak(result) then
-    warn_of_weakness(say, result)
-  end
-  warn_of_bias(say, fit, result)
+  remark_on_strength(say, result)
+  remark_on_bias(say, fit, result)
   remark_on_tests(say, result)
   if fit.design then
     remark_on_terms(say, fit.design)
@@ -291,8 +237,7 @@ function advice.notes(fit, result, inapplicable)
     remark_on_clusters(say, result)
   end
   if #inapplicable > 0 then
-    local need = fit.design and "one endogenous regressor" or "the rows of the data"
-    say("note", "unsupported", "Left out, as they need %s: %s.", need, list(inapplicable))
+    say("unsupported", catalog.need(fit), list(inapplicable))
   end
   return notes
 end

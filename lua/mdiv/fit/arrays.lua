@@ -4,6 +4,7 @@ local column = require("mdiv.data.column")
 local failure = require("mdiv.data.failure")
 local frames = require("mdiv.fit.frames")
 local matrix = require("mdiv.matrix")
+local wording = require("mdiv.fit.wording")
 
 ---@alias mdiv.Vector mdiv.Matrix|mdiv.Column|number[]|boolean[]
 ---@alias mdiv.Block mdiv.MatrixLike|string[] numbers by row, or a factor
@@ -162,12 +163,8 @@ local function without_zero_weights(frame)
   end
   local rows = column.rows_where(column.compute(">", weights, 0))
   local kept = frames.take(frame, rows)
-  local message = ("%d of %d rows have a weight of 0, and are left out"):format(
-    summary.zeros,
-    frame.n
-  )
   kept.rows, kept.input_rows = rows, frame.n
-  kept.notes = { { code = "rows_zero_weight", severity = "note", message = message } }
+  kept.notes = { wording.note("rows_zero_weight", summary.zeros, frame.n) }
   return kept
 end
 

@@ -1,6 +1,7 @@
 ---Which estimators, errors and tests there are, and which go together.
 local check = require("mdiv.check")
 local core = require("mdiv.core")
+local failure = require("mdiv.data.failure")
 
 local catalog = {
   estimators = core.names("estimator"),
@@ -60,6 +61,27 @@ function catalog.default_inference(estimator, setting)
     if catalog.offers(estimator, inference, setting) then
       return inference
     end
+  end
+end
+
+---What an estimator that has no error in this setting lacks.
+---@param setting mdiv.Setting
+---@return string
+function catalog.need(setting)
+  return setting.frame and "one endogenous regressor" or "the rows of the data"
+end
+
+local EXPLAINED = { undefined = true, unsupported = true, limit = true }
+
+---A call's value, or nil if it has none in this sample. Throws another failure, such as a cancel.
+---@generic T
+---@param value T?
+---@param message string?
+---@param code string?
+---@return T?
+function catalog.if_defined(value, message, code)
+  if not EXPLAINED[code] then
+    return (failure.unless(value, message, code))
   end
 end
 

@@ -79,8 +79,7 @@ function result.adopt(fit, settings)
   end
   for estimator in pairs(settings.named) do
     if not catalog.default_inference(estimator, fit) then
-      local need = fit.frame and "one endogenous regressor" or "the rows of the data"
-      failure.throw("unsupported", "the estimator %s needs %s", estimator, need)
+      failure.throw("unsupported", "the estimator %s needs %s", estimator, catalog.need(fit))
     end
   end
   return setmetatable(fit, metatable)

@@ -2,8 +2,8 @@
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
 local frames = require("mdiv.fit.frames")
+local wording = require("mdiv.fit.wording")
 
 ---@class mdiv.EstimateRow: mdiv.Interval
 ---@field estimator string
@@ -42,8 +42,6 @@ local frames = require("mdiv.fit.frames")
 ---@field [integer] string
 ---@field [string] string[]
 
-local EXPLAINED = { undefined = true, unsupported = true, limit = true }
-
 ---Returns `value`, or records why it is absent. Other failures, such as a cancel, are thrown.
 ---@generic T
 ---@param gaps mdiv.Gaps
@@ -53,8 +51,8 @@ local EXPLAINED = { undefined = true, unsupported = true, limit = true }
 ---@param code string?
 ---@return T?
 local function attempt(gaps, name, value, message, code)
-  if value ~= nil or not EXPLAINED[code] then
-    return (failure.unless(value, message, code))
+  if catalog.if_defined(value, message, code) then
+    return value
   elseif not gaps[message] then
     gaps[#gaps + 1], gaps[message] = message, {}
   end
@@ -208,8 +206,7 @@ local function tabulate(fit)
   append(result.notes, frame.notes)
   append(result.notes, advice.notes(fit, result, inapplicable))
   for _, reason in ipairs(gaps) do
-    local message = ("No value for %s: %s"):format(table.concat(gaps[reason], ", "), reason)
-    table.insert(result.notes, { code = "undefined", severity = "note", message = message })
+    table.insert(result.notes, wording.note("undefined", table.concat(gaps[reason], ", "), reason))
   end
   return result
 end
