@@ -41,7 +41,9 @@ return function(options)
     },
     sets = { { method = "clr", level = 0.95, intervals = { { 0.1 * scale, 0.6 * scale } } } },
     recommendation = { estimator = "liml", inference = "md", reason = "The instruments are many." },
-    notes = { { code = "rows_missing", message = name or "3 rows were dropped", severity = "note" } },
+    notes = {
+      { code = "rows_missing", message = name or "3 rows were dropped", severity = "note" },
+    },
   }
   for field, value in pairs(options.with or {}) do
     fit[field] = value

@@ -1,0 +1,26 @@
+---The reference models, with values from a separate, slow implementation of the methods.
+local json = require("dkjson")
+local mdiv = require("mdiv")
+
+local FOLDERS = { "examples", "tests/reference", os.getenv("MDIV_DATA") or "../shared/data" }
+
+local file <close> = assert(io.open("tests/reference/cases.json"))
+local cases, loaded = assert(json.decode(file:read("a"), 1, false)), {}
+
+for _, case in ipairs(cases) do
+  cases[case.name] = case
+  for _, folder in ipairs(FOLDERS) do
+    local present <close> = io.open(folder .. "/" .. case.file)
+    case.path = case.path or present and folder .. "/" .. case.file
+  end
+
+  ---The case's fit, with every estimator and exact moments unless `options` says otherwise.
+  function case.fit(options)
+    loaded[case.path] = loaded[case.path] or assert(mdiv.read(case.path))
+    options = options or { estimators = "all", moments = "exact" }
+    options.weights, options.cluster = case.options.weights, case.options.cluster
+    return assert(mdiv.fit(case.formula, loaded[case.path], options))
+  end
+end
+
+return cases
