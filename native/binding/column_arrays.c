@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "binding/column.h"
-#include "table/read/cell.h"
+#include "table/read/order.h"
 
 typedef struct {
     lua_Integer length;
@@ -89,31 +89,19 @@ static void code_texts(lua_State *L, mdiv_column *factor) {
     }
 }
 
-typedef struct {
-    mdiv_text text;
-    int32_t code;
-} label;
-
-/* The order that text has when it is read from a file. No locale changes it. */
-static int compare_labels(const void *a, const void *b) {
-    const mdiv_text left = ((const label *)a)->text, right = ((const label *)b)->text;
-    const int order = mdiv_natural_order(left, right);
-    return order ? order : strcmp(left.start, right.start); /* Lua ends a string with NUL */
-}
-
 /* Fills the factor on top of the stack, with its levels in the order of their labels. */
 static void fill_factor(lua_State *L, mdiv_column *factor) {
     const int self = lua_gettop(L), code_of = self + 1;
     code_texts(L, factor);
     const size_t levels = (size_t)factor->levels;
-    label *labels = lua_newuserdatauv(L, levels * sizeof *labels, 0);
+    mdiv_label *labels = lua_newuserdatauv(L, levels * sizeof *labels, 0);
     int32_t *rank = lua_newuserdatauv(L, levels * sizeof *rank, 0), *codes = factor->owned;
     for (lua_pushnil(L); lua_next(L, code_of); lua_pop(L, 1)) {
         const int32_t code = (int32_t)lua_tointeger(L, -1);
         labels[code].text.start = lua_tolstring(L, -2, &labels[code].text.length);
         labels[code].code = code;
     }
-    qsort(labels, levels, sizeof *labels, compare_labels);
+    if (!mdiv_sort_labels(labels, levels)) luaL_error(L, "out of memory");
     lua_createtable(L, factor->levels, 0);
     for (int32_t level = 0; level < factor->levels; level++) {
         rank[labels[level].code] = level;

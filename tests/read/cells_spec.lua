@@ -200,6 +200,12 @@ describe("text", function()
   it("has its levels in natural order", function()
     local data = read(file_of({ "J10", "b", "J2", " J2 ", '"J2"', "A" }))
     assert.same({ "A", "b", "J2", "J10" }, data.v:labels())
+    local long =
+      { "court 9 room 2", "court 9 room 11", "court 010", "court 10", "court 100", "courts" }
+    assert.same(
+      long,
+      read(file_of({ long[5], long[2], long[6], long[4], long[1], long[3] })).v:labels()
+    )
   end)
 
   it("keeps apart values that differ in capitals, with a warning", function()

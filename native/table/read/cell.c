@@ -98,33 +98,3 @@ int mdiv_truth(mdiv_text content) {
             if (mdiv_is_word(content, words[i][truth])) return truth;
     return -1;
 }
-
-/* Removes the digits that `text` starts with, and returns them without leading zeros. */
-static mdiv_text take_digits(mdiv_text *text) {
-    const char *at = text->start, *end = at + text->length;
-    while (at < end && *at == '0') at++;
-    const char *first = at;
-    while (at < end && mdiv_is_digit(*at)) at++;
-    *text = (mdiv_text){at, (size_t)(end - at)};
-    return (mdiv_text){first, (size_t)(at - first)};
-}
-
-static int compare_sizes(size_t a, size_t b) {
-    return (a > b) - (a < b);
-}
-
-int mdiv_natural_order(mdiv_text a, mdiv_text b) {
-    int order = 0;
-    while (order == 0 && a.length > 0 && b.length > 0) {
-        if (mdiv_is_digit(*a.start) && mdiv_is_digit(*b.start)) {
-            const mdiv_text x = take_digits(&a), y = take_digits(&b);
-            order = compare_sizes(x.length, y.length);
-            if (order == 0) order = memcmp(x.start, y.start, x.length);
-        } else {
-            order = mdiv_fold_case(*a.start++) - mdiv_fold_case(*b.start++);
-            a.length--;
-            b.length--;
-        }
-    }
-    return order ? order : compare_sizes(a.length, b.length);
-}

@@ -47,7 +47,4 @@ bool mdiv_is_word(mdiv_text text, const char *word);
 /* 1 for true, 0 for false, and -1 for any other text. */
 int mdiv_truth(mdiv_text content);
 
-/* As people sort: without regard to case, and with runs of digits by value, so J2 is before j10. */
-int mdiv_natural_order(mdiv_text a, mdiv_text b);
-
 #endif

@@ -52,7 +52,7 @@ static bool grow(mdiv_dictionary *dictionary) {
     if (!slots) return false;
     dictionary->slots = slots;
     dictionary->slot_count = count;
-    for (size_t i = 0; i < old_count; i++)
+    for (size_t i = 0; old && i < old_count; i++)
         if (old[i].number) place(dictionary, old[i]);
     free(old);
     return true;

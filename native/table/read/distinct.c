@@ -1,7 +1,8 @@
 #include "table/read/distinct.h"
 
 #include <math.h>
-#include <stdlib.h>
+
+#include "table/read/order.h"
 
 mdiv_status mdiv_report_marked(mdiv_distinct *levels, const char *code) {
     size_t marked = 0;
@@ -107,40 +108,26 @@ mdiv_status mdiv_clean_levels(mdiv_distinct *levels, const mdiv_dictionary *dict
     return settle_na(levels);
 }
 
-typedef struct {
-    mdiv_text text;
-    int32_t code;
-} sorted_level;
-
-static int compare_levels(const void *left, const void *right) {
-    const mdiv_text a = ((const sorted_level *)left)->text, b = ((const sorted_level *)right)->text;
-    int order = mdiv_natural_order(a, b);
-    if (order == 0) order = memcmp(a.start, b.start, mdiv_min(a.length, b.length));
-    return order ? order : (a.length > b.length) - (a.length < b.length);
-}
-
-/* Levels that were written differently, as with a trailing space, become one. */
-static mdiv_status sort_levels(mdiv_distinct *levels, sorted_level *sorted, int32_t *final_codes) {
+/* Cells that were only written differently, as with a trailing space, become one level. */
+static mdiv_status renumber(mdiv_distinct *levels, mdiv_label *labels, int32_t *final_codes) {
     size_t count = 0;
     for (size_t i = 0; i < levels->count; i++) {
         final_codes[i] = MDIV_MISSING_CODE;
         if (!levels->items[i].missing)
-            sorted[count++] = (sorted_level){levels->items[i].text, (int32_t)i};
+            labels[count++] = (mdiv_label){.text = levels->items[i].text, .code = (int32_t)i};
     }
-    qsort(sorted, count, sizeof *sorted, compare_levels);
+    if (!mdiv_sort_labels(labels, count)) return mdiv_out_of_memory(levels->ctx);
     mdiv_read_column *result = levels->result;
-    bool twin = false;
-    for (size_t i = 0; i < count; i++) {
-        const mdiv_text text = sorted[i].text;
-        if (i == 0 || !mdiv_text_equal(text, sorted[i - 1].text)) {
-            if (!mdiv_buffer_append(&result->labels, &text, sizeof text))
+    bool other_case = false;
+    for (const mdiv_label *label = labels; label < labels + count; label++) {
+        if (!label->alike || !mdiv_text_equal(label->text, label[-1].text)) {
+            if (!mdiv_buffer_append(&result->labels, &label->text, sizeof label->text))
                 return mdiv_out_of_memory(levels->ctx);
             result->column.levels++;
-            twin = i > 0 && text.length == sorted[i - 1].text.length &&
-                   mdiv_natural_order(text, sorted[i - 1].text) == 0;
+            other_case = label->alike && label->text.length == label[-1].text.length;
         }
-        levels->items[sorted[i].code].marked = twin;
-        final_codes[sorted[i].code] = result->column.levels - 1;
+        if (other_case) levels->items[label->code].marked = true;
+        final_codes[label->code] = result->column.levels - 1;
     }
     MDIV_TRY(mdiv_report_marked(levels, "mixed_case"));
     for (size_t row = 0; row < levels->rows; row++)
@@ -150,10 +137,10 @@ static mdiv_status sort_levels(mdiv_distinct *levels, sorted_level *sorted, int3
 
 mdiv_status mdiv_distinct_to_factor(mdiv_distinct *levels) {
     mdiv_arena scratch = {0};
-    sorted_level *sorted = MDIV_NEW(&scratch, sorted_level, levels->count);
+    mdiv_label *labels = MDIV_NEW(&scratch, mdiv_label, levels->count);
     int32_t *final_codes = MDIV_NEW(&scratch, int32_t, levels->count);
     mdiv_status status = mdiv_arena_status(levels->ctx, &scratch);
-    if (status == MDIV_OK) status = sort_levels(levels, sorted, final_codes);
+    if (status == MDIV_OK) status = renumber(levels, labels, final_codes);
     mdiv_arena_release(&scratch);
     return status;
 }

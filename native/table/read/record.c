@@ -65,8 +65,9 @@ mdiv_scanner mdiv_scanner_of(mdiv_syntax syntax, mdiv_text text) {
                           .stops = find_stops(syntax, text.start)};
 }
 
+/* Backwards, so that a cell with many quotes in it is not gone through again for each. */
 static inline bool only_blanks(const char *from, const char *to) {
-    while (from < to && (*from == ' ' || *from == '\t')) from++;
+    while (from < to && (to[-1] == ' ' || to[-1] == '\t')) to--;
     return from == to;
 }
 

@@ -219,7 +219,7 @@ static mdiv_status settle(reading *column, const mdiv_dictionary *dictionary) {
 
 mdiv_status mdiv_settle_type(mdiv_context *ctx, const mdiv_conventions *conventions,
                              const mdiv_dictionary *dictionary, mdiv_read_column *result) {
-    const size_t count = (size_t)dictionary->count, label_size = 96; /* in C, and then in Lua */
+    const size_t count = (size_t)dictionary->count, label_size = 160; /* in C, and then in Lua */
     MDIV_TRY(mdiv_require_memory(ctx, (double)(count * label_size + 2 * dictionary->bytes.size),
                                  "reading a column of text"));
     mdiv_arena scratch = {0};

@@ -1,0 +1,17 @@
+/* The order in which people sort: without regard to case, and with runs of digits by their value,
+ * so that J2 comes before j10. No locale changes it. */
+#ifndef MDIV_READ_ORDER_H
+#define MDIV_READ_ORDER_H
+
+#include "table/read/cell.h"
+
+typedef struct {
+    mdiv_text text;
+    int32_t code;
+    bool alike; /* out: it differs from the one before at most in case and in leading zeros */
+} mdiv_label;
+
+/* False when memory runs out. */
+bool mdiv_sort_labels(mdiv_label *labels, size_t count);
+
+#endif
