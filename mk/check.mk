@@ -3,8 +3,48 @@
 BUSTED ?= busted --lua=$(LUA)
 SPECS ?= tests
 
-check: all
-	$(BUSTED) $(SPECS)
+TEST_HOST := $(BUILD)/lua/test_host.so
+TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults)
+RUN_SPECS = --cpath='$(BUILD)/lua/?.so' $(SPECS)
+
+check: all $(TEST_HOST)
+	$(BUSTED) $(RUN_SPECS)
+
+check-install: all
+	$(BUSTED) --run=install
+
+$(TEST_HOST): $(TEST_HOST_OBJECTS) $(BUILD)/libmdiv-lua.a
+	@mkdir -p $(@D)
+	@echo 'link $@'
+	@$(LINK_SHARED) -o $@ $^ -Wl,-z,nodelete $(LPEG_LIBS) $(MODULE_LIBS) \
+	    $(patsubst %,-Xlinker --wrap=%,malloc calloc realloc pthread_create)
+
+-include $(TEST_HOST_OBJECTS:.o=.d)
+
+# Each sanitizer has a build folder of its own. A test's subprocesses use the ordinary build.
+# $(call sanitized,folder,sanitizers,busted's options)
+sanitized = @$(MAKE) --no-print-directory BUILD=$(BUILD)/$(1) run-sanitized OPTIONS='$(3)' \
+    CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=$(2) -fno-sanitize-recover=all'
+ADDRESS := address,undefined,float-cast-overflow
+
+check-address: all
+	$(call sanitized,address,$(ADDRESS),)
+
+check-allocations: all
+	$(call sanitized,address,$(ADDRESS),--run=allocations)
+
+check-threads: all
+	$(call sanitized,thread,thread,--run=threads)
+
+$(BUILD)/interpreter: $(BUILD)/tests/native/interpreter.o
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(LUA_LIBS)
+
+# A huge request must fail as it does in a real run. ThreadSanitizer cannot see how OpenBLAS's own
+# threads wait for each other.
+run-sanitized: $(MODULES) $(TEST_HOST) $(BUILD)/interpreter
+	ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	TSAN_OPTIONS='allocator_may_return_null=1 halt_on_error=1' OPENBLAS_NUM_THREADS=1 \
+	    $(BUILD)/interpreter tests/support/busted.lua $(OPTIONS) $(RUN_SPECS)
 
 # `make lint FILES='...'` looks at those files and folders alone.
 FILES ?= native lua scripts tests examples mk
@@ -29,4 +69,5 @@ format:
 	$(call each,$(C_FILES),clang-format -i)
 	$(call each,$(LUA_FILES),$(STYLUA))
 
-.PHONY: check check-style format
+.PHONY: check check-install check-address check-allocations check-threads run-sanitized
+.PHONY: check-style format

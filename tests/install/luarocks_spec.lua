@@ -1,0 +1,79 @@
+local installed = require("support.installed")
+local scratch = require("support.scratch")
+local shell = require("support.shell")
+
+local ROCK = "mdiv-" .. require("mdiv").version .. "-1"
+
+-- No server, and the Lua dependencies from the system's packages, as docs/install.md describes.
+local CONFIG = [[
+rocks_servers = { %q }
+rocks_provided = { lpeg = "1.0.2-1", argparse = "0.7.1-1" }
+variables = { CC = %q }
+]]
+
+describe("LuaRocks #install", function()
+  local folder, checkout, env
+
+  local function luarocks(cwd, ...)
+    shell.output({ "luarocks", "--lua-version", "5.4", ... }, { cwd = cwd, env = env })
+  end
+
+  setup(function()
+    folder = scratch()
+    checkout = folder:path("mdiv")
+    shell.output({ "mkdir", checkout, folder:path("no-rocks") })
+    -- The working tree as a repository of its own, so that uncommitted changes are tested too.
+    shell.output("tar -c --exclude=./build --exclude=./.git . | tar -xC " .. shell.quote(checkout))
+    shell.output(
+      "git init -q && git add -A && git -c user.name=test -c user.email= commit -qm test",
+      { cwd = checkout }
+    )
+    local compiler = folder:write("quick-cc", '#!/bin/sh\nexec cc "$@" -O0\n')
+    shell.output({ "chmod", "+x", compiler })
+    local config = folder:write("config.lua", CONFIG:format(folder:path("no-rocks"), compiler))
+    env = { LUAROCKS_CONFIG = config, HOME = folder.root }
+  end)
+
+  teardown(function()
+    folder:remove()
+  end)
+
+  it("installs a checkout, packs it, installs the packed rock, and removes it", function()
+    local made, unpacked = folder:path("made"), folder:path("unpacked")
+    luarocks(checkout, "make", "--tree", made)
+    installed.assert_works(made)
+
+    luarocks(folder.root, "pack", "--tree", made, "mdiv")
+    local packed = shell.output("ls mdiv-*.linux-*.rock", { cwd = folder.root }):match("%S+")
+    luarocks(folder.root, "install", "--tree", unpacked, packed)
+    installed.assert_works(unpacked)
+
+    luarocks(folder.root, "remove", "--tree", unpacked, "mdiv")
+    assert.equal("", shell.output({ "find", unpacked, "-name", "mdiv*" }))
+  end)
+
+  it("installs a checkout without looking for the dependencies", function()
+    luarocks(checkout, "make", "--deps-mode=none", "--tree", folder:path("alone"))
+    installed.assert_works(folder:path("alone"))
+  end)
+
+  describe("from a local git URL", function()
+    local rockspec = ROCK .. ".rockspec"
+
+    setup(function()
+      local text = folder:read("mdiv/" .. rockspec)
+      folder:write(rockspec, (text:gsub("/path/to/mdiv", checkout)))
+    end)
+
+    it("builds the rockspec", function()
+      luarocks(folder.root, "build", "--tree", folder:path("built"), rockspec)
+      installed.assert_works(folder:path("built"))
+    end)
+
+    it("packs a source rock, and installs it", function()
+      luarocks(folder.root, "pack", rockspec)
+      luarocks(folder.root, "install", "--tree", folder:path("source"), ROCK .. ".src.rock")
+      installed.assert_works(folder:path("source"))
+    end)
+  end)
+end)

@@ -1,0 +1,95 @@
+---Scripts for a guest that between them reach every part of the package. Each takes mdiv and a
+---folder that `tour.prepare` has filled, raises on any failure, and returns text that shows what
+---it computed. They are run bare, under another locale, on threads and with failing allocations.
+local shell = require("support.shell")
+
+local tour = { scripts = {} }
+local scripts = tour.scripts
+
+---Sixty cases before twelve judges, in the forms that take different paths through the reader.
+function tour.prepare(folder)
+  local lines, state = { "court,judge,age,x,x2,y,w" }, 1
+  local function noise()
+    state = state * 48271 % 2147483647
+    return state / 2147483647 - 0.5
+  end
+  for i = 1, 60 do
+    local judge, u = i % 12, noise()
+    local x, x2 = judge / 3 + u + noise(), judge % 5 + noise()
+    local fields = { judge // 4, judge, 40 + 20 * noise(), x, x2, x / 2 + u, 1 + i % 7 }
+    lines[i + 1] = ("%d,J%d,%.1f,%.3f,%.3f,%.3f,%d"):format(table.unpack(fields))
+  end
+  local text = table.concat(lines, "\n") .. "\n"
+  folder:write("cases.csv", text)
+  shell.output({ "gzip", "--keep", folder:path("cases.csv") })
+  local excel = 'Title\n\nname;pay;note\n"\xC5se; A";1.234,5;NA\nBo;7,25;"two\nlines"\nCy;;x\n'
+  folder:write("excel.csv", excel)
+  folder:write("wide.csv", "\xFF\xFE" .. ("a\tb\n1.5\tx\n2\ty\n"):gsub(".", "%0\0"))
+end
+
+function scripts.matrices(mdiv)
+  local matrix = mdiv.matrix
+  local A = matrix.normal(4, 2, { seed = 1 }):cbind({ 1, 2, 3, 4 })
+  local B = A:crossprod()
+  local product = assert(B:inverse()) * assert(B:cholesky()) * assert(A:solve(A:col(1)))
+  local values = assert(B:eigen(B + matrix.identity(3))) + select(2, assert(A:svd()))
+  return tostring(product:cbind(values, assert(A:qr()):row(1):t()) / assert(B:det()))
+end
+
+function scripts.reading(mdiv, folder)
+  local shown = {}
+  for i, name in ipairs({ "cases.csv.gz", "excel.csv", "wide.csv" }) do
+    shown[i] = tostring(assert(mdiv.read(folder .. "/" .. name)))
+  end
+  return table.concat(shown, "\n")
+end
+
+function scripts.data(mdiv, folder)
+  local data = assert(mdiv.data({ x = { 1.5, 2, -3, 4 }, name = { "b", "a", "b", "c" } }))
+  assert(data:add("big", "x > 1.25 & name != 'a'"))
+  data = assert(assert(data:filter("log(x^2) > 0.5")):take({ 2, 1 }))
+  assert(data:write_csv(("%s/%p.csv"):format(folder, mdiv)))
+  return data:to_csv() .. tostring(assert(mdiv.describe(data)))
+end
+
+function scripts.fitting(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { estimators = "all", where = "age > 30.5", weights = "w" }
+  local fit = assert(mdiv.fit("y ~ poly(age, 2) | court | x ~ judge", data, options))
+  return assert(mdiv.report(fit, { format = "csv" }))
+end
+
+function scripts.regression(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { cluster = "judge", show = { "controls", "first_stage" }, estimators = "tsls" }
+  local fit =
+    assert(mdiv.fit("y ~ age + factor(w) | x + x2 ~ judge + age:factor(court)", data, options))
+  return assert(mdiv.report(fit, { format = "csv" })) .. tostring(assert(fit:rows()))
+end
+
+function scripts.designs(mdiv)
+  local matrix = mdiv.matrix
+  local Z, u = matrix.normal(30, 3, { seed = 1 }), matrix.normal(30, 2, { seed = 2 })
+  local design = assert(mdiv.design({ z = Z }))
+  local fit = assert(design:fit({ y = u:col(1), x = Z:row_sums() + u:row_sums() }))
+  local s, t = assert(fit:quantity("s")), assert(fit:quantity("t"))
+  local published = assert(mdiv.from_summary({ s = s, t = t, n = 30, k = 3, l = 1 }))
+  local rows = assert(design:residuals(u)):cbind((assert(design:leverage())))
+  return tostring(rows:col_sums():abs():add(1) * assert(published:se("liml", "re")))
+end
+
+function scripts.reports(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local fit, pages = assert(mdiv.fit("y ~ 1 | x ~ judge", data, { level = 0.975 })), {}
+  for i, format in ipairs(mdiv.report.formats) do
+    pages[i] = assert(mdiv.report(fit, { format = format }))
+  end
+  return table.concat(pages)
+end
+
+---For a guest: runs one of the scripts.
+function tour.visit(host, script, folder)
+  return script(host.open(), folder)
+end
+
+return tour
