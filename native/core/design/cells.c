@@ -156,35 +156,42 @@ mdiv_status mdiv_cells_weigh(mdiv_context *ctx, mdiv_arena *arena, const mdiv_ce
     return MDIV_OK;
 }
 
+static void load_shifted(const void *data, mdiv_block block, double *values) {
+    const mdiv_shifted column = *(const mdiv_shifted *)data;
+    for (size_t i = 0; i < block.count; i++)
+        values[i] = column.values[block.first + i] - column.origin;
+}
+
+mdiv_row_source mdiv_shifted_source(const mdiv_shifted *column) {
+    return (mdiv_row_source){load_shifted, column};
+}
+
 typedef struct {
     const int32_t *cell;
-    const double *weights, *column;
-    double origin;
+    const double *weights;
+    mdiv_row_source source;
+    double *means;
 } average_job;
 
 static void add_to_cells(const void *job, mdiv_block block, double *sums, double *scratch) {
-    (void)scratch;
     const average_job self = *(const average_job *)job;
-    for (size_t i = block.first; i < block.first + block.count; i++)
-        sums[self.cell[i]] += mdiv_or_one(self.weights, i) * (self.column[i] - self.origin);
+    self.source.load(self.source.data, block, self.cell ? scratch : self.means + block.first);
+    for (size_t i = 0; self.cell && i < block.count; i++)
+        sums[self.cell[block.first + i]] += mdiv_or_one(self.weights, block.first + i) * scratch[i];
 }
 
 mdiv_status mdiv_cells_average(mdiv_context *ctx, const mdiv_cells *cells, mdiv_rows rows,
-                               const double *cell_weights, const double *column, double origin,
-                               double *means) {
-    if (!cells->of_row) {
-        for (size_t i = 0; i < rows.count; i++) means[i] = column[i] - origin;
-        return MDIV_OK;
-    }
-    const average_job job = {cells->of_row, rows.weights, column, origin};
+                               const double *cell_weights, mdiv_row_source source, double *means) {
+    const average_job job = {cells->of_row, rows.weights, source, means};
     const mdiv_sweep sweep = {.stage = "projecting",
                               .rows = rows.count,
-                              .cost = 2,
-                              .sums = cells->count,
+                              .cost = 4,
+                              .sums = cells->of_row ? cells->count : 0,
+                              .scratch = 1,
                               .visit = add_to_cells,
                               .job = &job};
     MDIV_TRY(mdiv_run_sweep(ctx, sweep, means));
-    for (size_t c = 0; c < cells->count; c++)
+    for (size_t c = 0; c < sweep.sums; c++)
         if (cell_weights[c] > 0) means[c] /= cell_weights[c];
     return MDIV_OK;
 }

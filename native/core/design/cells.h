@@ -19,13 +19,34 @@ static inline size_t mdiv_cell_of(const mdiv_cells *cells, size_t row) {
     return cells->of_row ? (size_t)cells->of_row[row] : row;
 }
 
+/* Each row's entry in an array with one for each cell, over one block. */
+static inline void mdiv_cells_spread(const mdiv_cells *cells, const double *of_cells,
+                                     mdiv_block block, double *restrict values) {
+    const int32_t *of_row = cells->of_row;
+    for (size_t i = 0; i < block.count; i++)
+        values[i] = of_cells[of_row ? (size_t)of_row[block.first + i] : block.first + i];
+}
+
 /* The cells with their total weights. Borrows the rows' weights when each row is a cell. */
 mdiv_status mdiv_cells_weigh(mdiv_context *ctx, mdiv_arena *arena, const mdiv_cells *cells,
                              mdiv_rows rows, mdiv_rows *weighted);
 
-/* The weighted mean of column - origin in each cell; `means` starts as zeros. */
+/* A column with an entry for each row, made a block at a time. */
+typedef struct {
+    void (*load)(const void *data, mdiv_block block, double *values);
+    const void *data;
+} mdiv_row_source;
+
+/* A column less a number. The source borrows this. */
+typedef struct {
+    const double *values;
+    double origin;
+} mdiv_shifted;
+
+mdiv_row_source mdiv_shifted_source(const mdiv_shifted *column);
+
+/* The source's weighted mean in each cell; `means` starts as zeros. */
 mdiv_status mdiv_cells_average(mdiv_context *ctx, const mdiv_cells *cells, mdiv_rows rows,
-                               const double *cell_weights, const double *column, double origin,
-                               double *means);
+                               const double *cell_weights, mdiv_row_source source, double *means);
 
 #endif

@@ -42,10 +42,15 @@ struct mdiv_design {
 mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
                                 mdiv_span span, mdiv_rows rows, mdiv_projection *projection);
 
-/* Replaces `count` columns, each with an entry for every row, by their residuals. */
-mdiv_status mdiv_projection_residuals(mdiv_context *ctx, const mdiv_design *design,
-                                      const mdiv_projection *projection, double *columns,
-                                      size_t count);
+/* A column's weighted mean in each cell; `means` starts as zeros. */
+mdiv_status mdiv_projection_average(mdiv_context *ctx, const mdiv_design *design,
+                                    const mdiv_projection *projection, mdiv_row_source source,
+                                    double *means);
+
+/* A column's fitted value in each cell. */
+mdiv_status mdiv_projection_fit(mdiv_context *ctx, const mdiv_design *design,
+                                const mdiv_projection *projection, mdiv_row_source source,
+                                double *fitted);
 
 /* What to subtract from a column before summing it, so that 1e9 + y keeps its digits. */
 static inline double mdiv_projection_origin(const mdiv_projection *projection,

@@ -18,6 +18,13 @@ static inline double mdiv_leverage(const mdiv_design *design, const mdiv_project
            projection->kernel[mdiv_cell_of(&design->cells, row)];
 }
 
+static inline void mdiv_load_leverages(const mdiv_design *design, const mdiv_projection *projection,
+                                       mdiv_block block, double *restrict leverages) {
+    const double *weights = projection->rows.weights;
+    mdiv_cells_spread(&design->cells, projection->kernel, block, leverages);
+    for (size_t i = 0; weights && i < block.count; i++) leverages[i] *= weights[block.first + i];
+}
+
 /* Sets jackknife_controls and jackknife_rows, and prepares that projection and `all`. */
 mdiv_status mdiv_design_prepare_jackknife(mdiv_context *ctx, mdiv_design *design);
 

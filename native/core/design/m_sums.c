@@ -20,17 +20,21 @@ enum { FIRST_DRAWS = 128 };
 typedef struct {
     const mdiv_design *design;
     mdiv_arena *scratch;
-    mdiv_powers *masses; /* of each cell: its rows' sums of w^1.5 and w^2 */
+    mdiv_powers *masses; /* NULL when each row is a cell */
     mdiv_powers within;  /* the two sums, without the pairs between cells */
     mdiv_powers between; /* of H_ij^3 and H_ij^4 */
     double bound, error; /* on `between`, and on what is known of it */
 } power_sums;
 
+static mdiv_powers mass_of(const power_sums *self, size_t cell) {
+    return mdiv_mass(&self->design->all.projector, self->masses, cell);
+}
+
 static double share_of_bound(const power_sums *self, size_t cell) {
     const mdiv_projection *all = &self->design->all;
     const double k = all->kernel[cell];
     const double weight = mdiv_or_one(all->projector.sparse.rows.weights, cell);
-    return self->masses[cell].fourth * k * k * fmax(1 - weight * k, 0);
+    return mass_of(self, cell).fourth * k * k * fmax(1 - weight * k, 0);
 }
 
 static double sum_within_cells(power_sums *self) {
@@ -41,14 +45,14 @@ static double sum_within_cells(power_sums *self) {
         squares += m * m;
         cubes += m * m * m + h * h * h; /* h^3 and h^4 are among the cell's pairs below */
         fourths += m * m * m * m - h * h * h * h;
-        const double *weights = design->all.rows.weights;
-        mdiv_powers *mass = &self->masses[mdiv_cell_of(&design->cells, i)];
-        mass->cube += weights ? weights[i] * sqrt(weights[i]) : 1;
-        mass->fourth += weights ? weights[i] * weights[i] : 1;
+        if (!self->masses) continue;
+        const mdiv_powers own = mdiv_mass_of_weight(design->all.rows.weights, i);
+        self->masses[design->cells.of_row[i]].cube += own.cube;
+        self->masses[design->cells.of_row[i]].fourth += own.fourth;
     }
     for (size_t c = 0; c < design->cells.count; c++) {
         const double k = design->all.kernel[c];
-        const mdiv_powers mass = self->masses[c];
+        const mdiv_powers mass = mass_of(self, c);
         cubes -= mass.cube * mass.cube * k * k * k;
         fourths += mass.fourth * mass.fourth * k * k * k * k;
         self->bound += share_of_bound(self, c);
@@ -133,7 +137,7 @@ static mdiv_status bound_between_components(mdiv_context *ctx, const power_sums 
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     MDIV_TRY(mdiv_dense_add_leverages(ctx, &self->design->all.projector.dense, kernel));
     *bound = 0;
-    for (size_t c = 0; c < cells; c++) *bound += self->masses[c].fourth * kernel[c] * kernel[c];
+    for (size_t c = 0; c < cells; c++) *bound += mass_of(self, c).fourth * kernel[c] * kernel[c];
     return MDIV_OK;
 }
 
@@ -179,9 +183,8 @@ static mdiv_status sum_between_cells(mdiv_context *ctx, power_sums *self) {
 
 mdiv_status mdiv_sum_powers_of_m(mdiv_context *ctx, const mdiv_design *design, mdiv_m_sums *sums) {
     mdiv_arena scratch = {0};
-    power_sums self = {.design = design,
-                       .scratch = &scratch,
-                       .masses = MDIV_NEW(&scratch, mdiv_powers, design->cells.count)};
+    power_sums self = {.design = design, .scratch = &scratch};
+    if (design->cells.of_row) self.masses = MDIV_NEW(&scratch, mdiv_powers, design->cells.count);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) {
         const double squares = sum_within_cells(&self);

@@ -1,7 +1,6 @@
 /* Carries a projector, which works on cells, over to the rows. */
 #include <string.h>
 
-#include "core/base/product.h"
 #include "core/design/design.h"
 
 /* The controls come first, so that an instrument is what gives way when the two overlap. */
@@ -33,41 +32,33 @@ mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv
                               &projection->projector);
 }
 
-/* `fitted` and `residuals` are zeroed scratch for the cells. */
-static mdiv_status subtract_cell_fits(mdiv_context *ctx, const mdiv_cells *cells,
-                                      const mdiv_projection *projection, double *columns,
-                                      size_t count, double *fitted, double *residuals) {
-    const size_t rows = projection->rows.count, size = cells->count * count;
-    for (size_t j = 0; j < count; j++) {
-        const double *column = columns + j * rows;
-        MDIV_TRY(mdiv_cells_average(
-            ctx, cells, projection->rows, projection->projector.sparse.rows.weights, column,
-            mdiv_projection_origin(projection, column), fitted + j * cells->count));
-    }
-    memcpy(residuals, fitted, size * sizeof *residuals);
-    MDIV_TRY(mdiv_projector_residuals(ctx, &projection->projector, residuals, count, NULL));
-    mdiv_add_multiple(size, -1, residuals, fitted);
-    for (size_t j = 0; j < count; j++) {
-        double *column = columns + j * rows;
-        const double origin = mdiv_projection_origin(projection, column);
-        const double *fit = fitted + j * cells->count;
-        for (size_t i = 0; i < rows; i++) column[i] = column[i] - origin - fit[cells->of_row[i]];
-    }
-    return MDIV_OK;
+mdiv_status mdiv_projection_average(mdiv_context *ctx, const mdiv_design *design,
+                                    const mdiv_projection *projection, mdiv_row_source source,
+                                    double *means) {
+    return mdiv_cells_average(ctx, &design->cells, projection->rows,
+                              projection->projector.sparse.rows.weights, source, means);
 }
 
-mdiv_status mdiv_projection_residuals(mdiv_context *ctx, const mdiv_design *design,
-                                      const mdiv_projection *projection, double *columns,
-                                      size_t count) {
-    const mdiv_cells *cells = &design->cells;
-    if (!cells->of_row)
-        return mdiv_projector_residuals(ctx, &projection->projector, columns, count, NULL);
+mdiv_status mdiv_projection_fit(mdiv_context *ctx, const mdiv_design *design,
+                                const mdiv_projection *projection, mdiv_row_source source,
+                                double *fitted) {
+    if (design->cells.of_row) memset(fitted, 0, design->cells.count * sizeof *fitted);
+    MDIV_TRY(mdiv_projection_average(ctx, design, projection, source, fitted));
+    return mdiv_project(ctx, &projection->projector, MDIV_FITTED, fitted, 1, NULL);
+}
+
+static mdiv_status subtract_fits(mdiv_context *ctx, const mdiv_design *design,
+                                 const mdiv_projection *projection, double *columns, size_t count) {
+    const size_t rows = mdiv_design_n(design);
     mdiv_arena scratch = {0};
-    double *fitted = MDIV_NEW(&scratch, double, cells->count *count);
-    double *residuals = MDIV_NEW(&scratch, double, cells->count *count);
+    double *fitted = MDIV_NEW(&scratch, double, design->cells.count);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
-    if (status == MDIV_OK)
-        status = subtract_cell_fits(ctx, cells, projection, columns, count, fitted, residuals);
+    for (size_t j = 0; j < count && status == MDIV_OK; j++, columns += rows) {
+        const mdiv_shifted column = {columns, mdiv_projection_origin(projection, columns)};
+        status = mdiv_projection_fit(ctx, design, projection, mdiv_shifted_source(&column), fitted);
+        for (size_t i = 0; i < rows; i++)
+            columns[i] = columns[i] - column.origin - fitted[design->cells.of_row[i]];
+    }
     mdiv_arena_release(&scratch);
     return status;
 }
@@ -80,6 +71,7 @@ mdiv_status mdiv_design_residuals(mdiv_context *ctx, mdiv_design *design, mdiv_s
     for (size_t j = 0; j < count; j++)
         MDIV_TRY(mdiv_check_finite(ctx, "a column to project", columns + j * rows, rows));
     memmove(residuals, columns, rows * count * sizeof *residuals);
-    return mdiv_projection_residuals(
-        ctx, design, span == MDIV_SPAN_ALL ? &design->all : &design->controls, residuals, count);
+    const mdiv_projection *projection = span == MDIV_SPAN_ALL ? &design->all : &design->controls;
+    if (design->cells.of_row) return subtract_fits(ctx, design, projection, residuals, count);
+    return mdiv_project(ctx, &projection->projector, MDIV_RESIDUALS, residuals, count, NULL);
 }

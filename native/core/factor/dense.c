@@ -53,7 +53,7 @@ mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_spar
         centred[j] = mdiv_centre_column(sparse, columns[j]);
         sizes[j] = measure(sparse->rows, &centred[j]);
     }
-    MDIV_TRY(mdiv_partialled_new(ctx, arena, sparse, centred, count, &dense->columns));
+    MDIV_TRY(mdiv_partialled_new(ctx, arena, sparse, centred, count, NULL, NULL, &dense->columns));
     MDIV_TRY(mdiv_invert_triangle(ctx, &dense->columns, sizes, dense->inverse, dense->uses));
     for (size_t j = 0; j < count; j++) dense->rank += dense->uses[j] != MDIV_TERM_REDUNDANT;
     return MDIV_OK;

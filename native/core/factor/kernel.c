@@ -171,13 +171,13 @@ static void sum_batch(void *job, size_t task, int worker) {
             const double times = !places && next == own.count ? 2 : 1;
             double *entries = rows.entries + i * MDIV_BATCH;
             while (next < own.count && (size_t)rows.rows[next] == row) entries[next++] = 0;
-            const mdiv_powers mass = kernel->masses[row];
+            const mdiv_powers mass = mdiv_mass(kernel->projector, kernel->masses, row);
             add_powers(entries, (mdiv_powers){times * mass.cube, times * mass.fourth}, rows.cubes,
                        rows.fourths);
         }
     }
     for (size_t c = 0; c < own.count; c++) {
-        const mdiv_powers mass = kernel->masses[rows.rows[c]];
+        const mdiv_powers mass = mdiv_mass(kernel->projector, kernel->masses, (size_t)rows.rows[c]);
         self->sums[own.first + c] =
             (mdiv_powers){mass.cube * rows.cubes[c], mass.fourth * rows.fourths[c]};
     }

@@ -2,6 +2,8 @@
 #ifndef MDIV_FACTOR_KERNEL_H
 #define MDIV_FACTOR_KERNEL_H
 
+#include <math.h>
+
 #include "core/factor/projector.h"
 
 #define MDIV_BATCH ((size_t)32)
@@ -9,6 +11,18 @@
 typedef struct {
     double cube, fourth;
 } mdiv_powers;
+
+static inline mdiv_powers mdiv_mass_of_weight(const double *weights, size_t row) {
+    if (!weights) return (mdiv_powers){1, 1};
+    return (mdiv_powers){weights[row] * sqrt(weights[row]), weights[row] * weights[row]};
+}
+
+/* A row's a and b in the sums below. They are w^1.5 and w^2 for its weight w, unless it stands for
+ * several observations, and `masses` holds their totals. */
+static inline mdiv_powers mdiv_mass(const mdiv_projector *projector, const mdiv_powers *masses,
+                                    size_t row) {
+    return masses ? masses[row] : mdiv_mass_of_weight(projector->sparse.rows.weights, row);
+}
 
 /* Rows that K, or at least its sparse part, joins to no others: whole components of the factors. */
 typedef struct {
@@ -19,7 +33,7 @@ typedef struct {
 
 typedef struct {
     const mdiv_projector *projector;
-    const mdiv_powers *masses; /* of each row: the a and b of the sums below */
+    const mdiv_powers *masses; /* for mdiv_mass */
     const int32_t *order;      /* rows, group by group; NULL when there is one group */
     mdiv_row_group *groups;
     size_t group_count;

@@ -21,9 +21,11 @@ typedef struct {
 
 mdiv_centred_column mdiv_centre_column(const mdiv_sparse *sparse, mdiv_term_column source);
 
-/* Borrows `columns`. */
+/* Borrows `columns`. Given `others`, partialled already, it adds the weighted products of the two
+ * sets of residuals to `products`, which is count x others->count. */
 mdiv_status mdiv_partialled_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
                                 const mdiv_centred_column *columns, size_t count,
+                                const mdiv_partialled *others, double *products,
                                 mdiv_partialled *partialled);
 
 void mdiv_centred_load(const mdiv_centred_column *column, mdiv_block block, double *values);

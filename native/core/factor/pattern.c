@@ -217,8 +217,9 @@ static int32_t find_row(const mdiv_panel *panel, int32_t from, int32_t row) {
 size_t mdiv_pattern_entry(const mdiv_pattern *pattern, int32_t a, int32_t b) {
     const int32_t row = a > b ? a : b, column = a > b ? b : a;
     const mdiv_panel *panel = &pattern->panels[pattern->panel_of[column]];
+    const int32_t from = row < panel->first + panel->width ? 0 : panel->width;
     return panel->offset + (size_t)(column - panel->first) * (size_t)panel->height +
-           (size_t)find_row(panel, 0, row);
+           (size_t)find_row(panel, from, row);
 }
 
 mdiv_overlap mdiv_pattern_overlap(const mdiv_pattern *pattern, const mdiv_panel *panel, size_t from,

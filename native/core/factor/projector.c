@@ -1,7 +1,5 @@
 #include "core/factor/projector.h"
 
-#include <string.h>
-
 #include "core/base/product.h"
 
 mdiv_status mdiv_projector_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows,
@@ -13,40 +11,30 @@ mdiv_status mdiv_projector_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows r
 
 typedef struct {
     const mdiv_projector *projector;
+    mdiv_projected part;
     mdiv_partialled outcomes;
     double *slopes; /* on the dense columns: outcomes x dense columns */
-    double *residuals;
+    double *columns;
 } regression;
 
-static void add_dense_sums(const void *job, mdiv_block block, double *sums, double *scratch) {
-    const regression *self = job;
-    const mdiv_partialled *dense = &self->projector->dense.columns;
-    const double *weights = self->projector->sparse.rows.weights;
-    const size_t count = self->outcomes.count;
-    double *x = scratch + count * MDIV_BLOCK;
-    mdiv_partialled_load(&self->outcomes, block, scratch);
-    mdiv_partialled_load(dense, block, x);
-    for (size_t j = 0; weights && j < count; j++)
-        for (size_t i = 0; i < block.count; i++)
-            scratch[i + j * MDIV_BLOCK] *= weights[block.first + i];
-    for (size_t j = 0; j < dense->count; j++)
-        mdiv_add_product(count, 1, block.count, 1, mdiv_transposed(scratch, MDIV_BLOCK),
-                         mdiv_plain(x + j * MDIV_BLOCK, MDIV_BLOCK), sums + j * count, count);
-}
-
-static void write_residuals(const void *job, mdiv_block block, double *sums, double *scratch) {
+static void overwrite(const void *job, mdiv_block block, double *sums, double *scratch) {
     (void)sums;
     const regression *self = job;
     const mdiv_partialled *dense = &self->projector->dense.columns;
     const size_t count = self->outcomes.count, rows = self->projector->sparse.rows.count;
-    double *x = scratch + count * MDIV_BLOCK;
     mdiv_partialled_load(&self->outcomes, block, scratch);
-    mdiv_partialled_load(dense, block, x);
-    mdiv_add_product(block.count, count, dense->count, -1, mdiv_plain(x, MDIV_BLOCK),
-                     mdiv_transposed(self->slopes, count), scratch, MDIV_BLOCK);
-    for (size_t j = 0; j < count; j++)
-        memcpy(self->residuals + block.first + j * rows, scratch + j * MDIV_BLOCK,
-               block.count * sizeof *scratch);
+    for (size_t j = 0; j < dense->count; j++) {
+        double x[MDIV_BLOCK];
+        mdiv_centred_load(&dense->columns[j], block, x);
+        for (size_t c = 0; c < count; c++)
+            mdiv_add_multiple(block.count, -self->slopes[c + j * count], x,
+                              scratch + c * MDIV_BLOCK);
+    }
+    for (size_t c = 0; c < count; c++, scratch += MDIV_BLOCK) {
+        double *column = self->columns + block.first + c * rows;
+        for (size_t i = 0; i < block.count; i++)
+            column[i] = self->part == MDIV_FITTED ? column[i] - scratch[i] : scratch[i];
+    }
 }
 
 static mdiv_status regress(mdiv_context *ctx, mdiv_arena *scratch, regression *self, size_t count) {
@@ -57,31 +45,29 @@ static mdiv_status regress(mdiv_context *ctx, mdiv_arena *scratch, regression *s
     double *work = MDIV_NEW(scratch, double, count *order);
     self->slopes = MDIV_NEW(scratch, double, count *order);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    for (size_t j = 0; j < count; j++)
-        outcomes[j] =
-            mdiv_centre_column(sparse, (mdiv_term_column){.values = self->residuals + j * rows});
-    MDIV_TRY(mdiv_partialled_new(ctx, scratch, sparse, outcomes, count, &self->outcomes));
+    for (size_t c = 0; c < count; c++)
+        outcomes[c] =
+            mdiv_centre_column(sparse, (mdiv_term_column){.values = self->columns + c * rows});
+    MDIV_TRY(mdiv_partialled_new(ctx, scratch, sparse, outcomes, count, &dense->columns,
+                                 self->slopes, &self->outcomes));
+    mdiv_dense_solve(dense, count, count, self->slopes, work);
 
-    mdiv_sweep sweep = {.stage = "projecting",
-                        .rows = rows,
-                        .cost = mdiv_partialled_cost(&self->outcomes) +
-                                mdiv_partialled_cost(&dense->columns) + count * order,
-                        .sums = count * order,
-                        .scratch = count + order,
-                        .visit = add_dense_sums,
-                        .job = self};
-    if (dense->rank > 0) {
-        MDIV_TRY(mdiv_run_sweep(ctx, sweep, self->slopes));
-        mdiv_dense_solve(dense, count, count, self->slopes, work);
-    }
-    sweep.sums = 0;
-    sweep.visit = write_residuals;
+    /* The slopes are on X - BG. Their part in B joins the outcomes' own coefficients on B. */
+    mdiv_add_product(count, mdiv_sparse_order(sparse), order, -1, mdiv_plain(self->slopes, count),
+                     mdiv_plain(dense->columns.coefficients, order), self->outcomes.coefficients,
+                     count);
+    const mdiv_sweep sweep = {.stage = "projecting",
+                              .rows = rows,
+                              .cost = mdiv_partialled_cost(&self->outcomes) + count * order,
+                              .scratch = count,
+                              .visit = overwrite,
+                              .job = self};
     return mdiv_run_sweep(ctx, sweep, NULL);
 }
 
-mdiv_status mdiv_projector_residuals(mdiv_context *ctx, const mdiv_projector *projector,
-                                     double *columns, size_t count, double *coefficients) {
-    regression self = {.projector = projector, .residuals = columns};
+mdiv_status mdiv_project(mdiv_context *ctx, const mdiv_projector *projector, mdiv_projected part,
+                         double *columns, size_t count, double *coefficients) {
+    regression self = {.projector = projector, .part = part, .columns = columns};
     mdiv_arena scratch = {0};
     const mdiv_status status = regress(ctx, &scratch, &self, count);
     const mdiv_partialled *dense = &projector->dense.columns;

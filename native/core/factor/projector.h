@@ -28,10 +28,12 @@ static inline size_t mdiv_projector_rank(const mdiv_projector *projector) {
     return projector->sparse.cholesky.rank + projector->dense.rank;
 }
 
-/* Replaces `count` columns by their residuals. `coefficients`, unless NULL, gets those on the
- * dense columns in the data's units, with a row of `count` for each dense column. */
-mdiv_status mdiv_projector_residuals(mdiv_context *ctx, const mdiv_projector *projector,
-                                     double *columns, size_t count, double *coefficients);
+typedef enum { MDIV_RESIDUALS, MDIV_FITTED } mdiv_projected;
+
+/* Replaces `count` columns by one part of their regressions. `coefficients`, unless NULL, gets
+ * those on the dense columns in the data's units, with a row of `count` for each dense column. */
+mdiv_status mdiv_project(mdiv_context *ctx, const mdiv_projector *projector, mdiv_projected part,
+                         double *columns, size_t count, double *coefficients);
 
 /* The diagonal of K. `leverages` starts as zeros. */
 mdiv_status mdiv_projector_leverages(mdiv_context *ctx, const mdiv_projector *projector,

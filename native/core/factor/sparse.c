@@ -71,8 +71,6 @@ void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block, const dou
     for (size_t t = 0; t < sparse->basis.count; t++) {
         term_entries entries;
         find_entries(sparse, t, block, width, &entries);
-        for (size_t i = 0; sparse->rows.weights && i < block.count; i++)
-            entries.value[i] *= sparse->rows.weights[mdiv_block_row(block, i)];
         for (size_t j = 0; j < width; j++) {
             const double *column = columns + j * MDIV_BLOCK;
             if (sparse->basis.terms[t].levels == 1) {
@@ -107,33 +105,40 @@ void mdiv_sparse_subtract(const mdiv_sparse *sparse, mdiv_block block, const dou
 
 typedef struct {
     const mdiv_sparse *sparse;
-    const double *inverse;
+    const double *inverse, *diagonal;
     double *leverages;
 } leverage_job;
 
-/* The columns that a row is in all meet in that row, so their entries are in the pattern. */
+/* The columns that a row is in all meet in that row, so their entries are in the pattern. Finding
+ * a block's entries before reading any lets the reads from memory overlap. */
 static void add_leverages(const void *job, mdiv_block block, double *sums, double *scratch) {
     (void)sums, (void)scratch;
     const leverage_job *self = job;
     const mdiv_sparse *sparse = self->sparse;
-    const mdiv_term *terms = sparse->basis.terms;
-    for (size_t t = 0; t < sparse->basis.count; t++)
-        for (size_t u = 0; u <= t; u++)
-            for (size_t i = block.first; i < block.first + block.count; i++) {
-                const size_t entry = mdiv_pattern_entry(&sparse->cholesky.pattern,
-                                                        mdiv_sparse_position(sparse, t, i),
-                                                        mdiv_sparse_position(sparse, u, i));
-                self->leverages[i] += (u == t ? 1 : 2) * self->inverse[entry] *
-                                      mdiv_or_one(terms[t].values, i) *
-                                      mdiv_or_one(terms[u].values, i);
-            }
+    double *leverages = self->leverages + block.first;
+    for (size_t t = 0; t < sparse->basis.count; t++) {
+        term_entries own, other;
+        find_entries(sparse, t, block, 1, &own);
+        for (size_t i = 0; i < block.count; i++)
+            leverages[i] += own.value[i] * own.value[i] * self->diagonal[own.start[i]];
+        for (size_t u = 0; u < t; u++) {
+            find_entries(sparse, u, block, 1, &other);
+            for (size_t i = 0; i < block.count; i++)
+                other.start[i] = mdiv_pattern_entry(&sparse->cholesky.pattern,
+                                                    (int32_t)own.start[i], (int32_t)other.start[i]);
+            for (size_t i = 0; i < block.count; i++)
+                leverages[i] += 2 * own.value[i] * other.value[i] * self->inverse[other.start[i]];
+        }
+    }
 }
 
 mdiv_status mdiv_sparse_add_leverages(mdiv_context *ctx, const mdiv_sparse *sparse,
                                       double *leverages) {
     mdiv_arena scratch = {0};
-    double *inverse = MDIV_NEW(&scratch, double, sparse->cholesky.pattern.entries);
-    const leverage_job job = {sparse, inverse, leverages};
+    const mdiv_pattern *pattern = &sparse->cholesky.pattern;
+    double *inverse = MDIV_NEW(&scratch, double, pattern->entries);
+    double *diagonal = MDIV_NEW(&scratch, double, mdiv_sparse_order(sparse));
+    const leverage_job job = {sparse, inverse, diagonal, leverages};
     const mdiv_sweep sweep = {.stage = "finding leverages",
                               .rows = sparse->rows.count,
                               .cost = 8 * sparse->basis.count * sparse->basis.count,
@@ -141,6 +146,8 @@ mdiv_status mdiv_sparse_add_leverages(mdiv_context *ctx, const mdiv_sparse *spar
                               .job = &job};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = mdiv_cholesky_invert(ctx, &sparse->cholesky, inverse);
+    for (int32_t j = 0; status == MDIV_OK && j < pattern->order; j++)
+        diagonal[j] = inverse[mdiv_pattern_entry(pattern, j, j)];
     if (status == MDIV_OK) status = mdiv_run_sweep(ctx, sweep, NULL);
     mdiv_arena_release(&scratch);
     return status;

@@ -24,7 +24,7 @@ static inline int32_t mdiv_sparse_position(const mdiv_sparse *sparse, size_t t, 
     return sparse->positions[t][sparse->basis.terms[t].codes[row]];
 }
 
-/* sums += B' diag(weights) columns, over one block. */
+/* sums += B' columns, over one block. */
 void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block, const double *columns,
                           size_t width, double *sums);
 

@@ -57,10 +57,11 @@ mdiv_status mdiv_listing_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sa
     double *means = MDIV_NEW(arena, double, cells * sample->d);
     listing->coefficients = MDIV_NEW(arena, double, listing->count * sample->d);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
-    for (size_t j = 0; j < sample->d; j++)
-        MDIV_TRY(mdiv_cells_average(ctx, &design->cells, design->all.rows,
-                                    listing->projector.sparse.rows.weights, sample->columns[j], 0,
-                                    means + j * cells));
-    return mdiv_projector_residuals(ctx, &listing->projector, means, sample->d,
-                                    listing->coefficients);
+    for (size_t j = 0; j < sample->d; j++) {
+        const mdiv_shifted column = {sample->columns[j], 0};
+        MDIV_TRY(mdiv_projection_average(ctx, design, own, mdiv_shifted_source(&column),
+                                         means + j * cells));
+    }
+    return mdiv_project(ctx, &listing->projector, MDIV_FITTED, means, sample->d,
+                        listing->coefficients);
 }

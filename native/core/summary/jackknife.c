@@ -3,8 +3,8 @@
  *     ujive          Gx = M_W x - D Mx        G'u = M_W u - M D u         D = (1 - w) / (1 - h)
  *     ijive, jive1   Gx = M_W x - M_W D Mx    G'u = M_W u - M D M_W u     D = 1 / (1 - h + w), or
  *                                                                             1 / (1 - h)
- * Vectors are kept in the data's units, and the weights enter the sums. A row of leverage one has
- * no weight here, and M does not pass its value to other rows. */
+ * Values are in the data's units, and the weights enter the sums. A row of leverage one has no
+ * weight here, and M does not pass its value to other rows. Only the cells' fits are stored. */
 #include <math.h>
 
 #include "core/base/product.h"
@@ -16,76 +16,138 @@ typedef struct {
     const mdiv_design *design;
     const mdiv_projection *controls;
     mdiv_estimator estimator;
-    double *y, *x; /* M_W y and M_W x, side by side */
-    double *gx;    /* first D Mx, and what is taken from M_W x to make Gx */
-    double *gu;    /* first D, and then what is taken from M_W u to make G'u */
     double beta;
+
+    /* For each cell; NULL where it is zero, or is not yet known. */
+    double *refit[2]; /* how the fit of y, and of x, on W changes with the rows that are left out */
+    double *dx_fit;   /* of D Mx on W */
+    double *du_fit;   /* of D u, or D M_W u, on (W Z) */
 } jackknife;
 
+typedef struct {
+    double partialled[2][MDIV_BLOCK]; /* M_W y and M_W x */
+    double v[2][MDIV_BLOCK];
+    double d[MDIV_BLOCK];
+    double gx[MDIV_BLOCK]; /* times the weight */
+} jackknife_rows;
+
+enum { Y, X };
 enum { GX_Y, GX_X, GX_RAW_Y, GX_RAW_X, PRODUCTS };
 enum { ROBUST, HTE, FIRST_CLUSTER };
 
-static void start_rows(const void *job, mdiv_block block, double *sums, double *scratch) {
-    (void)sums, (void)scratch;
-    const jackknife self = *(const jackknife *)job;
-    const double w_above = self.estimator == MDIV_UJIVE, w_below = self.estimator == MDIV_IJIVE;
-    for (size_t i = block.first; i < block.first + block.count; i++) {
-        const double h = mdiv_leverage(self.design, &self.design->all, i);
-        const double w = mdiv_leverage(self.design, self.controls, i);
-        const double mx = mdiv_sample_v(self.sample, i, 1);
-        self.y[i] = mdiv_sample_partialled(self.sample, i, 0);
-        self.x[i] = mx + mdiv_sample_py(self.sample, i, 1);
-        self.gu[i] = h > MDIV_LEVERAGE_ONE ? 0 : (1 - w_above * w) / (1 - h + w_below * w);
-        self.gx[i] = self.gu[i] * mx;
+static void add_cell_values(const jackknife *self, double sign, const double *of_cells,
+                            mdiv_block block, double *values) {
+    if (!of_cells) return;
+    double spread[MDIV_BLOCK];
+    mdiv_cells_spread(&self->design->cells, of_cells, block, spread);
+    mdiv_add_multiple(block.count, sign, spread, values);
+}
+
+static void load_partialled(const jackknife *self, mdiv_block block, size_t column,
+                            jackknife_rows *rows) {
+    mdiv_sample_load_column(self->sample, block, column, rows->v[column], rows->partialled[column]);
+    mdiv_add_multiple(block.count, 1, rows->v[column], rows->partialled[column]);
+    add_cell_values(self, -1, self->refit[column], block, rows->partialled[column]);
+}
+
+static void load_diagonal(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
+    const double above = self->estimator == MDIV_UJIVE, below = self->estimator == MDIV_IJIVE;
+    double h[MDIV_BLOCK], w[MDIV_BLOCK];
+    mdiv_load_leverages(self->design, &self->design->all, block, h);
+    mdiv_load_leverages(self->design, self->controls, block, w);
+    for (size_t i = 0; i < block.count; i++) {
+        const double finite = h[i] > MDIV_LEVERAGE_ONE ? 0 : h[i];
+        rows->d[i] = (1 - above * w[i]) / (1 - finite + below * w[i]);
     }
+}
+
+static void load_rows(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
+    load_partialled(self, block, Y, rows);
+    load_partialled(self, block, X, rows);
+    load_diagonal(self, block, rows);
+}
+
+static void find_gx(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
+    const double *weights = self->controls->rows.weights;
+    for (size_t i = 0; i < block.count; i++)
+        rows->gx[i] = rows->partialled[X][i] - rows->d[i] * rows->v[X][i];
+    add_cell_values(self, 1, self->dx_fit, block, rows->gx);
+    for (size_t i = 0; weights && i < block.count; i++) rows->gx[i] *= weights[block.first + i];
+}
+
+static void find_du(const jackknife *self, mdiv_block block, const jackknife_rows *rows,
+                    double *restrict du) {
+    const bool raw = self->estimator == MDIV_UJIVE;
+    const double *y = raw ? self->sample->columns[Y] + block.first : rows->partialled[Y];
+    const double *x = raw ? self->sample->columns[X] + block.first : rows->partialled[X];
+    for (size_t i = 0; i < block.count; i++) du[i] = rows->d[i] * (y[i] - self->beta * x[i]);
+}
+
+typedef struct {
+    const mdiv_sample *sample;
+    size_t column;
+} sample_column;
+
+static void source_partialled(const void *data, mdiv_block block, double *values) {
+    const sample_column *self = data;
+    double v[MDIV_BLOCK];
+    mdiv_sample_load_column(self->sample, block, self->column, v, values);
+    mdiv_add_multiple(block.count, 1, v, values);
+}
+
+static void source_dx(const void *data, mdiv_block block, double *values) {
+    jackknife_rows rows;
+    load_partialled(data, block, X, &rows);
+    load_diagonal(data, block, &rows);
+    for (size_t i = 0; i < block.count; i++) values[i] = rows.d[i] * rows.v[X][i];
+}
+
+static void source_du(const void *data, mdiv_block block, double *values) {
+    jackknife_rows rows;
+    load_rows(data, block, &rows);
+    find_du(data, block, &rows, values);
 }
 
 static void add_products(const void *job, mdiv_block block, double *sums, double *scratch) {
-    const jackknife self = *(const jackknife *)job;
-    const size_t first = block.first;
-    for (size_t i = first; i < first + block.count; i++) {
-        self.gx[i] = self.x[i] - self.gx[i];
-        scratch[i - first] = mdiv_or_one(self.controls->rows.weights, i) * self.gx[i];
+    (void)scratch;
+    const jackknife *self = job;
+    jackknife_rows rows;
+    load_rows(self, block, &rows);
+    find_gx(self, block, &rows);
+    for (size_t j = Y; j <= X; j++) {
+        sums[GX_Y + j] += mdiv_inner(rows.gx, rows.partialled[j], block.count);
+        sums[GX_RAW_Y + j] +=
+            mdiv_inner(rows.gx, self->sample->columns[j] + block.first, block.count);
     }
-    sums[GX_Y] += mdiv_inner(scratch, self.y + first, block.count);
-    sums[GX_X] += mdiv_inner(scratch, self.x + first, block.count);
-    if (self.estimator != MDIV_UJIVE) return;
-    sums[GX_RAW_Y] += mdiv_inner(scratch, self.sample->columns[0] + first, block.count);
-    sums[GX_RAW_X] += mdiv_inner(scratch, self.sample->columns[1] + first, block.count);
-}
-
-static void scale_errors(const void *job, mdiv_block block, double *sums, double *scratch) {
-    (void)sums, (void)scratch;
-    const jackknife self = *(const jackknife *)job;
-    const bool raw = self.estimator == MDIV_UJIVE;
-    const double *y = raw ? self.sample->columns[0] : self.y;
-    const double *x = raw ? self.sample->columns[1] : self.x;
-    for (size_t i = block.first; i < block.first + block.count; i++)
-        self.gu[i] *= y[i] - self.beta * x[i];
 }
 
 static void add_scores(const void *job, mdiv_block block, double *sums, double *scratch) {
-    const jackknife self = *(const jackknife *)job;
-    double *robust = scratch, *hte = scratch + MDIV_BLOCK;
-    for (size_t at = 0, i = block.first; at < block.count; at++, i++) {
-        const double weight = mdiv_or_one(self.controls->rows.weights, i);
-        const double e = self.y[i] - self.beta * self.x[i];
-        robust[at] = weight * self.gx[i] * e;
-        hte[at] = robust[at] + weight * (e - self.gu[i]) * mdiv_sample_v(self.sample, i, 1);
+    const jackknife *self = job;
+    const double *weights = self->controls->rows.weights;
+    double *robust = scratch, *hte = scratch + MDIV_BLOCK, mdu[MDIV_BLOCK];
+    jackknife_rows rows;
+    load_rows(self, block, &rows);
+    find_gx(self, block, &rows);
+    find_du(self, block, &rows, mdu);
+    add_cell_values(self, -1, self->du_fit, block, mdu);
+    for (size_t i = 0; i < block.count; i++) {
+        const double e = rows.partialled[Y][i] - self->beta * rows.partialled[X][i];
+        robust[i] = rows.gx[i] * e;
+        hte[i] = robust[i] + mdiv_or_one(weights, block.first + i) * (e - mdu[i]) * rows.v[X][i];
     }
     sums[ROBUST] += mdiv_inner(robust, robust, block.count);
     sums[HTE] += mdiv_inner(hte, hte, block.count);
-    const int32_t *clusters = self.design->clusters.codes;
-    for (size_t at = 0; clusters && at < block.count; at++)
-        sums[FIRST_CLUSTER + clusters[block.first + at]] += robust[at];
+    const int32_t *clusters = self->design->clusters.codes;
+    for (size_t i = 0; clusters && i < block.count; i++)
+        sums[FIRST_CLUSTER + clusters[block.first + i]] += robust[i];
 }
 
-static mdiv_status pass(mdiv_context *ctx, const jackknife *self,
-                        void (*visit)(const void *, mdiv_block, double *, double *), size_t count,
-                        double *sums) {
+static mdiv_status sum_rows(mdiv_context *ctx, const jackknife *self,
+                            void (*visit)(const void *, mdiv_block, double *, double *),
+                            size_t count, double *sums) {
     const mdiv_sweep sweep = {.stage = "leaving each row out",
                               .rows = mdiv_design_n(self->design),
-                              .cost = 6,
+                              .cost = 10,
                               .sums = count,
                               .scratch = 2,
                               .visit = visit,
@@ -93,17 +155,29 @@ static mdiv_status pass(mdiv_context *ctx, const jackknife *self,
     return mdiv_run_sweep(ctx, sweep, sums);
 }
 
-/* Sets beta, and returns (Gx)'x in `denominator`. */
-static mdiv_status find_estimate(mdiv_context *ctx, jackknife *self, mdiv_jackknife *result,
-                                 double *denominator) {
+static mdiv_status fit_cells(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_design *design,
+                             const mdiv_projection *projection, mdiv_row_source source,
+                             double **fitted) {
+    MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)design->cells.count, "the jackknife"));
+    *fitted = MDIV_NEW(scratch, double, design->cells.count);
+    MDIV_TRY(mdiv_arena_status(ctx, scratch));
+    return mdiv_projection_fit(ctx, design, projection, source, *fitted);
+}
+
+/* Sets beta, and gives (Gx)'x in `denominator`. */
+static mdiv_status find_estimate(mdiv_context *ctx, mdiv_arena *scratch, jackknife *self,
+                                 mdiv_jackknife *result, double *denominator) {
     const mdiv_design *design = self->design;
     const bool raw = self->estimator == MDIV_UJIVE; /* the other two have Gx orthogonal to W */
-    MDIV_TRY(pass(ctx, self, start_rows, 0, NULL));
-    if (self->controls != &design->controls)
-        MDIV_TRY(mdiv_projection_residuals(ctx, design, self->controls, self->y, 2));
-    if (!raw) MDIV_TRY(mdiv_projection_residuals(ctx, design, self->controls, self->gx, 1));
+    for (size_t j = Y; j <= X && self->controls != &design->controls; j++) {
+        const mdiv_row_source source = {source_partialled, &(sample_column){self->sample, j}};
+        MDIV_TRY(fit_cells(ctx, scratch, design, self->controls, source, &self->refit[j]));
+    }
+    if (!raw)
+        MDIV_TRY(fit_cells(ctx, scratch, design, self->controls, (mdiv_row_source){source_dx, self},
+                           &self->dx_fit));
     double products[PRODUCTS] = {0};
-    MDIV_TRY(pass(ctx, self, add_products, PRODUCTS, products));
+    MDIV_TRY(sum_rows(ctx, self, add_products, PRODUCTS, products));
 
     const mdiv_summary *summary = &self->sample->summary;
     *denominator = products[raw ? GX_RAW_X : GX_X];
@@ -118,18 +192,13 @@ static mdiv_status find_estimate(mdiv_context *ctx, jackknife *self, mdiv_jackkn
 static mdiv_status estimate(mdiv_context *ctx, mdiv_arena *scratch, jackknife *self,
                             mdiv_jackknife *result) {
     const mdiv_design *design = self->design;
-    const size_t n = mdiv_design_n(design), clusters = (size_t)design->clusters.levels;
-    MDIV_TRY(mdiv_require_memory(ctx, 4 * 8 * (double)n, "the jackknife"));
-    self->y = MDIV_NEW(scratch, double, 4 * n);
+    const size_t clusters = (size_t)design->clusters.levels;
     double *sums = MDIV_NEW(scratch, double, FIRST_CLUSTER + clusters), denominator = 0;
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    self->x = self->y + n;
-    self->gx = self->y + 2 * n;
-    self->gu = self->y + 3 * n;
-    MDIV_TRY(find_estimate(ctx, self, result, &denominator));
-    MDIV_TRY(pass(ctx, self, scale_errors, 0, NULL));
-    MDIV_TRY(mdiv_projection_residuals(ctx, design, &design->all, self->gu, 1));
-    MDIV_TRY(pass(ctx, self, add_scores, FIRST_CLUSTER + clusters, sums));
+    MDIV_TRY(find_estimate(ctx, scratch, self, result, &denominator));
+    MDIV_TRY(fit_cells(ctx, scratch, design, &design->all, (mdiv_row_source){source_du, self},
+                       &self->du_fit));
+    MDIV_TRY(sum_rows(ctx, self, add_scores, FIRST_CLUSTER + clusters, sums));
 
     const double scale = 1 / (denominator * denominator), *totals = sums + FIRST_CLUSTER;
     result->robust = scale * sums[ROBUST];

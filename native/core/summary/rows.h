@@ -44,6 +44,10 @@ static inline double mdiv_sample_residual(const mdiv_sample *sample, size_t row,
     return residual;
 }
 
+/* One block of one column of V and of PY, in the data's units. */
+void mdiv_sample_load_column(const mdiv_sample *sample, mdiv_block block, size_t column, double *v,
+                             double *py);
+
 /* One block of V and of PY, d columns each, with every row scaled by the root of its weight. */
 void mdiv_sample_load(const mdiv_sample *sample, mdiv_block block, double *v, double *py);
 

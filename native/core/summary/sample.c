@@ -4,13 +4,18 @@
 #include "core/base/product.h"
 #include "core/summary/rows.h"
 
-void mdiv_sample_load(const mdiv_sample *sample, mdiv_block block, double *restrict v,
-                      double *restrict py) {
+void mdiv_sample_load_column(const mdiv_sample *sample, mdiv_block block, size_t column,
+                             double *restrict v, double *restrict py) {
+    const mdiv_cells *cells = &sample->design->cells;
+    const double *values = sample->columns[column] + block.first, origin = sample->origins[column];
+    mdiv_cells_spread(cells, sample->fitted + column * cells->count, block, v);
+    mdiv_cells_spread(cells, sample->instrumented + column * cells->count, block, py);
+    for (size_t i = 0; i < block.count; i++) v[i] = values[i] - origin - v[i];
+}
+
+void mdiv_sample_load(const mdiv_sample *sample, mdiv_block block, double *v, double *py) {
     for (size_t j = 0; j < sample->d; j++)
-        for (size_t i = 0; i < block.count; i++) {
-            v[i + j * MDIV_BLOCK] = mdiv_sample_v(sample, block.first + i, j);
-            py[i + j * MDIV_BLOCK] = mdiv_sample_py(sample, block.first + i, j);
-        }
+        mdiv_sample_load_column(sample, block, j, v + j * MDIV_BLOCK, py + j * MDIV_BLOCK);
     const double *weights = sample->design->all.rows.weights;
     for (size_t i = 0; weights && i < block.count; i++) {
         const double root = sqrt(weights[block.first + i]);
@@ -21,22 +26,24 @@ void mdiv_sample_load(const mdiv_sample *sample, mdiv_block block, double *restr
     }
 }
 
-/* PY is M_W Y - MY. Projecting M_W Y, not Y, on (W Z) keeps the controls' size out of its error. */
-static mdiv_status project(mdiv_context *ctx, mdiv_sample *self, double *residuals) {
+/* PY is the fit of M_W Y on (W Z). Projecting that, not Y, keeps the controls' size out of its
+ * error. */
+static mdiv_status project(mdiv_context *ctx, mdiv_sample *self) {
     const mdiv_design *design = self->design;
     const size_t cells = design->cells.count, size = cells * self->d;
     for (size_t j = 0; j < self->d; j++) {
         self->origins[j] = mdiv_projection_origin(&design->controls, self->columns[j]);
-        MDIV_TRY(mdiv_cells_average(ctx, &design->cells, design->all.rows,
-                                    design->all.projector.sparse.rows.weights, self->columns[j],
-                                    self->origins[j], self->fitted + j * cells));
+        const mdiv_shifted column = {self->columns[j], self->origins[j]};
+        MDIV_TRY(mdiv_projection_average(ctx, design, &design->all, mdiv_shifted_source(&column),
+                                         self->fitted + j * cells));
     }
-    memcpy(residuals, self->fitted, size * sizeof *residuals);
-    MDIV_TRY(mdiv_projector_residuals(ctx, &design->controls.projector, residuals, self->d, NULL));
-    memcpy(self->instrumented, residuals, size * sizeof *residuals);
-    MDIV_TRY(mdiv_projector_residuals(ctx, &design->all.projector, residuals, self->d, NULL));
-    mdiv_add_multiple(size, -1, residuals, self->instrumented);
-    mdiv_add_multiple(size, -1, residuals, self->fitted);
+    memcpy(self->instrumented, self->fitted, size * sizeof *self->fitted);
+    MDIV_TRY(mdiv_project(ctx, &design->controls.projector, MDIV_RESIDUALS, self->instrumented,
+                          self->d, NULL));
+    mdiv_add_multiple(size, -1, self->instrumented, self->fitted);
+    MDIV_TRY(
+        mdiv_project(ctx, &design->all.projector, MDIV_FITTED, self->instrumented, self->d, NULL));
+    mdiv_add_multiple(size, 1, self->instrumented, self->fitted);
     return MDIV_OK;
 }
 
@@ -75,17 +82,14 @@ static mdiv_status summarise(mdiv_context *ctx, mdiv_sample *self, double *both)
     return MDIV_OK;
 }
 
-static mdiv_status build(mdiv_context *ctx, mdiv_arena *scratch, mdiv_sample *self,
-                         const char *const *names) {
+static mdiv_status build(mdiv_context *ctx, mdiv_sample *self, const char *const *names) {
     const size_t size = self->design->cells.count * self->d;
-    MDIV_TRY(mdiv_require_memory(ctx, 3 * 8 * (double)size, "projecting the outcome"));
+    MDIV_TRY(mdiv_require_memory(ctx, 2 * 8 * (double)size, "projecting the outcome"));
     self->fitted = MDIV_NEW(&self->arena, double, size);
     self->instrumented = MDIV_NEW(&self->arena, double, size);
     double *both = MDIV_NEW(&self->arena, double, 2 * self->d * self->d);
-    double *residuals = MDIV_NEW(scratch, double, size);
     MDIV_TRY(mdiv_arena_status(ctx, &self->arena));
-    MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    MDIV_TRY(project(ctx, self, residuals));
+    MDIV_TRY(project(ctx, self));
     MDIV_TRY(summarise(ctx, self, both));
     return mdiv_check_variation(ctx, self, names);
 }
@@ -97,13 +101,12 @@ mdiv_status mdiv_sample_new(mdiv_context *ctx, mdiv_design *design, const double
         MDIV_TRY(
             mdiv_check_finite(ctx, mdiv_column_name(names, j), columns[j], mdiv_design_n(design)));
     MDIV_TRY(mdiv_check_counts(ctx, design, endogenous));
-    mdiv_arena arena = {0}, scratch = {0};
+    mdiv_arena arena = {0};
     mdiv_sample *self = MDIV_NEW(&arena, mdiv_sample, 1);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
     *self = (mdiv_sample){.arena = arena, .design = design, .d = 1 + (size_t)endogenous};
     for (size_t j = 0; j < self->d; j++) self->columns[j] = columns[j];
-    const mdiv_status status = build(ctx, &scratch, self, names);
-    mdiv_arena_release(&scratch);
+    const mdiv_status status = build(ctx, self, names);
     if (status == MDIV_OK) {
         *sample = self;
     } else {
