@@ -120,6 +120,7 @@ static void push_head(lua_State *L, const mdiv_reader *reader) {
     set_text(L, "title", reader->title);
     set_flag(L, "header", layout->header.length > 0);
     set_flag(L, "row_names", layout->row_names);
+    set_flag(L, "row_names_quoted", layout->row_names_quoted);
 }
 
 /* open_table(path, options): a reader, and what the start of the file shows. */

@@ -172,6 +172,9 @@ describe("an identifier", function()
   it("of 17 digits keeps them all", function()
     local cells = { "12345678901234567", "12345678901234568" }
     check(cells, { "long_integers" }, file_of(cells))
+    cells = { "-12345678901234567", "-12345678901234568" }
+    check(cells, { "long_integers" }, file_of(cells))
+    check({ -1e17, 2e17 }, {}, file_of({ "-100000000000000000", "200000000000000000" }))
     check({ 2 ^ 53 }, {}, file_of({ "9007199254740992" }))
     check({ 1e17, 0.5 }, {}, file_of({ "100000000000000000", "0.5" }))
   end)

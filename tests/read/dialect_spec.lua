@@ -115,6 +115,7 @@ describe("a header", function()
     local data = read('"y" "x"\n"1" 1.5 10\n"2" 2.5 20\n')
     assert.same({ { "V1", 1, 2 }, { "y", 1.5, 2.5 }, { "x", 10, 20 } }, contents(data))
     assert.same({ "row_names" }, codes(data))
+    assert.same({ "row_names!" }, codes(read("y,x\n1,5,10\n2,5,20\n")))
   end)
 
   it("is not shifted when the first cells cannot be row names", function()

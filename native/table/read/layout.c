@@ -174,7 +174,8 @@ static mdiv_status guess_row_names(mdiv_context *ctx, const survey *cut, mdiv_la
     if (cut->usual_used != layout->fields + 1 || rows == end) return MDIV_OK;
     mdiv_dictionary seen = {0};
     int32_t code = 0;
-    bool names = layout->fields > 1 || mdiv_is_quoted(rows->first, cut->syntax.quote);
+    layout->row_names_quoted = mdiv_is_quoted(rows->first, cut->syntax.quote);
+    bool names = layout->fields > 1 || layout->row_names_quoted;
     for (const shape *row = rows; names && row < end; row++) {
         code = mdiv_dictionary_code(&seen, row->first);
         double value = 0;

@@ -14,9 +14,10 @@ typedef struct {
     mdiv_text title;  /* the first of them with anything on it, if they were skipped by a guess */
     mdiv_text header; /* empty if there is none */
     bool row_names;   /* rows start with a cell that the header has no name for */
-    size_t fields;    /* the cells in a row */
-    size_t least;     /* the cells that a row must have: up to the last with a name */
-    mdiv_text body;   /* the rest of the sample */
+    bool row_names_quoted; /* as R has them, unless it is told otherwise */
+    size_t fields;         /* the cells in a row */
+    size_t least;          /* the cells that a row must have: up to the last with a name */
+    mdiv_text body;        /* the rest of the sample */
 } mdiv_layout;
 
 /* `sample` is whole lines. The layout's texts point into it. */

@@ -9,7 +9,7 @@
 typedef enum {
     WORD = 1 << 0,
     NUMBER = 1 << 1,
-    QUANTITY = 1 << 2, /* negative or not whole, which no identifier is */
+    QUANTITY = 1 << 2, /* more than digits and a sign, which no identifier is */
     PADDED = 1 << 3,
     LONG = 1 << 4,
     GROUPED = 1 << 5,
@@ -71,7 +71,7 @@ static unsigned traits_of(const reading *column, mdiv_text text, const mdiv_form
     if (!number->form) return WORD;
     const bool negative = signbit(number->value);
     unsigned traits = NUMBER;
-    if (number->form == MDIV_FRACTIONAL || negative) traits |= QUANTITY;
+    if (number->form == MDIV_FRACTIONAL) traits |= QUANTITY;
     if (number->form == MDIV_PADDED_INTEGER) traits |= PADDED;
     if (number->form == MDIV_LONG_INTEGER) traits |= LONG;
     if (number->grouped) traits |= GROUPED;
@@ -140,7 +140,7 @@ static int compare_values(const void *left, const void *right) {
 }
 
 /* Keeps each integer's spelling as its label, and says if two spellings, as 7 and 07, share one. */
-static mdiv_status label_padded(reading *column, bool *collide) {
+static mdiv_status label_integers(reading *column, bool *collide) {
     mdiv_distinct *levels = column->levels;
     mdiv_buffer *labels = &levels->result->value_labels;
     for (size_t i = 0; i < levels->count; i++) {
@@ -157,12 +157,13 @@ static mdiv_status label_padded(reading *column, bool *collide) {
     return MDIV_OK;
 }
 
-/* Reports why a column of numbers must stay text, if it must. */
+/* Reports why a column of integers must stay text, if it must. Negative ones are likelier to be
+ * amounts than hashes, so they stay text only if their values would not keep them apart. */
 static mdiv_status find_identifiers(reading *column, bool *found) {
-    if (column->all & QUANTITY) return MDIV_OK;
-    *found = column->all & LONG;
-    if (*found) return report(column, LONG, "long_integers");
-    if (column->all & PADDED) MDIV_TRY(label_padded(column, found));
+    if ((column->all & QUANTITY) || !(column->all & (LONG | PADDED))) return MDIV_OK;
+    *found = (column->all & LONG) && !(column->all & SIGNED);
+    if (!*found) MDIV_TRY(label_integers(column, found));
+    if (column->all & LONG) return report(column, *found ? LONG : 0, "long_integers");
     return report(column, PADDED, *found ? "padded_identifiers" : "leading_zeros");
 }
 

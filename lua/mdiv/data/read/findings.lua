@@ -62,11 +62,12 @@ local ABOUT_COLUMNS = {
   padded_identifiers = {
     "warning",
     "{name} was read as text, since it has numbers that differ only in leading zeros, such as "
-      .. "{cell}; if those are equal, have it read as a number",
+      .. "{cell}; if those are equal, read it as a number (--number, or the option 'types')",
   },
   long_integers = {
     "note",
-    "{name} was read as text, since a number would lose the last digits of {cell}",
+    "{name} was read as text, since a number would lose the last digits of {cell}; if it is "
+      .. "an amount, read it as a number (--number, or the option 'types')",
   },
   na_as_code = {
     "warning",
@@ -174,7 +175,7 @@ function findings.about_table(head, body, options)
   if head.row_names and options.row_names == nil then
     local message = "each row has one cell more than the header, so its first was taken as the "
       .. "row's name, as R writes it; the option 'row_names' says whether it is"
-    add("note", "row_names", message)
+    add(head.row_names_quoted and "note" or "warning", "row_names", message)
   end
   if head.recoded then
     local message = "the names are not UTF-8, and were read as Windows-1252; if they look wrong, "
