@@ -1,6 +1,6 @@
+local agree = require("support.agree")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
-local near = require("support.near")
 local random_model = require("support.random_model")
 
 local MODELS = tonumber(os.getenv("MDIV_RANDOM_MODELS")) or 40
@@ -35,7 +35,7 @@ local function assert_same_results(expected, found, skipped)
       do
         local what = ("%s %s %s"):format(row.estimator or row.test, row.inference, field)
         assert.equal(row[field] == nil, found[part][i][field] == nil, what)
-        near(row[field] or 0, found[part][i][field] or 0, TOLERANCE, what)
+        agree(row[field] or 0, found[part][i][field] or 0, TOLERANCE, what)
       end
     end
   end
@@ -44,23 +44,23 @@ end
 local function check_projections(fit, dense)
   assert.same({ dense.n, dense.k, dense.l }, { fit.n, fit.k, fit.l })
   local both = dense.y:cbind(dense.x)
-  near(
+  agree(
     both:crossprod(dense.m * both) / (dense.n - dense.k - dense.l),
     fit:quantity("s"),
     1e-11,
     "S"
   )
-  near(both:crossprod(dense.p * both) / dense.n, fit:quantity("t"), 1e-11, "T")
-  near(dense.h, fit.design:leverage(), 1e-11, "h")
-  near(dense.hw, fit.design:leverage("controls"), 1e-11, "w")
-  near(
+  agree(both:crossprod(dense.p * both) / dense.n, fit:quantity("t"), 1e-11, "T")
+  agree(dense.h, fit.design:leverage(), 1e-11, "h")
+  agree(dense.hw, fit.design:leverage("controls"), 1e-11, "w")
+  agree(
     (dense.mw * both):div(dense.roots),
     fit.design:residuals(both:div(dense.roots), "controls"),
     1e-11
   )
   local sums = { dense.m:diag():pow(2):sum(), dense.m:pow(3):sum(), dense.m:pow(4):sum() }
-  near(sums, fit:quantity("m_sums"), 1e-11, "sums of powers of M")
-  near(dense:effective_f(), fit.effective_f, TOLERANCE, "effective F")
+  agree(sums, fit:quantity("m_sums"), 1e-11, "sums of powers of M")
+  agree(dense:effective_f(), fit.effective_f, TOLERANCE, "effective F")
 end
 
 local function check_jackknife(fit, dense)
@@ -69,7 +69,7 @@ local function check_jackknife(fit, dense)
   for _, estimator in ipairs({ "ujive", "ijive", "jive1" }) do
     for name, value in pairs(trimmed:jackknife(estimator)) do
       local found = name == "estimate" and fit:estimate(estimator) or fit:se(estimator, name)
-      near(value, found, TOLERANCE, estimator .. " " .. name)
+      agree(value, found, TOLERANCE, estimator .. " " .. name)
     end
   end
 end
@@ -131,7 +131,7 @@ describe("a random model", function()
         local function centred(of)
           return of:estimate("ujive") - of:quantity("ujive_level_gap")
         end
-        near(centred(fit), centred(moved), TOLERANCE)
+        agree(centred(fit), centred(moved), TOLERANCE)
       end)
     end)
   end

@@ -1,6 +1,6 @@
+local agree = require("support.agree")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
-local near = require("support.near")
 local textbook = require("support.textbook")
 
 local function column(n, draw)
@@ -50,7 +50,7 @@ describe("the rank of crossed factors", function()
       local a, b = codes(n, 2000), codes(n, 3000)
       local design = crossed(a, b)
       assert.equal(graph_rank(a, b), design.k + design.l)
-      near(design.k + design.l, design:leverage():sum(), 1e-11)
+      agree(design.k + design.l, design:leverage():sum(), 1e-11)
     end
   end)
 
@@ -89,9 +89,9 @@ describe("the rank of crossed factors", function()
       matrix.cbind(textbook.dummies(a), textbook.dummies(b), textbook.dummies(c))
     )
     assert.equal(rank, design.k + design.l)
-    near(projection:diag(), design:leverage(), 1e-11)
+    agree(projection:diag(), design:leverage(), 1e-11)
     local columns = matrix.normal(n, 40, { seed = 1 })
-    near(columns - projection * columns, design:residuals(columns), 1e-11)
+    agree(columns - projection * columns, design:residuals(columns), 1e-11)
   end)
 
   it("needs no dummy matrix for 20,000 levels", function()
@@ -115,8 +115,8 @@ describe("badly conditioned columns", function()
   local function assert_same(expected, found, tolerance)
     assert.same({ expected.k, expected.l }, { found.k, found.l })
     for _, estimator in ipairs({ "tsls", "liml", "emd", "ijive" }) do
-      near(expected:estimate(estimator), found:estimate(estimator), tolerance, estimator)
-      near(expected:se(estimator), found:se(estimator), tolerance, estimator)
+      agree(expected:estimate(estimator), found:estimate(estimator), tolerance, estimator)
+      agree(expected:se(estimator), found:se(estimator), tolerance, estimator)
     end
   end
 
@@ -141,7 +141,7 @@ describe("badly conditioned columns", function()
     assert_same(fit({ w = age }), fit({ w = age + 1e9 }), 1e-12)
     assert_same(fit({ w = age + 0.25 }), fit({ w = age + 0.25 + 1e9 }), 1e-12)
     local rounded = y + 1e9 - 1e9
-    near(fit({ y = rounded }):se("liml"), fit({ y = rounded + 1e9 }):se("liml"), 1e-12)
+    agree(fit({ y = rounded }):se("liml"), fit({ y = rounded + 1e9 }):se("liml"), 1e-12)
   end)
 
   -- All but 1e-10 of year^4 lies in the lower powers, so about six digits can be left. Normal

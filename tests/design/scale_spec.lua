@@ -1,6 +1,6 @@
+local agree = require("support.agree")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
-local near = require("support.near")
 
 ---Examiners with about `cases` cases each, crossed with units, and `controls` numeric controls.
 local function examiners(n, cases, units, controls)
@@ -50,7 +50,7 @@ describe("the default sums of powers of M", function()
       assert.equal(0, exact:quantity("m_sums_error"))
       assert.is_nil(codes_of(exact).moments_approximated)
       for i = 1, 3 do
-        near(exact:quantity("m_sums"):get(i), default:quantity("m_sums"):get(i), error_bound)
+        agree(exact:quantity("m_sums"):get(i), default:quantity("m_sums"):get(i), error_bound)
       end
     end)
   end

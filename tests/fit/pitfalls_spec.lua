@@ -1,6 +1,6 @@
 -- Inputs that have broken other IV programs, and that turn on ranks, weights or clusters.
+local agree = require("support.agree")
 local mdiv = require("mdiv")
-local near = require("support.near")
 
 local N = 360
 
@@ -44,13 +44,13 @@ local function assert_same_numbers(expected, found)
   assert.same({ expected.n, expected.k, expected.l }, { found.n, found.k, found.l })
   local rows = found:to_table().estimates
   for i, row in ipairs(expected:to_table().estimates) do
-    near(
+    agree(
       { row.estimate, row.ci_low, row.ci_high },
       { rows[i].estimate, rows[i].ci_low, rows[i].ci_high },
       1e-10
     )
   end
-  near(expected.effective_f, found.effective_f, 1e-10)
+  agree(expected.effective_f, found.effective_f, 1e-10)
 end
 
 local function assert_fails(code, text, formula, options)
@@ -134,7 +134,7 @@ describe("plain cases", function()
       zy, zx = zy + z[i] * y[i], zx + z[i] * x[i]
     end
     assert.equal(0, bare.l)
-    near(zy / zx, bare:estimate("tsls"), 1e-12)
+    agree(zy / zx, bare:estimate("tsls"), 1e-12)
   end)
 
   it("take true and false as 1 and 0", function()
@@ -159,7 +159,7 @@ describe("weights", function()
     end
     local formula = "y ~ 1 | a | x ~ b + dummy"
     local means = assert(mdiv.fit(formula, mdiv.data(cells), { weights = "count" }))
-    near(fit(formula):estimate("tsls"), means:estimate("tsls"), 1e-12)
+    agree(fit(formula):estimate("tsls"), means:estimate("tsls"), 1e-12)
   end)
 
   it("change nothing when they are all multiplied", function()

@@ -1,6 +1,6 @@
+local agree = require("support.agree")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
-local near = require("support.near")
 local textbook = require("support.textbook")
 
 local N = 150
@@ -58,9 +58,9 @@ describe("the controls' coefficients", function()
         local beta, se = model:k_class(kappa, inference)
         se = se * (kappa == 0 and stata_factor(inference, 6) or 1)
         assert.same({ "(constant)", "age", "region[r2]", "region[r3]" }, field(rows, "term"))
-        near(beta:slice(3, 6), field(rows, "estimate"), 1e-11)
-        near(se:slice(3, 6), field(rows, "se"), 1e-10)
-        near(se:slice(1, 2), fit:covariance(estimator, inference):diag():sqrt(), 1e-10)
+        agree(beta:slice(3, 6), field(rows, "estimate"), 1e-11)
+        agree(se:slice(3, 6), field(rows, "se"), 1e-10)
+        agree(se:slice(1, 2), fit:covariance(estimator, inference):diag():sqrt(), 1e-10)
       end)
     end
   end
@@ -69,7 +69,7 @@ describe("the controls' coefficients", function()
     local absorbed = assert(mdiv.fit("y ~ age | region | x + x2 ~ judge + z", data, OPTIONS))
     local rows, expected = absorbed:controls(), fit:controls()[2]
     assert.same({ "age" }, field(rows, "term"))
-    near({ expected.estimate, expected.se }, { rows[1].estimate, rows[1].se }, 1e-11)
+    agree({ expected.estimate, expected.se }, { rows[1].estimate, rows[1].se }, 1e-11)
   end)
 
   it("do not exist outside the k-class", function()
@@ -78,8 +78,8 @@ describe("the controls' coefficients", function()
 
   it("give residuals and fitted values in the data's units", function()
     local _, _, residuals = model:k_class(liml, "robust")
-    near(residuals, fit:residuals("liml"), 1e-11)
-    near(matrix(v.y) - residuals, fit:fitted("liml"), 1e-11)
+    agree(residuals, fit:residuals("liml"), 1e-11)
+    agree(matrix(v.y) - residuals, fit:fitted("liml"), 1e-11)
   end)
 end)
 
@@ -93,8 +93,8 @@ describe("the first stage and reduced form", function()
       for name, rows in pairs(tables) do
         local beta, se = dense(v[name], W, Z, Z):k_class(0, inference)
         assert.same({ "judge[j2]", "z", name }, { rows[5].term, rows[12].term, rows[1].response })
-        near(beta, field(rows, "estimate"), 1e-11)
-        near(se * stata_factor(inference, 12), field(rows, "se"), 1e-10)
+        agree(beta, field(rows, "estimate"), 1e-11)
+        agree(se * stata_factor(inference, 12), field(rows, "se"), 1e-10)
       end
     end)
   end
@@ -107,17 +107,17 @@ describe("the first stage and reduced form", function()
     end
     for _, row in ipairs({ 1, 77, N }) do
       local expected = left_out(W:cbind(Z), row)
-      near(expected, rows:column("leave_out")[row], 1e-11)
-      near(expected - left_out(W, row), fit:leniency()[row], 1e-9)
+      agree(expected, rows:column("leave_out")[row], 1e-11)
+      agree(expected - left_out(W, row), fit:leniency()[row], 1e-9)
     end
     local fitted = W:cbind(Z) * W:cbind(Z):mul(roots):least_squares(x:mul(roots))
-    near(fitted, rows:column("first_stage"), 1e-11)
+    agree(fitted, rows:column("first_stage"), 1e-11)
   end)
 
   it("have TSLS as the slope of one on the other", function()
     local py, px, weights = fit:instrumented()
     local weighted = matrix(px):mul(matrix(weights))
-    near(
+    agree(
       fit:estimate("tsls"),
       weighted:crossprod(matrix(py)):scalar() / weighted:crossprod(matrix(px)):scalar(),
       1e-12
@@ -148,7 +148,7 @@ describe("values for each row", function()
       local row = rows:row(i)
       assert.equal(i, row.row)
       assert.equal(i == 2 or i == 5 or gaps.g[i] == 3, row.residual == nil)
-      near(row.residual and gaps.y[i] or 0, (row.residual or 0) + (row.fitted or 0), 1e-12)
+      agree(row.residual and gaps.y[i] or 0, (row.residual or 0) + (row.fitted or 0), 1e-12)
     end
     assert.near(1, rows:row(9).leverage, 1e-12)
     assert.is_nil(rows:row(9).leniency)

@@ -1,5 +1,5 @@
+local agree = require("support.agree")
 local cases = require("support.cases")
-local near = require("support.near")
 
 -- The reference's own rounding reaches 1e-9, and a far-tail p-value magnifies its statistic's.
 local TOLERANCE, P_TOLERANCE = 1e-7, 1e-4
@@ -25,7 +25,7 @@ local function compare_rows(expected, found, keys)
       if value == false then
         assert.is_nil(row[field], what)
       elseif type(value) == "number" then
-        near(value, row[field], field == "p" and P_TOLERANCE or TOLERANCE, what)
+        agree(value, row[field], field == "p" and P_TOLERANCE or TOLERANCE, what)
       end
     end
   end
@@ -38,7 +38,7 @@ local function compare_sets(expected, found)
     for i, ends in ipairs(wanted.intervals) do
       for side, infinite in ipairs({ -math.huge, math.huge }) do
         if ends[side] then
-          near(ends[side], intervals[i][side], TOLERANCE, wanted.method)
+          agree(ends[side], intervals[i][side], TOLERANCE, wanted.method)
         else
           assert.equal(infinite, intervals[i][side])
         end
@@ -56,16 +56,16 @@ local function compare_working(working, fit)
     psi3 = "Psi3",
     psi4 = "Psi4",
   }) do
-    near(working[key], fit:quantity(name), TOLERANCE, name)
+    agree(working[key], fit:quantity(name), TOLERANCE, name)
   end
-  near({ working.mmin, working.mmax }, fit:quantity("roots"), TOLERANCE, "roots")
-  near({ working.m2, working.m3, working.m4 }, fit:quantity("m_sums"), 1e-10, "m_sums")
+  agree({ working.mmin, working.mmax }, fit:quantity("roots"), TOLERANCE, "roots")
+  agree({ working.m2, working.m3, working.m4 }, fit:quantity("m_sums"), 1e-10, "m_sums")
   local low, high = fit:ci("psd", "boundary")
   local test = fit:test("modified_cd")
   if test and test.p < math.min(0.05, 1 / math.sqrt(fit.n)) then
     assert.same({ fit:ci("psd", "umd") }, { low, high }) -- the reference's is before the pre-test
   elseif working.boundary_interval then
-    near(working.boundary_interval, { low, high }, TOLERANCE, "boundary")
+    agree(working.boundary_interval, { low, high }, TOLERANCE, "boundary")
   else
     assert.is_nil(low)
   end
@@ -80,7 +80,7 @@ describe("the reference models", function()
       assert.same({ expect.n, expect.k, expect.l }, { result.n, result.k, result.l })
       for _, name in ipairs({ "first_stage_f", "effective_f" }) do
         if expect[name] then
-          near(expect[name], result[name], TOLERANCE, name)
+          agree(expect[name], result[name], TOLERANCE, name)
         end
       end
       compare_rows(expect.estimates, result.estimates, { "estimator", "inference", "term" })
@@ -97,7 +97,7 @@ describe("the reference models", function()
   local test = patents.path and it or pending
   test("find the patents' sums of powers of M to 1e-3 by default", function()
     local working, sums = patents.expect.working, patents.fit({}):quantity("m_sums")
-    near(working.m3, sums:get(2), 1e-3)
-    near(working.m4, sums:get(3), 1e-3)
+    agree(working.m3, sums:get(2), 1e-3)
+    agree(working.m4, sums:get(3), 1e-3)
   end)
 end)
