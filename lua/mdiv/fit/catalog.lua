@@ -16,8 +16,9 @@ local catalog = {
 ---The option without which an estimator is not defined.
 catalog.needs_option = { kclass = "kappa", md = "md_weight" }
 
----The errors that S, T, n, k and l determine.
-local FROM_SUMMARY = { conventional = true, lil = true, re = true, il = true }
+---The errors that S, T, n, k and l determine, and the estimators that they do with none of these.
+local SUMMARY_ERRORS = { conventional = true, lil = true, re = true, il = true }
+local SUMMARY_ESTIMATES = { psd = true, md = true }
 
 ---Each estimator's most trustworthy error is the first of these that it has.
 local PREFERRED = { "cluster", "umd", "md", "robust", "re", "conventional" }
@@ -34,7 +35,7 @@ local PREFERRED = { "cluster", "umd", "md", "robust", "re", "conventional" }
 function catalog.offers(estimator, inference, setting)
   return core.supports(estimator, inference, #setting.endogenous)
     and (inference ~= "cluster" or setting.clusters ~= nil)
-    and (setting.frame ~= nil or FROM_SUMMARY[inference] == true)
+    and (setting.frame ~= nil or SUMMARY_ERRORS[inference] or SUMMARY_ESTIMATES[estimator] or false)
 end
 
 ---@param estimator string
