@@ -154,8 +154,8 @@ static int l_counts(lua_State *L) {
     const mdiv_column *factor = check_factor(L);
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_column *counts = mdiv_lua_new_column(L);
-    const mdiv_status status = mdiv_factor_counts(&ctx, factor, counts);
-    if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
+    if (mdiv_factor_counts(&ctx, factor, counts) != MDIV_OK)
+        return luaL_error(L, "%s", ctx.message); /* memory alone can fail, as for the table below */
     lua_createtable(L, (int)counts->length, 0);
     for (size_t level = 0; level < counts->length; level++) {
         lua_pushinteger(L, (lua_Integer)counts->values[level]);

@@ -8,7 +8,7 @@ local tour = require("support.tour")
 describe("mdiv as a guest", function()
   local folder, expected
 
-  setup(function()
+  lazy_setup(function()
     folder, expected = scratch(), {}
     tour.prepare(folder)
     for name, script in pairs(tour.scripts) do
@@ -16,7 +16,7 @@ describe("mdiv as a guest", function()
     end
   end)
 
-  teardown(function()
+  lazy_teardown(function()
     folder:remove()
   end)
 

@@ -51,7 +51,7 @@ describe("a host", function()
     assert.matches("does not let scripts read or write files", writing)
   end)
 
-  it("watches progress, and can cancel at any report #threads", function()
+  it("watches progress, and can cancel at any report", function()
     local guest <close> = Guest.open()
     guest:run(function(host, fit)
       local mdiv = host.open()

@@ -18,7 +18,7 @@ describe("LuaRocks #install", function()
     shell.output({ "luarocks", "--lua-version", "5.4", ... }, { cwd = cwd, env = env })
   end
 
-  setup(function()
+  lazy_setup(function()
     folder = scratch()
     checkout = folder:path("mdiv")
     shell.output({ "mkdir", checkout, folder:path("no-rocks") })
@@ -34,7 +34,7 @@ describe("LuaRocks #install", function()
     env = { LUAROCKS_CONFIG = config, HOME = folder.root }
   end)
 
-  teardown(function()
+  lazy_teardown(function()
     folder:remove()
   end)
 
@@ -60,7 +60,7 @@ describe("LuaRocks #install", function()
   describe("from a local git URL", function()
     local rockspec = ROCK .. ".rockspec"
 
-    setup(function()
+    lazy_setup(function()
       local text = folder:read("mdiv/" .. rockspec)
       folder:write(rockspec, (text:gsub("/path/to/mdiv", checkout)))
     end)

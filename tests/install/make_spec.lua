@@ -14,13 +14,13 @@ end
 describe("make install #install", function()
   local folder, prefix
 
-  setup(function()
+  lazy_setup(function()
     folder = scratch()
     prefix = folder:path("a prefix")
     shell.output({ "make", "install", "PREFIX=" .. prefix })
   end)
 
-  teardown(function()
+  lazy_teardown(function()
     folder:remove()
   end)
 

@@ -1,6 +1,7 @@
 ---Scripts for a guest that between them reach every part of the package. Each takes mdiv and a
 ---folder that `tour.prepare` has filled, raises on any failure, and returns text that shows what
 ---it computed. They are run bare, under another locale, on threads and with failing allocations.
+local sample_writer = require("support.sample_writer")
 local shell = require("support.shell")
 
 local tour = { scripts = {} }
@@ -25,6 +26,12 @@ function tour.prepare(folder)
   local excel = 'Title\n\nname;pay;note\n"\xC5se; A";1.234,5;NA\nBo;7,25;"two\nlines"\nCy;;x\n'
   folder:write("excel.csv", excel)
   folder:write("wide.csv", "\xFF\xFE" .. ("a\tb\n1.5\tx\n2\ty\n"):gsub(".", "%0\0"))
+  folder:write("from_r.csv", '"zip","n"\n"1",007,1\n"2",012,2\n"3",007,3')
+  local long = ("north,2.5,%s\nsouth,3,%s\n"):format(("a"):rep(200), ("b"):rep(200))
+  folder:write("long.csv", "region,wage,note\n" .. long:rep(3000))
+  local write = sample_writer(folder)
+  folder:write("sample.dta", write("dta 114"))
+  folder:write("sample.sav", write("sav"))
 end
 
 function scripts.matrices(mdiv)
@@ -38,10 +45,14 @@ end
 
 function scripts.reading(mdiv, folder)
   local shown = {}
-  for i, name in ipairs({ "cases.csv.gz", "excel.csv", "wide.csv" }) do
-    shown[i] = tostring(assert(mdiv.read(folder .. "/" .. name)))
+  for name in ("cases.csv.gz excel.csv wide.csv from_r.csv sample.dta sample.sav"):gmatch("%S+") do
+    shown[#shown + 1] = tostring(assert(mdiv.read(folder .. "/" .. name)))
   end
   return table.concat(shown, "\n")
+end
+
+function scripts.reading_on_threads(mdiv, folder)
+  return tostring(assert(mdiv.read(folder .. "/long.csv", { threads = 2 })))
 end
 
 function scripts.data(mdiv, folder)
@@ -67,11 +78,24 @@ function scripts.regression(mdiv, folder)
   return assert(mdiv.report(fit, { format = "csv" })) .. tostring(assert(fit:rows()))
 end
 
+---Rows of leverage one, weights far apart, a fit that is nearly exact, and a weight of the user's.
+function scripts.awkward(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local formula = "I(y + 1000 * x) ~ 1 | x ~ judge + factor(I((age > 48) * age))"
+  assert(data:add("far", "1 + 1e9 * (w == 1)"))
+  local weight = mdiv.matrix.identity(3)
+  local options = { weights = "far", cluster = "court", md_weight = weight, estimators = "all" }
+  local fit = assert(mdiv.fit(formula, data, options))
+  local residuals = assert(fit.design:residuals(data:column("y")))
+  return assert(mdiv.report(fit)) .. tostring(residuals:slice(1, 2))
+end
+
 function scripts.designs(mdiv)
   local matrix = mdiv.matrix
   local Z, u = matrix.normal(30, 3, { seed = 1 }), matrix.normal(30, 2, { seed = 2 })
   local design = assert(mdiv.design({ z = Z }))
   local fit = assert(design:fit({ y = u:col(1), x = Z:row_sums() + u:row_sums() }))
+  assert(assert(mdiv.liml({ y = u:col(1), x = Z:col(1) + u:col(2), z = Z })).se.md, "no md error")
   local s, t = assert(fit:quantity("s")), assert(fit:quantity("t"))
   local published = assert(mdiv.from_summary({ s = s, t = t, n = 30, k = 3, l = 1 }))
   local rows = assert(design:residuals(u)):cbind((assert(design:leverage())))
