@@ -1,6 +1,7 @@
 local column = require("mdiv.data.column")
 local raises = require("support.raises")
 local reading = require("support.reading")
+local sample_writer = require("support.sample_writer")
 local scratch = require("support.scratch")
 local shell = require("support.shell")
 
@@ -25,11 +26,9 @@ describe("a statistical package's file", function()
 
   setup(function()
     local folder <close> = scratch()
-    local writer = shell.quote(folder:path("write_sample"))
-    local compile = "${CC:-cc} $READSTAT_CFLAGS tests/read/write_sample.c -o %s"
-    shell.output(compile:format(writer) .. " ${READSTAT_LIBS:--lreadstat}")
+    local write_sample = sample_writer(folder)
     for arguments in pairs(FORMATS) do
-      files[arguments] = shell.output(writer .. " " .. arguments)
+      files[arguments] = write_sample(arguments)
     end
   end)
 
