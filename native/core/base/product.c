@@ -5,9 +5,11 @@
 
 #include <cblas.h>
 
+#include "core/base/vector.h"
+
 enum { TILE = 64, TILE_STEPS = TILE * TILE * TILE, TOO_SMALL_FOR_BLAS = 256, FEW_COLUMNS = 4 };
 
-double mdiv_inner(const double *a, const double *b, size_t count) {
+MDIV_WIDE double mdiv_inner(const double *a, const double *b, size_t count) {
     enum { LANES = 8 }; /* separate sums, which the compiler may keep in vector registers */
     double lane[LANES] = {0}, sum = 0;
     size_t i = 0;
@@ -37,8 +39,8 @@ static void add_tiles(size_t rows, size_t cols, size_t depth, double alpha, mdiv
                             c + i + j * stride, (int)stride);
 }
 
-void mdiv_add_product(size_t rows, size_t cols, size_t depth, double alpha, mdiv_operand a,
-                      mdiv_operand b, double *c, size_t stride) {
+MDIV_WIDE void mdiv_add_product(size_t rows, size_t cols, size_t depth, double alpha,
+                                mdiv_operand a, mdiv_operand b, double *c, size_t stride) {
     if (rows == 0 || cols == 0 || depth == 0) return;
     const bool small = rows * cols * depth <= TOO_SMALL_FOR_BLAS || cols <= FEW_COLUMNS;
     if (small && !a.transposed) {

@@ -7,6 +7,7 @@
 #include "core/design/m_sums.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "core/design/leverage.h"
 #include "core/factor/kernel.h"
@@ -15,7 +16,7 @@
 #define TOLERANCE 1e-3
 #define CHEAP_STEPS 1e8 /* some hundredths of a second */
 #define STANDARD_ERRORS 4
-enum { FIRST_DRAWS = 128 };
+enum { FIRST_DRAWS = 256, STRATA = 256 };
 
 typedef struct {
     const mdiv_design *design;
@@ -71,60 +72,96 @@ static double relative_error(const power_sums *self, double error) {
     return error == 0 ? 0 : least > 0 ? error / least : INFINITY;
 }
 
+static mdiv_powers add_up(const mdiv_powers *parts, size_t count) {
+    mdiv_powers total = {0};
+    for (size_t i = 0; i < count; i++) {
+        total.cube += parts[i].cube;
+        total.fourth += parts[i].fourth;
+    }
+    return total;
+}
+
 static mdiv_status sum_in_full(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel) {
     const size_t cells = self->design->cells.count;
     mdiv_powers *sums = MDIV_NEW(self->scratch, mdiv_powers, cells);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, NULL, cells, sums));
-    self->between = (mdiv_powers){0};
-    for (size_t c = 0; c < cells; c++) {
-        self->between.cube += sums[c].cube;
-        self->between.fourth += sums[c].fourth;
-    }
+    self->between = add_up(sums, cells);
     return MDIV_OK;
 }
 
-/* One cell from each of `count` equal parts of the bound, in the kernel's order. */
-static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, size_t count,
-                       size_t *places) {
+/* The kernel's places, in order of their cells' leverage. */
+static mdiv_status stratify(mdiv_context *ctx, const power_sums *self, const mdiv_kernel *kernel,
+                            int32_t **order) {
+    const mdiv_projection *all = &self->design->all;
+    const size_t cells = self->design->cells.count;
+    int32_t *stratum = MDIV_NEW(self->scratch, int32_t, cells);
+    *order = MDIV_NEW(self->scratch, int32_t, cells);
+    MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
+    for (size_t place = 0; place < cells; place++) {
+        const size_t c = mdiv_kernel_row(kernel, place);
+        const double leverage = all->kernel[c] * mdiv_or_one(all->projector.sparse.rows.weights, c);
+        stratum[place] = (int32_t)(sqrt(fmin(fmax(leverage, 0), 1)) * (STRATA - 1));
+    }
+    size_t start[STRATA + 1];
+    mdiv_sort_by_key(stratum, cells, STRATA, start, *order);
+    return MDIV_OK;
+}
+
+typedef struct {
+    size_t place, number;
+} draw;
+
+static int compare_places(const void *first, const void *second) {
+    const draw *a = first, *b = second;
+    if (a->place != b->place) return a->place > b->place ? 1 : -1;
+    return a->number > b->number ? 1 : -1;
+}
+
+/* One cell from each of `count` equal parts of the bound, sorted by place. */
+static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, const int32_t *order,
+                       size_t count, draw *draws) {
     mdiv_random random;
     mdiv_random_start(&random, 0, count);
     size_t next = 0, latest = 0;
     double reached = 0;
-    for (size_t draw = 0; draw < count; draw++) {
+    for (size_t number = 0; number < count; number++) {
         const double target =
-            self->bound * ((double)draw + mdiv_random_uniform(&random)) / (double)count;
+            self->bound * ((double)number + mdiv_random_uniform(&random)) / (double)count;
         for (; reached < target && next < self->design->cells.count; next++) {
-            const double share = share_of_bound(self, mdiv_kernel_row(kernel, next));
+            const double share = share_of_bound(self, mdiv_kernel_row(kernel, (size_t)order[next]));
             reached += share;
-            if (share > 0) latest = next;
+            if (share > 0) latest = (size_t)order[next];
         }
-        places[draw] = latest;
+        draws[number] = (draw){latest, number};
     }
+    qsort(draws, count, sizeof *draws, compare_places);
 }
 
-/* A cell's sum over its share of the bound varies little, so few draws are needed. Returns, in
- * `spread`, the larger standard deviation of one draw's estimate. */
+/* A cell's sum over its share of the bound varies little, and less among cells of like leverage, so
+ * few draws are needed. The differences between neighbouring draws give the standard error. */
 static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel,
-                                 size_t count, double *spread) {
+                                 const int32_t *order, size_t count, double *standard_error) {
+    draw *draws = MDIV_NEW(self->scratch, draw, count);
     size_t *places = MDIV_NEW(self->scratch, size_t, count);
     mdiv_powers *sums = MDIV_NEW(self->scratch, mdiv_powers, count);
+    mdiv_powers *parts = MDIV_NEW(self->scratch, mdiv_powers, count);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
-    draw_cells(self, kernel, count, places);
+    draw_cells(self, kernel, order, count, draws);
+    for (size_t i = 0; i < count; i++) places[i] = draws[i].place;
     MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, places, count, sums));
-    mdiv_powers mean = {0}, square = {0};
-    for (size_t draw = 0; draw < count; draw++) {
-        const double scale =
-            self->bound / share_of_bound(self, mdiv_kernel_row(kernel, places[draw]));
-        const double cube = scale * sums[draw].cube, fourth = scale * sums[draw].fourth;
-        mean.cube += cube / (double)count;
-        mean.fourth += fourth / (double)count;
-        square.cube += cube * cube / (double)count;
-        square.fourth += fourth * fourth / (double)count;
+    for (size_t i = 0; i < count; i++) {
+        const double share = share_of_bound(self, mdiv_kernel_row(kernel, places[i]));
+        const double scale = self->bound / share / (double)count;
+        parts[draws[i].number] = (mdiv_powers){scale * sums[i].cube, scale * sums[i].fourth};
     }
-    self->between = mean;
-    *spread = sqrt(fmax(fmax(square.cube - mean.cube * mean.cube, 0),
-                        square.fourth - mean.fourth * mean.fourth));
+    self->between = add_up(parts, count);
+    mdiv_powers variance = {0};
+    for (size_t i = 1; i < count; i++) {
+        variance.cube += pow(parts[i].cube - parts[i - 1].cube, 2) / 2;
+        variance.fourth += pow(parts[i].fourth - parts[i - 1].fourth, 2) / 2;
+    }
+    *standard_error = sqrt(fmax(variance.cube, variance.fourth));
     return MDIV_OK;
 }
 
@@ -152,10 +189,12 @@ static mdiv_status sum_to_tolerance(mdiv_context *ctx, power_sums *self, const m
     }
     if (ignored > 0)
         MDIV_TRY(mdiv_kernel_new(ctx, self->scratch, projector, self->masses, true, &kernel));
-    for (double count = FIRST_DRAWS; 3 * count < (double)self->design->cells.count;) {
-        double spread = 0;
-        MDIV_TRY(sum_by_sample(ctx, self, &kernel, (size_t)count, &spread));
-        self->error = ignored + STANDARD_ERRORS * spread / sqrt(count);
+    int32_t *order = NULL;
+    MDIV_TRY(stratify(ctx, self, &kernel, &order));
+    for (double count = FIRST_DRAWS; 2 * count < (double)self->design->cells.count;) {
+        double standard_error = 0;
+        MDIV_TRY(sum_by_sample(ctx, self, &kernel, order, (size_t)count, &standard_error));
+        self->error = ignored + STANDARD_ERRORS * standard_error;
         const double excess = relative_error(self, self->error) / TOLERANCE;
         if (excess <= 1) return MDIV_OK;
         count = ceil(count * fmax(1.3 * excess * excess, 2));

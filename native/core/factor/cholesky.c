@@ -8,6 +8,8 @@
 #include <string.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
+#include "core/factor/overlap.h"
 #include "core/math/random.h"
 
 #define PROBES ((size_t)8)
@@ -19,8 +21,7 @@ typedef struct {
     double *diagonal, *probes; /* by position */
     bool *redundant;
     bool rank_is_known;
-    double *update; /* tallest x MDIV_PANEL_WIDTH */
-    int32_t *place;
+    mdiv_overlaps overlaps;
 } elimination;
 
 static void load(const elimination *self, const mdiv_gram *gram) {
@@ -42,7 +43,7 @@ static void load(const elimination *self, const mdiv_gram *gram) {
 }
 
 /* Finishes column j of a panel whose earlier columns are done. False if its digits are lost. */
-static bool eliminate_column(const elimination *self, const mdiv_panel *panel, size_t j) {
+MDIV_WIDE static bool eliminate_column(const elimination *self, const mdiv_panel *panel, size_t j) {
     const size_t height = (size_t)panel->height, position = (size_t)panel->first + j;
     double *dense = self->cholesky->values + panel->offset, *column = dense + j * height;
     double *probe = self->probes + position * PROBES;
@@ -65,29 +66,25 @@ static bool eliminate_column(const elimination *self, const mdiv_panel *panel, s
     return true;
 }
 
-/* Subtracts BB' from the later panels, where B is this one's part below its own columns. */
-static void update_later_panels(const elimination *self, const mdiv_panel *panel) {
-    const size_t height = (size_t)panel->height;
-    double *values = self->cholesky->values;
-    for (size_t from = (size_t)panel->width; from < height;) {
-        const mdiv_overlap overlap =
-            mdiv_pattern_overlap(&self->cholesky->pattern, panel, from, self->place);
-        const size_t rows = height - from, cols = overlap.to - from;
-        const double *below = values + panel->offset + from;
-        memset(self->update, 0, rows * cols * sizeof *self->update);
-        mdiv_add_product(rows, cols, (size_t)panel->width, 1, mdiv_plain(below, height),
-                         mdiv_transposed(below, height), self->update, rows);
-        for (size_t j = 0; j < cols; j++) {
-            double *column = values + overlap.target->offset +
-                             (size_t)self->place[j] * (size_t)overlap.target->height;
-            for (size_t i = j; i < rows; i++) column[self->place[i]] -= self->update[i + j * rows];
-        }
-        from = overlap.to;
+/* Subtracts its part of BB' from a later panel, where B is the panel's part below its own square.
+ */
+static void update_target(const void *job, const mdiv_overlap *overlap) {
+    const mdiv_cholesky *cholesky = job;
+    const size_t height = (size_t)overlap->panel->height, rows = height - overlap->from;
+    const double *below = cholesky->values + overlap->panel->offset + overlap->from;
+    memset(overlap->block, 0, rows * overlap->count * sizeof *overlap->block);
+    mdiv_add_product(rows, overlap->count, (size_t)overlap->panel->width, 1,
+                     mdiv_plain(below, height), mdiv_transposed(below, height), overlap->block,
+                     rows);
+    for (size_t j = 0; j < overlap->count; j++) {
+        double *column = cholesky->values + mdiv_overlap_column(overlap, j);
+        for (size_t i = j; i < rows; i++) column[overlap->place[i]] -= overlap->block[i + j * rows];
     }
 }
 
 static mdiv_status eliminate(mdiv_context *ctx, const elimination *self, const mdiv_gram *gram) {
     const mdiv_pattern *pattern = &self->cholesky->pattern;
+    mdiv_overlaps overlaps = self->overlaps;
     load(self, gram);
     self->cholesky->rank = 0;
     for (int32_t s = 0; s < pattern->panel_count; s++) {
@@ -97,10 +94,7 @@ static mdiv_status eliminate(mdiv_context *ctx, const elimination *self, const m
                 return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                                  "the weights are too unequal for the crossed factors to be solved "
                                  "accurately; leave out the rows whose weights are negligible");
-        update_later_panels(self, panel);
-        if (panel->height > MDIV_TALL_PANEL)
-            MDIV_TRY(mdiv_report_progress(ctx, "factorising",
-                                          (double)panel->offset / (double)pattern->entries));
+        MDIV_TRY(mdiv_visit_overlaps(ctx, &overlaps, panel, update_target, self->cholesky));
     }
     return MDIV_OK;
 }
@@ -117,8 +111,7 @@ mdiv_status mdiv_cholesky_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_g
                         .diagonal = MDIV_NEW(&scratch, double, order),
                         .probes = MDIV_NEW(&scratch, double, order *PROBES),
                         .redundant = MDIV_NEW(&scratch, bool, order),
-                        .update = MDIV_NEW(&scratch, double, pattern->tallest *MDIV_PANEL_WIDTH),
-                        .place = MDIV_NEW(&scratch, int32_t, pattern->tallest)};
+                        .overlaps = mdiv_overlaps_new(&scratch, pattern, "factorising")};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK && unweighted) {
         status = eliminate(ctx, &self, unweighted);

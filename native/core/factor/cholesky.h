@@ -15,6 +15,9 @@ typedef struct {
 mdiv_status mdiv_cholesky_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gram *gram,
                               const mdiv_gram *unweighted, mdiv_cholesky *cholesky);
 
+/* How many right-hand sides are best solved together. */
+#define MDIV_BATCH ((size_t)32)
+
 /* `width` right-hand sides, as one row of `width` doubles for each position from the first on. */
 typedef struct {
     double *values;
@@ -26,9 +29,8 @@ typedef struct {
 void mdiv_cholesky_solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
                          mdiv_right_sides x);
 
-/* One panel's step of solving LX = B. */
-void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
-                           mdiv_right_sides x);
+/* One panel's step of solving LX = B, for MDIV_BATCH right-hand sides at every position. */
+void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel, double *batch);
 
 /* The entries of (LL')^-1 that lie in the pattern. `inverse` starts as zeros. */
 mdiv_status mdiv_cholesky_invert(mdiv_context *ctx, const mdiv_cholesky *cholesky, double *inverse);

@@ -9,10 +9,8 @@
 #include "core/base/parallel.h"
 #include "core/base/product.h"
 
-#define BATCH ((size_t)32)
-
 typedef struct {
-    double *sparse; /* positions x BATCH; all zeros between batches */
+    double *sparse; /* positions x MDIV_BATCH; all zeros between batches */
     bool *reached;  /* of each panel; all false between batches */
     int32_t *panels;
     size_t panel_count;
@@ -38,20 +36,20 @@ static void reach_ancestors(const mdiv_pattern *pattern, int32_t position, works
 static void add_group(const form_job *self, size_t group, workspace *work) {
     const mdiv_sparse *sparse = &self->projector->sparse;
     const mdiv_partialled *dense = &self->projector->dense.columns;
-    const size_t end = self->vector->start[group + 1], slot = group % BATCH;
+    const size_t end = self->vector->start[group + 1], slot = group % MDIV_BATCH;
     for (size_t first = self->vector->start[group]; first < end; first += MDIV_BLOCK) {
         mdiv_block block = mdiv_block_at(first, end);
         block.list = self->vector->rows;
         const double *values = self->vector->values + first;
         mdiv_partialled_load(dense, block, work->columns);
         for (size_t j = 0; j < dense->count; j++)
-            work->dense[slot + j * BATCH] +=
+            work->dense[slot + j * MDIV_BATCH] +=
                 mdiv_inner(values, work->columns + j * MDIV_BLOCK, block.count);
         for (size_t t = 0; t < sparse->basis.count; t++)
             for (size_t i = 0; i < block.count; i++) {
                 const size_t row = mdiv_block_row(block, i);
                 const int32_t position = mdiv_sparse_position(sparse, t, row);
-                work->sparse[(size_t)position * BATCH + slot] +=
+                work->sparse[(size_t)position * MDIV_BATCH + slot] +=
                     values[i] * mdiv_or_one(sparse->basis.terms[t].values, row);
                 reach_ancestors(&sparse->cholesky.pattern, position, work);
             }
@@ -67,19 +65,21 @@ static void sum_batch(void *job, size_t batch, int worker) {
     const mdiv_cholesky *cholesky = &self->projector->sparse.cholesky;
     const size_t order = self->projector->dense.columns.count;
     workspace work = self->workspaces[worker];
-    memset(work.dense, 0, order * BATCH * sizeof *work.dense);
-    for (size_t g = batch * BATCH; g < mdiv_min((batch + 1) * BATCH, self->vector->groups); g++)
+    memset(work.dense, 0, order * MDIV_BATCH * sizeof *work.dense);
+    for (size_t g = batch * MDIV_BATCH;
+         g < mdiv_min((batch + 1) * MDIV_BATCH, self->vector->groups); g++)
         add_group(self, g, &work);
 
-    mdiv_dense_orthonormalise(&self->projector->dense, BATCH, BATCH, work.dense, work.columns);
-    double total = mdiv_inner(work.columns, work.columns, order * BATCH);
+    mdiv_dense_orthonormalise(&self->projector->dense, MDIV_BATCH, MDIV_BATCH, work.dense,
+                              work.columns);
+    double total = mdiv_inner(work.columns, work.columns, order * MDIV_BATCH);
     qsort(work.panels, work.panel_count, sizeof *work.panels, compare_panels);
     for (size_t i = 0; i < work.panel_count; i++) {
         const mdiv_panel *panel = &cholesky->pattern.panels[work.panels[i]];
-        double *solved = work.sparse + (size_t)panel->first * BATCH;
-        mdiv_cholesky_forward(cholesky, panel, (mdiv_right_sides){work.sparse, BATCH, 0});
-        total += mdiv_inner(solved, solved, (size_t)panel->width * BATCH);
-        memset(solved, 0, (size_t)panel->width * BATCH * sizeof *solved);
+        double *solved = work.sparse + (size_t)panel->first * MDIV_BATCH;
+        mdiv_cholesky_forward(cholesky, panel, work.sparse);
+        total += mdiv_inner(solved, solved, (size_t)panel->width * MDIV_BATCH);
+        memset(solved, 0, (size_t)panel->width * MDIV_BATCH * sizeof *solved);
         work.reached[work.panels[i]] = false;
     }
     self->totals[batch] = total;
@@ -87,7 +87,7 @@ static void sum_batch(void *job, size_t batch, int worker) {
 
 mdiv_status mdiv_grouped_form(mdiv_context *ctx, const mdiv_projector *projector,
                               const mdiv_grouped_vector *vector, double *total) {
-    const size_t batches = (vector->groups + BATCH - 1) / BATCH;
+    const size_t batches = (vector->groups + MDIV_BATCH - 1) / MDIV_BATCH;
     const size_t workers = (size_t)mdiv_workers(ctx, batches);
     const size_t panels = (size_t)projector->sparse.cholesky.pattern.panel_count;
     const size_t positions = mdiv_sparse_order(&projector->sparse);
@@ -96,10 +96,10 @@ mdiv_status mdiv_grouped_form(mdiv_context *ctx, const mdiv_projector *projector
     form_job job = {projector, vector, MDIV_NEW(&scratch, workspace, workers),
                     MDIV_NEW(&scratch, double, batches)};
     for (size_t w = 0; w < workers && !scratch.failed; w++)
-        job.workspaces[w] = (workspace){.sparse = MDIV_NEW(&scratch, double, positions *BATCH),
+        job.workspaces[w] = (workspace){.sparse = MDIV_NEW(&scratch, double, positions *MDIV_BATCH),
                                         .reached = MDIV_NEW(&scratch, bool, panels),
                                         .panels = MDIV_NEW(&scratch, int32_t, panels),
-                                        .dense = MDIV_NEW(&scratch, double, order *BATCH),
+                                        .dense = MDIV_NEW(&scratch, double, order *MDIV_BATCH),
                                         .columns = MDIV_NEW(&scratch, double, order *MDIV_BLOCK)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK)

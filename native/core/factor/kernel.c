@@ -4,6 +4,7 @@
 
 #include "core/base/parallel.h"
 #include "core/base/product.h"
+#include "core/base/vector.h"
 
 /* Joins neighbouring components until each group can fill a batch. `group_of` is for each panel,
  * and starts as the number of rows whose first column is in that panel. */
@@ -118,8 +119,11 @@ static void solve_for_rows(const mdiv_projector *projector, const mdiv_row_group
     mdiv_dense_solve(&projector->dense, MDIV_BATCH, MDIV_BATCH, self->dense, self->columns);
 }
 
-static void find_entries(const mdiv_projector *projector, const mdiv_row_group *group,
-                         mdiv_block partners, kernel_rows *self) {
+/* The sparse part is a row for each of the partner's columns. They lie anywhere in a large array,
+ * so they are all asked for before the first is needed. */
+MDIV_WIDE static void find_entries(const mdiv_projector *projector, const mdiv_row_group *group,
+                                   mdiv_block partners, kernel_rows *self) {
+    enum { LINE = 8 };
     const mdiv_sparse *sparse = &projector->sparse;
     const mdiv_partialled *dense = &projector->dense.columns;
     memset(self->entries, 0, partners.count * MDIV_BATCH * sizeof *self->entries);
@@ -127,22 +131,28 @@ static void find_entries(const mdiv_projector *projector, const mdiv_row_group *
     mdiv_add_product(MDIV_BATCH, partners.count, dense->count, 1,
                      mdiv_plain(self->dense, MDIV_BATCH),
                      mdiv_transposed(self->columns, MDIV_BLOCK), self->entries, MDIV_BATCH);
-    for (size_t i = 0; i < partners.count; i++) {
-        const size_t row = mdiv_block_row(partners, i);
-        for (size_t t = 0; t < sparse->basis.count; t++) {
-            const size_t at = (size_t)mdiv_sparse_position(sparse, t, row) - group->first_position;
-            mdiv_add_multiple(MDIV_BATCH, mdiv_or_one(sparse->basis.terms[t].values, row),
-                              self->sparse + at * MDIV_BATCH, self->entries + i * MDIV_BATCH);
+    for (size_t t = 0; t < sparse->basis.count; t++) {
+        const double *rows[MDIV_BLOCK], *values = sparse->basis.terms[t].values;
+        for (size_t i = 0; i < partners.count; i++) {
+            const int32_t position = mdiv_sparse_position(sparse, t, mdiv_block_row(partners, i));
+            rows[i] = self->sparse + ((size_t)position - group->first_position) * MDIV_BATCH;
+            for (size_t c = 0; c < MDIV_BATCH; c += LINE) __builtin_prefetch(rows[i] + c);
         }
+        for (size_t i = 0; i < partners.count; i++)
+            mdiv_add_multiple(MDIV_BATCH, mdiv_or_one(values, mdiv_block_row(partners, i)), rows[i],
+                              self->entries + i * MDIV_BATCH);
     }
 }
 
-static void add_powers(const double *restrict entries, mdiv_powers mass, double *restrict cubes,
-                       double *restrict fourths) {
-    for (size_t c = 0; c < MDIV_BATCH; c++) {
-        const double square = entries[c] * entries[c];
-        cubes[c] += mass.cube * entries[c] * square;
-        fourths[c] += mass.fourth * square * square;
+MDIV_WIDE static void add_powers(const double *restrict entries, const mdiv_powers *masses,
+                                 size_t count, double *restrict cubes, double *restrict fourths) {
+    for (size_t i = 0; i < count; i++, entries += MDIV_BATCH) {
+        const mdiv_powers mass = masses[i];
+        for (size_t c = 0; c < MDIV_BATCH; c++) {
+            const double square = entries[c] * entries[c];
+            cubes[c] += mass.cube * entries[c] * square;
+            fourths[c] += mass.fourth * square * square;
+        }
     }
 }
 
@@ -166,15 +176,16 @@ static void sum_batch(void *job, size_t task, int worker) {
         mdiv_block partners = mdiv_block_at(first, own.group->end);
         partners.list = kernel->order;
         find_entries(kernel->projector, own.group, partners, &rows);
+        mdiv_powers masses[MDIV_BLOCK];
         for (size_t i = 0; i < partners.count; i++) {
             const size_t row = mdiv_block_row(partners, i);
             const double times = !places && next == own.count ? 2 : 1;
-            double *entries = rows.entries + i * MDIV_BATCH;
-            while (next < own.count && (size_t)rows.rows[next] == row) entries[next++] = 0;
             const mdiv_powers mass = mdiv_mass(kernel->projector, kernel->masses, row);
-            add_powers(entries, (mdiv_powers){times * mass.cube, times * mass.fourth}, rows.cubes,
-                       rows.fourths);
+            masses[i] = (mdiv_powers){times * mass.cube, times * mass.fourth};
+            while (next < own.count && (size_t)rows.rows[next] == row)
+                rows.entries[i * MDIV_BATCH + next++] = 0;
         }
+        add_powers(rows.entries, masses, partners.count, rows.cubes, rows.fourths);
     }
     for (size_t c = 0; c < own.count; c++) {
         const mdiv_powers mass = mdiv_mass(kernel->projector, kernel->masses, (size_t)rows.rows[c]);

@@ -6,8 +6,6 @@
 
 #include "core/factor/projector.h"
 
-#define MDIV_BATCH ((size_t)32)
-
 typedef struct {
     double cube, fourth;
 } mdiv_powers;

@@ -196,39 +196,10 @@ mdiv_status mdiv_pattern_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gr
     return status;
 }
 
-/* Where the panel has `row`, which is not before place `from`. Rows rise by at least one, which
- * bounds the search, and ends it at once where the rows are consecutive. */
-static int32_t find_row(const mdiv_panel *panel, int32_t from, int32_t row) {
-    const int64_t bound = (int64_t)from + row - panel->rows[from];
-    int32_t last = bound < panel->height ? (int32_t)bound : panel->height - 1;
-    if (panel->rows[last] == row) return last;
-    if (panel->rows[from + 1] == row) return from + 1;
-    while (from < last) {
-        const int32_t middle = from + (last - from) / 2;
-        if (panel->rows[middle] < row) {
-            from = middle + 1;
-        } else {
-            last = middle;
-        }
-    }
-    return from;
-}
-
 size_t mdiv_pattern_entry(const mdiv_pattern *pattern, int32_t a, int32_t b) {
     const int32_t row = a > b ? a : b, column = a > b ? b : a;
     const mdiv_panel *panel = &pattern->panels[pattern->panel_of[column]];
     const int32_t from = row < panel->first + panel->width ? 0 : panel->width;
     return panel->offset + (size_t)(column - panel->first) * (size_t)panel->height +
-           (size_t)find_row(panel, from, row);
-}
-
-mdiv_overlap mdiv_pattern_overlap(const mdiv_pattern *pattern, const mdiv_panel *panel, size_t from,
-                                  int32_t *place) {
-    mdiv_overlap overlap = {&pattern->panels[pattern->panel_of[panel->rows[from]]], from, from};
-    int32_t at = 0;
-    for (size_t i = from; i < (size_t)panel->height; i++) {
-        at = place[i - from] = find_row(overlap.target, at, panel->rows[i]);
-        overlap.to += at < overlap.target->width;
-    }
-    return overlap;
+           (size_t)mdiv_panel_find(panel, from, row);
 }

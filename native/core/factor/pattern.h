@@ -4,10 +4,7 @@
 
 #include "core/factor/gram.h"
 
-enum {
-    MDIV_PANEL_WIDTH = 64,
-    MDIV_TALL_PANEL = 256 /* past this, a panel is work enough to report progress */
-};
+enum { MDIV_PANEL_WIDTH = 64 };
 
 /* Neighbouring columns of the factor that share their rows (a supernode), stored as a dense
  * height x width matrix. `rows` rises, and starts with the panel's own columns. */
@@ -34,16 +31,22 @@ mdiv_status mdiv_pattern_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gr
 /* Where the values keep entry (a, b) or its mirror, which must be in the pattern. */
 size_t mdiv_pattern_entry(const mdiv_pattern *pattern, int32_t a, int32_t b);
 
-/* Eliminating a panel changes the later panels that own its rows. The panel's rows `from` to
- * `to` - 1 are columns of `target`. */
-typedef struct {
-    const mdiv_panel *target;
-    size_t from, to;
-} mdiv_overlap;
-
-/* The overlap that starts at row `from` of `panel`. Sets place[i - from], for each row i from
- * there on, to where the target has that row. */
-mdiv_overlap mdiv_pattern_overlap(const mdiv_pattern *pattern, const mdiv_panel *panel, size_t from,
-                                  int32_t *place);
+/* Where the panel has `row`, which is not before place `from`. Rows rise by at least one, which
+ * bounds the search, and ends it at once where the rows are consecutive. */
+static inline int32_t mdiv_panel_find(const mdiv_panel *panel, int32_t from, int32_t row) {
+    const int64_t bound = (int64_t)from + row - panel->rows[from];
+    int32_t last = bound < panel->height ? (int32_t)bound : panel->height - 1;
+    if (panel->rows[last] == row) return last;
+    if (panel->rows[from + 1] == row) return from + 1;
+    while (from < last) {
+        const int32_t middle = from + (last - from) / 2;
+        if (panel->rows[middle] < row) {
+            from = middle + 1;
+        } else {
+            last = middle;
+        }
+    }
+    return from;
+}
 
 #endif

@@ -2,17 +2,17 @@
 #include <string.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 #include "core/factor/cholesky.h"
 
 #define PIECE_ROWS ((size_t)64)
-#define PIECE_WIDTH ((size_t)32)
 
-static double *row_of(mdiv_right_sides x, const mdiv_panel *panel, size_t i) {
+MDIV_SPECIALISED double *row_of(mdiv_right_sides x, const mdiv_panel *panel, size_t i) {
     return x.values + (size_t)(panel->rows[i] - x.first_position) * x.width;
 }
 
 /* Returns whether anything is left of the row. */
-static bool divide_row(double *row, size_t width, double diagonal) {
+MDIV_SPECIALISED bool divide_row(double *row, size_t width, double diagonal) {
     const double scale = diagonal > 0 ? 1 / diagonal : 0;
     bool any = false;
     for (size_t c = 0; c < width; c++) {
@@ -29,19 +29,19 @@ static size_t plain_height(const mdiv_panel *panel, size_t width) {
 
 /* With B the panel's rows from `from` on, and r those rows of x: x_r -= B x_s going forward, or
  * x_s -= B'x_r going back. The rows of x are scattered, so they pass through a dense piece. */
-static void apply_below(const mdiv_cholesky *cholesky, const mdiv_panel *panel, size_t from,
-                        mdiv_right_sides x, bool forward) {
+MDIV_WIDE static void apply_below(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
+                                  size_t from, mdiv_right_sides x, bool ahead) {
     const size_t height = (size_t)panel->height, own = (size_t)panel->width;
-    double piece[PIECE_WIDTH * PIECE_ROWS];
+    double piece[MDIV_BATCH * PIECE_ROWS];
     for (size_t first = from; first < height; first += PIECE_ROWS)
-        for (size_t c = 0; c < x.width; c += PIECE_WIDTH) {
+        for (size_t c = 0; c < x.width; c += MDIV_BATCH) {
             const size_t rows = mdiv_min(PIECE_ROWS, height - first);
-            const size_t width = mdiv_min(PIECE_WIDTH, x.width - c);
+            const size_t width = mdiv_min(MDIV_BATCH, x.width - c);
             const double *below = cholesky->values + panel->offset + first;
             double *solved = row_of(x, panel, 0) + c;
             for (size_t i = 0; i < rows; i++)
                 memcpy(piece + i * width, row_of(x, panel, first + i) + c, width * sizeof *piece);
-            if (!forward) {
+            if (!ahead) {
                 mdiv_add_product(width, own, rows, -1, mdiv_plain(piece, width),
                                  mdiv_plain(below, height), solved, x.width);
                 continue;
@@ -53,8 +53,8 @@ static void apply_below(const mdiv_cholesky *cholesky, const mdiv_panel *panel, 
         }
 }
 
-void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
-                           mdiv_right_sides x) {
+MDIV_SPECIALISED void forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
+                              mdiv_right_sides x) {
     const size_t plain = plain_height(panel, x.width);
     const double *column = cholesky->values + panel->offset;
     bool any = false;
@@ -65,12 +65,13 @@ void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *pane
         for (size_t i = j + 1; i < plain; i++)
             mdiv_add_multiple(x.width, -column[i], row, row_of(x, panel, i));
     }
-    if (any) apply_below(cholesky, panel, plain, x, true);
+    if (any && plain < (size_t)panel->height) apply_below(cholesky, panel, plain, x, true);
 }
 
-static void backward(const mdiv_cholesky *cholesky, const mdiv_panel *panel, mdiv_right_sides x) {
+MDIV_SPECIALISED void backward(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
+                               mdiv_right_sides x) {
     const size_t plain = plain_height(panel, x.width);
-    apply_below(cholesky, panel, plain, x, false);
+    if (plain < (size_t)panel->height) apply_below(cholesky, panel, plain, x, false);
     for (size_t j = (size_t)panel->width; j-- > 0;) {
         const double *column = cholesky->values + panel->offset + j * (size_t)panel->height;
         double *row = row_of(x, panel, j);
@@ -80,9 +81,25 @@ static void backward(const mdiv_cholesky *cholesky, const mdiv_panel *panel, mdi
     }
 }
 
-void mdiv_cholesky_solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
-                         mdiv_right_sides x) {
+MDIV_SPECIALISED void solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
+                            mdiv_right_sides x, size_t width) {
     const mdiv_panel *panels = cholesky->pattern.panels;
-    for (int32_t s = first; s < end; s++) mdiv_cholesky_forward(cholesky, &panels[s], x);
+    x.width = width;
+    for (int32_t s = first; s < end; s++) forward(cholesky, &panels[s], x);
     for (int32_t s = end - 1; s >= first; s--) backward(cholesky, &panels[s], x);
+}
+
+MDIV_WIDE void mdiv_cholesky_solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
+                                   mdiv_right_sides x) {
+    switch (x.width) {
+    case 1: solve(cholesky, first, end, x, 1); break;
+    case 2: solve(cholesky, first, end, x, 2); break;
+    case MDIV_BATCH: solve(cholesky, first, end, x, MDIV_BATCH); break;
+    default: solve(cholesky, first, end, x, x.width);
+    }
+}
+
+MDIV_WIDE void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
+                                     double *batch) {
+    forward(cholesky, panel, (mdiv_right_sides){batch, MDIV_BATCH, 0});
 }
