@@ -17,11 +17,12 @@ HOST_OBJECTS := $(call objects_in,native/host) $(BUILD)/bundle.o
 
 LUA_SOURCES := $(sort $(shell find lua -name '*.lua'))
 MODULES := $(BUILD)/lua/mdiv/core.so $(BUILD)/lua/mdiv/process.so
+BYTECODE := $(BUILD)/lua/mdiv/bytecode
 SHARED_LIBRARY := $(BUILD)/libmdiv.so.$(VERSION)
 ARCHIVES := $(BUILD)/libmdiv.a $(BUILD)/libmdiv-lua.a
 
 all: modules $(SHARED_LIBRARY) $(ARCHIVES)
-modules: $(MODULES)
+modules: $(MODULES) $(BYTECODE)
 
 # nodelete: lua_close would otherwise unload OpenBLAS, and each new state would start it again.
 $(BUILD)/lua/mdiv/core.so: $(MODULE_OBJECTS)
@@ -34,6 +35,11 @@ $(MODULES) $(SHARED_LIBRARY):
 	@mkdir -p $(@D)
 	@echo 'link $@'
 	@$(LINK_SHARED) -o $@ $^ $(LINK_WITH)
+
+$(BYTECODE): mk/bytecode.lua $(LUA_SOURCES) $(BUILD)/probe
+	@mkdir -p $(@D)
+	@echo 'compile lua/mdiv'
+	@$(LUA) $(filter %.lua,$^) >$@.new && mv $@.new $@
 
 $(BUILD)/libmdiv.a: $(CORE_OBJECTS)
 $(BUILD)/libmdiv-lua.a: $(MODULE_OBJECTS) $(HOST_OBJECTS)

@@ -12,10 +12,9 @@ end
 
 print('#include "host/bundle.h"\n')
 print("const mdiv_bundled_module mdiv_bundle[] = {")
-for _, path in ipairs(arg) do
-  local name = path:match("^lua/(.*)%.lua$"):gsub("/init$", ""):gsub("/", ".")
-  print(('{"%s",'):format(name))
-  for line in io.lines(path) do
+for _, module in ipairs(dofile("mk/modules.lua")) do
+  print(('{"%s",'):format(module.name))
+  for line in io.lines(module.path) do
     print(c_literal(line))
   end
   print("},")

@@ -2,6 +2,7 @@
 
 BUSTED ?= busted --lua=$(LUA)
 SPECS ?= tests
+JOBS ?= $(shell nproc)
 
 TEST_HOST := $(BUILD)/lua/test_host.so
 TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults)
@@ -11,7 +12,7 @@ check: all $(TEST_HOST)
 	$(BUSTED) $(RUN_SPECS)
 
 check-install: all
-	$(BUSTED) --run=install
+	MAKEFLAGS=-j$(JOBS) $(BUSTED) --run=install tests/install
 
 $(TEST_HOST): $(TEST_HOST_OBJECTS) $(BUILD)/libmdiv-lua.a
 	@mkdir -p $(@D)
@@ -51,9 +52,8 @@ FILES ?= native lua scripts tests examples mk
 files_named = $(sort $(shell find $(FILES) -name '$(1)'))
 C_SOURCES = $(call files_named,*.c)
 C_FILES = $(C_SOURCES) $(call files_named,*.h) $(call files_named,*.cpp)
-LUA_FILES = $(call files_named,*.lua)
+LUA_FILES = $(call files_named,*.lua) $(filter scripts/mdiv,$(call files_named,mdiv))
 STYLUA ?= $(firstword $(wildcard $(BUILD)/tools/node_modules/.bin/stylua) stylua)
-JOBS ?= $(shell nproc)
 
 # $(call each,files,command) runs nothing when there are no files.
 each = @echo '$(notdir $(firstword $(2)))'; echo $(1) | xargs -r $(2)

@@ -17,6 +17,7 @@ install-lua: modules
 	@for file in $(LUA_SOURCES:lua/%=%); do \
 	    install -D -m 644 lua/$$file '$(DESTDIR)$(LUADIR)'/$$file || exit; done
 	install -D -m 755 -t '$(DESTDIR)$(CMODDIR)/mdiv' $(MODULES)
+	install -m 644 -t '$(DESTDIR)$(CMODDIR)/mdiv' $(BYTECODE)
 	sed '1s|lua5.4|$(LUA)|' scripts/mdiv | install -D -m 755 /dev/stdin '$(DESTDIR)$(BINDIR)/mdiv'
 
 # pkg-config takes a space in a path only after a backslash.

@@ -1,6 +1,9 @@
 ---A separate Lua state with the static library in it: `local guest <close> = Guest.open()`.
 ---A script is a function with no upvalue but the globals. It is called there with the `host` table
 ---of tests/native/guest.c, and its arguments; these and its results are plain values or scripts.
+if not package.searchpath("test_host", package.cpath) then -- busted was run by hand, after `make`
+  require("support.shell").output("make build/lua/test_host.so")
+end
 local test_host = require("test_host")
 
 local Guest = {}
