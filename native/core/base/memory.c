@@ -16,23 +16,31 @@ struct mdiv_block {
     alignas(max_align_t) char data[];
 };
 
-/* Faulting in a long column 4 kB at a time costs more than a pass of arithmetic over it. */
-static void prefer_huge_pages(char *memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
-    const size_t huge = (size_t)2 << 20;
-    const size_t lead = (huge - (uintptr_t)memory % huge) % huge;
-    if (bytes >= lead + huge) madvise(memory + lead, (bytes - lead) / huge * huge, MADV_HUGEPAGE);
-#else
-    (void)memory, (void)bytes;
-#endif
+#define HUGE_PAGE ((size_t)2 << 20)
+
+/* Faulting in a long column 4 kB at a time costs more than several passes of arithmetic over it,
+ * so it is laid on huge pages. Giving the pages back first makes them read as zeros, untouched. */
+static void *allocate_zeroed(size_t bytes) {
+    if (bytes < HUGE_PAGE / 2) return calloc(1, bytes);
+    const size_t whole = (bytes + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
+    void *memory = NULL;
+    if (posix_memalign(&memory, HUGE_PAGE, mdiv_max(bytes, whole)) != 0) return NULL;
+    madvise(memory, whole, MADV_HUGEPAGE);
+    const size_t zeroed = madvise(memory, whole, MADV_DONTNEED) == 0 ? whole : 0;
+    if (zeroed < bytes) memset((char *)memory + zeroed, 0, bytes - zeroed);
+    return memory;
 }
+#else
+static void *allocate_zeroed(size_t bytes) {
+    return calloc(1, bytes);
+}
+#endif
 
 void *mdiv_allocate(size_t count, size_t size) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX) return NULL;
-    char *memory = calloc(1, mdiv_max(bytes, 1));
-    if (memory) prefer_huge_pages(memory, bytes);
-    return memory;
+    return allocate_zeroed(mdiv_max(bytes, 1));
 }
 
 /* The number after `key` at the start of a line of a kernel file; infinite if there is none. */

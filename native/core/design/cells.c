@@ -10,7 +10,9 @@ typedef struct {
     size_t rows, count;
     const double **values; /* the terms' distinct arrays */
     const int32_t **codes;
+    int32_t *levels;
     size_t value_count, code_count;
+    bool hash_is_exact; /* no two different rows have the same one */
     int32_t *of_row, *first_row;
     uint64_t *hashes; /* of each cell */
     int32_t *slots;   /* a cell's number plus one, or 0; only the first 2^bits are in use */
@@ -24,35 +26,47 @@ static size_t index_of(const void *const *arrays, size_t count, const void *arra
 }
 
 static void list_arrays(pool *self, const mdiv_term *terms, size_t count) {
-    for (size_t t = 0; t < count; t++) {
-        const mdiv_term *term = &terms[t];
+    double combinations = 1;
+    for (const mdiv_term *term = terms; term < terms + count; term++) {
         const size_t v = index_of((const void **)self->values, self->value_count, term->values);
         const size_t c = index_of((const void **)self->codes, self->code_count, term->codes);
         if (term->values && v == self->value_count)
             self->values[self->value_count++] = term->values;
-        if (term->codes && c == self->code_count) self->codes[self->code_count++] = term->codes;
+        if (!term->codes || c < self->code_count) continue;
+        self->levels[c] = term->levels;
+        self->codes[self->code_count++] = term->codes;
+        combinations *= term->levels | 1;
     }
+    self->hash_is_exact = self->value_count == 0 && combinations < 0x1p63;
 }
 
-static uint64_t mix(uint64_t hash, uint64_t word) {
-    hash = (hash ^ word) * HASH_MULTIPLIER;
-    return hash ^ (hash >> 32);
+/* One to one. */
+static uint64_t scramble(uint64_t hash) {
+    hash = (hash ^ (hash >> 32)) * HASH_MULTIPLIER;
+    return (hash ^ (hash >> 32)) * HASH_MULTIPLIER;
 }
 
-static void hash_block(const pool *self, mdiv_block block, uint64_t *hashes) {
+/* The codes are digits of one number, in odd bases so that an overflow loses no whole digit. */
+static void hash_block(const pool *self, mdiv_block block, uint64_t *restrict hashes) {
     memset(hashes, 0, block.count * sizeof *hashes);
-    for (size_t a = 0; a < self->code_count; a++)
-        for (size_t i = 0; i < block.count; i++)
-            hashes[i] = mix(hashes[i], (uint64_t)self->codes[a][block.first + i]);
+    for (size_t a = 0; a < self->code_count; a++) {
+        const int32_t *codes = self->codes[a] + block.first;
+        const uint64_t base = (uint64_t)self->levels[a] | 1;
+        for (size_t i = 0; i < block.count; i++) hashes[i] = hashes[i] * base + (uint32_t)codes[i];
+    }
+    for (size_t i = 0; i < block.count; i++) hashes[i] = scramble(hashes[i]);
     for (size_t a = 0; a < self->value_count; a++)
         for (size_t i = 0; i < block.count; i++) {
             uint64_t word = 0;
             memcpy(&word, &self->values[a][block.first + i], sizeof word);
-            hashes[i] = mix(hashes[i], word ^ (word >> 32));
+            hashes[i] = scramble(hashes[i] ^ word);
         }
 }
 
-static bool rows_are_equal(const pool *self, size_t i, size_t j) {
+static bool is_in_cell(const pool *self, uint64_t hash, size_t i, size_t cell) {
+    if (self->hashes[cell] != hash) return false;
+    if (self->hash_is_exact) return true;
+    const size_t j = (size_t)self->first_row[cell];
     for (size_t a = 0; a < self->code_count; a++)
         if (self->codes[a][i] != self->codes[a][j]) return false;
     for (size_t a = 0; a < self->value_count; a++)
@@ -61,13 +75,11 @@ static bool rows_are_equal(const pool *self, size_t i, size_t j) {
 }
 
 /* The slot that holds the row's cell, or else the empty one where it belongs. */
-static int32_t *find_slot(const pool *self, uint64_t hash, size_t row) {
+static inline int32_t *find_slot(const pool *self, uint64_t hash, size_t row) {
     const size_t mask = ((size_t)1 << self->bits) - 1;
     for (size_t at = hash >> (64 - self->bits);; at = (at + 1) & mask) {
         const int32_t cell = self->slots[at] - 1;
-        if (cell < 0 || (self->hashes[cell] == hash &&
-                         rows_are_equal(self, row, (size_t)self->first_row[cell])))
-            return &self->slots[at];
+        if (cell < 0 || is_in_cell(self, hash, row, (size_t)cell)) return &self->slots[at];
     }
 }
 
@@ -85,7 +97,7 @@ static bool find_cells(pool *self) {
         const mdiv_block block = mdiv_block_at(first, self->rows);
         uint64_t hashes[MDIV_BLOCK];
         hash_block(self, block, hashes);
-        while (((size_t)1 << self->bits) < 3 * (self->count + block.count)) widen(self);
+        while (((size_t)1 << self->bits) < 4 * (self->count + block.count)) widen(self);
         for (size_t i = 0; i < block.count; i++) {
             int32_t *slot = find_slot(self, hashes[i], first + i);
             if (*slot == 0) {
@@ -128,10 +140,11 @@ mdiv_status mdiv_cells_new(mdiv_context *ctx, mdiv_arena *arena, size_t rows, md
     pool self = {.rows = rows,
                  .values = MDIV_NEW(&scratch, const double *, count),
                  .codes = MDIV_NEW(&scratch, const int32_t *, count),
+                 .levels = MDIV_NEW(&scratch, int32_t, count),
                  .of_row = MDIV_NEW(&kept, int32_t, rows),
                  .first_row = MDIV_NEW(&scratch, int32_t, rows),
                  .hashes = MDIV_NEW(&scratch, uint64_t, rows),
-                 .slots = MDIV_NEW(&scratch, int32_t, 6 * rows)};
+                 .slots = MDIV_NEW(&scratch, int32_t, 8 * rows)};
     const bool ready = !scratch.failed && !kept.failed;
     if (ready) list_arrays(&self, terms, count);
     if (ready && find_cells(&self)) {

@@ -8,6 +8,7 @@
 #include <math.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 #include "core/design/leverage.h"
 #include "core/summary/rows.h"
 
@@ -43,14 +44,14 @@ static void add_cell_values(const jackknife *self, double sign, const double *of
     mdiv_add_multiple(block.count, sign, spread, values);
 }
 
-static void load_partialled(const jackknife *self, mdiv_block block, size_t column,
-                            jackknife_rows *rows) {
+MDIV_WIDE static void load_partialled(const jackknife *self, mdiv_block block, size_t column,
+                                      jackknife_rows *rows) {
     mdiv_sample_load_column(self->sample, block, column, rows->v[column], rows->partialled[column]);
     mdiv_add_multiple(block.count, 1, rows->v[column], rows->partialled[column]);
     add_cell_values(self, -1, self->refit[column], block, rows->partialled[column]);
 }
 
-static void load_diagonal(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
+MDIV_WIDE static void load_diagonal(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
     const double above = self->estimator == MDIV_UJIVE, below = self->estimator == MDIV_IJIVE;
     double h[MDIV_BLOCK], w[MDIV_BLOCK];
     mdiv_load_leverages(self->design, &self->design->all, block, h);
@@ -67,7 +68,7 @@ static void load_rows(const jackknife *self, mdiv_block block, jackknife_rows *r
     load_diagonal(self, block, rows);
 }
 
-static void find_gx(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
+MDIV_WIDE static void find_gx(const jackknife *self, mdiv_block block, jackknife_rows *rows) {
     const double *weights = self->controls->rows.weights;
     for (size_t i = 0; i < block.count; i++)
         rows->gx[i] = rows->partialled[X][i] - rows->d[i] * rows->v[X][i];
@@ -75,8 +76,8 @@ static void find_gx(const jackknife *self, mdiv_block block, jackknife_rows *row
     for (size_t i = 0; weights && i < block.count; i++) rows->gx[i] *= weights[block.first + i];
 }
 
-static void find_du(const jackknife *self, mdiv_block block, const jackknife_rows *rows,
-                    double *restrict du) {
+MDIV_WIDE static void find_du(const jackknife *self, mdiv_block block, const jackknife_rows *rows,
+                              double *restrict du) {
     const bool raw = self->estimator == MDIV_UJIVE;
     const double *y = raw ? self->sample->columns[Y] + block.first : rows->partialled[Y];
     const double *x = raw ? self->sample->columns[X] + block.first : rows->partialled[X];
@@ -121,7 +122,7 @@ static void add_products(const void *job, mdiv_block block, double *sums, double
     }
 }
 
-static void add_scores(const void *job, mdiv_block block, double *sums, double *scratch) {
+MDIV_WIDE static void add_scores(const void *job, mdiv_block block, double *sums, double *scratch) {
     const jackknife *self = job;
     const double *weights = self->controls->rows.weights;
     double *robust = scratch, *hte = scratch + MDIV_BLOCK, mdu[MDIV_BLOCK];

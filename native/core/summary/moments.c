@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 #include "core/design/leverage.h"
 #include "core/summary/rows.h"
 
@@ -17,7 +18,8 @@ static size_t pair_index(size_t a, size_t b) {
     return a <= b ? a + b * (b + 1) / 2 : b + a * (a + 1) / 2;
 }
 
-static void add_moments(const void *job, mdiv_block block, double *sums, double *scratch) {
+MDIV_WIDE static void add_moments(const void *job, mdiv_block block, double *sums,
+                                  double *scratch) {
     const moment_job *self = job;
     const mdiv_design *design = self->sample->design;
     const mdiv_summary *summary = &self->sample->summary;
@@ -26,11 +28,11 @@ static void add_moments(const void *job, mdiv_block block, double *sums, double 
     double *u = v + d * MDIV_BLOCK;
     mdiv_sample_load(self->sample, block, v, py);
     const double ratio = summary->k / (summary->n - summary->k - summary->l);
-    for (size_t i = 0; i < block.count; i++) { /* H = P - (k / nu) M */
-        const double h = mdiv_leverage(design, &design->all, block.first + i);
-        diagonal[i] =
-            h - mdiv_leverage(design, &design->controls, block.first + i) - ratio * (1 - h);
-    }
+    double h[MDIV_BLOCK], w[MDIV_BLOCK];
+    mdiv_load_leverages(design, &design->all, block, h);
+    mdiv_load_leverages(design, &design->controls, block, w);
+    for (size_t i = 0; i < block.count; i++) /* H = P - (k / nu) M */
+        diagonal[i] = h[i] - w[i] - ratio * (1 - h[i]);
     for (size_t b = 0; b < d; b++)
         for (size_t a = 0; a <= b; a++) {
             double *product = u + pair_index(a, b) * MDIV_BLOCK;

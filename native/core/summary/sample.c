@@ -2,10 +2,11 @@
 #include <string.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 #include "core/summary/rows.h"
 
-void mdiv_sample_load_column(const mdiv_sample *sample, mdiv_block block, size_t column,
-                             double *restrict v, double *restrict py) {
+MDIV_WIDE void mdiv_sample_load_column(const mdiv_sample *sample, mdiv_block block, size_t column,
+                                       double *restrict v, double *restrict py) {
     const mdiv_cells *cells = &sample->design->cells;
     const double *values = sample->columns[column] + block.first, origin = sample->origins[column];
     mdiv_cells_spread(cells, sample->fitted + column * cells->count, block, v);

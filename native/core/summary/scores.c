@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 #include "core/summary/rows.h"
 
 typedef struct {
@@ -18,7 +19,7 @@ static void subtract_effects(const score_job *self, size_t count, double *column
 }
 
 /* s = (Px) e, where e = M_W u = Mu + Pu. The hte error adds (Pu)(Mx). */
-static void add_scores(const void *job, mdiv_block block, double *sums, double *scratch) {
+MDIV_WIDE static void add_scores(const void *job, mdiv_block block, double *sums, double *scratch) {
     const score_job *self = job;
     const size_t d = self->sample->d;
     double *v = scratch, *py = scratch + d * MDIV_BLOCK, *scores = py + MDIV_BLOCK;
