@@ -183,7 +183,7 @@ local function remark_on_jackknife(say, fit, result)
   if row and result.clusters then
     say("jackknife_clusters")
   end
-  local gap = ujive and fit:quantity("ujive_level_gap")
+  local gap = ujive and catalog.if_defined(fit:quantity("ujive_level_gap"))
   if gap and math.abs(gap) > ujive.se then
     say("ujive_level", ujive.estimate - gap, ujive.estimate)
   end
@@ -197,7 +197,7 @@ local function remark_on_moments(say, fit, result)
   for _, row in ipairs(result.estimates) do
     used = used or row.inference:find("md$") ~= nil
   end
-  if used and (fit:quantity("m_sums_error") or 0) > 0 then
+  if used and (catalog.if_defined(fit:quantity("m_sums_error")) or 0) > 0 then
     say("moments_approximated")
   end
 end

@@ -112,7 +112,9 @@ end
 local function standard_errors(fit, estimator)
   local function compute(errors, inference)
     local offered = catalog.has(catalog.inferences_of(estimator, fit), inference)
-    local intervals = offered and fit.handle:intervals(estimator, inference, fit.level) or {}
+    local intervals = offered
+        and catalog.if_defined(fit.handle:intervals(estimator, inference, fit.level))
+      or {}
     local each = {}
     for j, interval in ipairs(intervals) do
       each[j] = interval.se

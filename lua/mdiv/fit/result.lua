@@ -29,15 +29,15 @@ for name, method in pairs(require("mdiv.fit.regression")) do
   Fit[name] = method
 end
 
----Fields that cost a pass over the data.
+---Fields that cost a pass over the data. A field has no room for a message, so a failure raises.
 local computed = {}
 
 function computed.first_stage_f(fit)
-  return (fit:quantity("first_stage_f"))
+  return catalog.if_defined(fit:quantity("first_stage_f"))
 end
 
 function computed.effective_f(fit)
-  return (fit:quantity("effective_f"))
+  return catalog.if_defined(fit:quantity("effective_f"))
 end
 
 function computed.notes(fit)
