@@ -55,6 +55,9 @@ C_FILES = $(C_SOURCES) $(call files_named,*.h) $(call files_named,*.cpp)
 LUA_FILES = $(call files_named,*.lua) $(filter scripts/mdiv,$(call files_named,mdiv))
 STYLUA ?= $(firstword $(wildcard $(BUILD)/tools/node_modules/.bin/stylua) stylua)
 
+# The analyser's own budget for a function, 225,000 nodes, would make it the slowest part of CI.
+TIDY_FLAGS = $(MDIV_CFLAGS) -fno-caret-diagnostics -Xclang -analyzer-config -Xclang max-nodes=40000
+
 # $(call each,files,command) runs nothing when there are no files.
 each = @echo '$(notdir $(firstword $(2)))'; echo $(1) | xargs -r $(2)
 
@@ -63,7 +66,7 @@ check-style:
 	$(call each,$(LUA_FILES),$(STYLUA) --check)
 	$(call each,$(LUA_FILES),luacheck --quiet)
 	@echo clang-tidy; printf '%s\n' $(C_SOURCES) \
-	    | xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- $(MDIV_CFLAGS) -fno-caret-diagnostics
+	    | xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- $(TIDY_FLAGS)
 
 format:
 	$(call each,$(C_FILES),clang-format -i)

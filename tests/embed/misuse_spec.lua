@@ -42,9 +42,9 @@ local function make_values()
   -- stylua: ignore
   return {
     true, false, 0, 1, 2, 3, 12, -1, 0.5, 0 / 0, 1 / 0, 1e300, (1 << 31) - 1, 1 << 31, 1 << 40,
-    math.maxinteger, math.mininteger, "", "x", "liml", "md", "all", "+", "y ~ 1 | x ~ z", "%s\0\xFF",
-    ("x"):rep(70000), {}, { 1, 2, 3 }, { "x" }, { {} }, { { 1, 2 }, { 3 } }, { [1 << 40] = 1 },
-    cycle, liar, error, type,
+    math.maxinteger, math.mininteger, "", "x", "liml", "md", "all", "+", "y ~ 1 | x ~ z",
+    "%s\0\xFF", ("x"):rep(70000), {}, { 1, 2, 3 }, { "x" }, { {} }, { { 1, 2 }, { 3 } },
+    { [1 << 40] = 1 }, cycle, liar, error, type,
   }
 end
 

@@ -97,7 +97,7 @@ static void *run_job(void *argument) {
 static int l_run(lua_State *L) {
     job jobs[MAX_TOGETHER] = {0};
     const int count = lua_gettop(L) - 1;
-    luaL_argcheck(L, count >= 1 && count <= MAX_TOGETHER, 2, "too few or too many guests");
+    if (count < 1 || count > MAX_TOGETHER) return luaL_error(L, "too few or too many guests");
     for (int i = 0; i < count; i++) {
         jobs[i].chunk = luaL_checklstring(L, 1, &jobs[i].length);
         jobs[i].guest = luaL_checkudata(L, i + 2, GUEST);
