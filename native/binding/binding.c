@@ -1,6 +1,7 @@
 #include "binding/binding.h"
 
 #include <limits.h>
+#include <math.h>
 
 int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status) {
     lua_pushnil(L);
@@ -21,6 +22,12 @@ void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metametho
     lua_pushvalue(L, -1);
     lua_setfield(L, -3, "__index");
     lua_remove(L, -2);
+}
+
+void mdiv_lua_set_number(lua_State *L, const char *key, double value) {
+    if (isnan(value)) return;
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, key);
 }
 
 void mdiv_lua_weigh(lua_State *L, size_t bytes) {

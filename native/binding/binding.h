@@ -25,6 +25,9 @@ int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status);
 void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metamethods,
                        const luaL_Reg *methods);
 
+/* Sets a field of the table on top of the stack, unless the value is NaN. */
+void mdiv_lua_set_number(lua_State *L, const char *key, double value);
+
 /* Tells the collector of memory that a new userdata owns outside Lua's heap. */
 void mdiv_lua_weigh(lua_State *L, size_t bytes);
 
@@ -36,6 +39,8 @@ void mdiv_lua_open_read(lua_State *L);
 void mdiv_lua_open_matrix(lua_State *L);
 void mdiv_lua_open_design(lua_State *L);
 void mdiv_lua_open_fit(lua_State *L);
+void mdiv_lua_open_sampler(lua_State *L);
+void mdiv_lua_open_draws(lua_State *L);
 void mdiv_lua_open_distribution(lua_State *L);
 
 #endif

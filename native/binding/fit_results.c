@@ -1,14 +1,6 @@
 /* A fit's estimates, tests and working quantities. */
-#include <math.h>
-
 #include "binding/fit.h"
 #include "binding/matrix.h"
-
-static void set_number(lua_State *L, const char *key, double value) {
-    if (isnan(value)) return;
-    lua_pushnumber(L, value);
-    lua_setfield(L, -2, key);
-}
 
 static void set_count(lua_State *L, const char *key, double value) {
     lua_pushinteger(L, (lua_Integer)value);
@@ -25,11 +17,11 @@ static void push_list(lua_State *L, const double *values, int count) {
 
 void mdiv_lua_push_interval(lua_State *L, mdiv_interval interval) {
     lua_createtable(L, 0, 10);
-    set_number(L, "estimate", interval.estimate);
-    set_number(L, "se", interval.se);
-    set_number(L, "ci_low", interval.low);
-    set_number(L, "ci_high", interval.high);
-    set_number(L, "p", interval.p);
+    mdiv_lua_set_number(L, "estimate", interval.estimate);
+    mdiv_lua_set_number(L, "se", interval.se);
+    mdiv_lua_set_number(L, "ci_low", interval.low);
+    mdiv_lua_set_number(L, "ci_high", interval.high);
+    mdiv_lua_set_number(L, "p", interval.p);
 }
 
 /* estimate(estimator): a list of J numbers. */
@@ -75,10 +67,10 @@ static int push_test(lua_State *L, const mdiv_context *ctx, mdiv_status status,
                      const mdiv_test *test) {
     if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
     lua_createtable(L, 0, 6);
-    set_number(L, "statistic", test->statistic);
+    mdiv_lua_set_number(L, "statistic", test->statistic);
     set_count(L, "df", test->df);
     if (test->df2 > 0) set_count(L, "df2", test->df2);
-    set_number(L, "p", test->p);
+    mdiv_lua_set_number(L, "p", test->p);
     return 1;
 }
 

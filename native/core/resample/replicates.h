@@ -1,0 +1,44 @@
+/* Fits many draws of a sampler, in parallel. A replicate's results depend on the seed and its
+ * number alone: not on the threads, nor on which other replicates are run with it. */
+#ifndef MDIV_RESAMPLE_REPLICATES_H
+#define MDIV_RESAMPLE_REPLICATES_H
+
+#include "core/resample/sampler.h"
+
+enum { MDIV_MAX_MEASURES = 64, MDIV_MAX_REASONS = 32, MDIV_INTERVAL_VALUES = 4 };
+
+/* An interval gives the estimate, se, low and high of each regressor in turn; a test gives p. */
+typedef struct {
+    enum { MDIV_MEASURE_INTERVAL, MDIV_MEASURE_OVERID_TEST, MDIV_MEASURE_WEAK_TEST } kind;
+    mdiv_estimator estimator;
+    mdiv_inference inference;
+    mdiv_overid_test overid_test;
+    mdiv_weak_test weak_test;
+} mdiv_measure;
+
+typedef struct {
+    const char *stage; /* for reports of progress */
+    uint64_t seed, first;
+    size_t count;
+    mdiv_measure measures[MDIV_MAX_MEASURES];
+    size_t measure_count;
+    double level, beta0;
+    double settings[MDIV_SET_SMALL + 1]; /* by mdiv_setting; NaN leaves the default */
+    const double *md_weight;             /* or NULL */
+} mdiv_plan;
+
+/* How often each measure was undefined, for each reason. The reasons are in no fixed order. */
+typedef struct {
+    size_t reason_count;
+    char reasons[MDIV_MAX_REASONS][MDIV_MESSAGE_SIZE];
+    size_t counts[MDIV_MAX_MEASURES][MDIV_MAX_REASONS];
+} mdiv_failures;
+
+/* How many values a replicate gives. */
+size_t mdiv_plan_width(const mdiv_plan *plan, size_t endogenous);
+
+/* `values` is count x width, with NaN for what is undefined. `failures` starts as zeros. */
+mdiv_status mdiv_run_replicates(mdiv_context *ctx, mdiv_design *design, const mdiv_sampler *sampler,
+                                const mdiv_plan *plan, double *values, mdiv_failures *failures);
+
+#endif
