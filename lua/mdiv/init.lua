@@ -5,6 +5,15 @@ local core = require("mdiv.core")
 local failure = require("mdiv.data.failure")
 local fitting = require("mdiv.fit")
 
+---A workflow is loaded at its first call, so that a plain fit does not pay for it.
+---@param name string
+---@return function
+local function workflow(name)
+  return function(...)
+    return require("mdiv.workflow." .. name).run(...)
+  end
+end
+
 local mdiv = {
   version = core.version,
   configure = require("mdiv.configure"),
@@ -17,6 +26,11 @@ local mdiv = {
   fit = fitting.fit,
   design = fitting.design,
   from_summary = fitting.from_summary,
+
+  search = workflow("search"),
+  bootstrap = workflow("bootstrap"),
+  simulate = workflow("simulation"),
+  merge = workflow("merge"),
 
   report = require("mdiv.report"),
 }

@@ -18,6 +18,10 @@ local cli = {}
 ---idle ones would only spin beside them.
 local COMMANDS = {
   { name = "fit", summary = "Estimate one model, or several side by side" },
+  { name = "search", summary = "Compare specifications, and choose the instruments" },
+  { name = "bootstrap", summary = "Bootstrap an estimate" },
+  { name = "simulate", summary = "See which estimators can be trusted in a design" },
+  { name = "merge", summary = "Join the shards of a bootstrap or a simulation" },
   { name = "describe", summary = "Show a file's columns, and how it was read" },
   { name = "run", summary = "Run a Lua script that uses the mdiv package", blas_threads = true },
 }

@@ -97,6 +97,24 @@ function catalog.has(list, name)
   end
 end
 
+---@param options mdiv.ResultOptions
+---@param setting mdiv.Setting
+---@return string[] shown
+---@return string[] inapplicable
+function catalog.choose_estimators(options, setting)
+  local shown, inapplicable = {}, {}
+  for _, estimator in ipairs(catalog.estimators) do
+    local wanted = options.named[estimator]
+      or options.others == "all" and not catalog.needs_option[estimator]
+      or options.others == "default" and catalog.has(catalog.default_estimators, estimator)
+    if wanted then
+      local applies = catalog.default_inference(estimator, setting)
+      table.insert(applies and shown or inapplicable, estimator)
+    end
+  end
+  return shown, inapplicable
+end
+
 ---@param fit mdiv.Fit
 ---@param estimator string?
 ---@return string

@@ -13,6 +13,7 @@ local result = require("mdiv.fit.result")
 ---@field l integer the rank of the controls
 ---@field clusters integer?
 ---@field frame mdiv.Frame not public
+---@field options { moments: string?, threads: integer? } not public
 ---@field handle userdata not public
 local Design = {}
 
@@ -37,10 +38,15 @@ function design.new(frame, given)
   )
   local n, k, l, clusters = handle:sizes()
   clusters = clusters > 0 and clusters or nil
-  return setmetatable(
-    { n = n, k = k, l = l, clusters = clusters, frame = frame, handle = handle },
-    metatable
-  )
+  local fields = { n = n, k = k, l = l, clusters = clusters, frame = frame, handle = handle }
+  fields.options = options.select(given, options.design)
+  return setmetatable(fields, metatable)
+end
+
+---@param value any
+---@return boolean
+function design.is(value)
+  return getmetatable(value) == metatable
 end
 
 local FIT_RULES = options.join(arrays.outcome_rules, options.results)

@@ -14,6 +14,17 @@ function frames.copy(fields)
   return copy
 end
 
+---@generic T
+---@param value T
+---@return T
+function frames.deep_copy(value)
+  local copy = type(value) == "table" and {}
+  for key, entry in pairs(copy and value or {}) do
+    copy[key] = frames.deep_copy(entry)
+  end
+  return copy or value
+end
+
 ---@generic T: mdiv.Matrix|mdiv.Column
 ---@param values T
 ---@param rows mdiv.Column

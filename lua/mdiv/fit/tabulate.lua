@@ -59,22 +59,6 @@ local function attempt(gaps, name, value, message, code)
   table.insert(gaps[message], name)
 end
 
----@param fit mdiv.Fit
----@return string[] shown
----@return string[] inapplicable
-local function choose_estimators(fit)
-  local options, shown, inapplicable = fit.options, {}, {}
-  for _, estimator in ipairs(catalog.estimators) do
-    local wanted = options.named[estimator]
-      or options.others == "all" and not catalog.needs_option[estimator]
-      or options.others == "default" and catalog.has(catalog.default_estimators, estimator)
-    if wanted then
-      table.insert(catalog.default_inference(estimator, fit) and shown or inapplicable, estimator)
-    end
-  end
-  return shown, inapplicable
-end
-
 ---The short table has each estimator's best error. Clustered errors do not allow for many
 ---instruments, so beside them it keeps the best that does.
 ---@param fit mdiv.Fit
@@ -195,7 +179,7 @@ local function tabulate(fit)
     sets = {},
     notes = {},
   }
-  local estimators, inapplicable = choose_estimators(fit)
+  local estimators, inapplicable = catalog.choose_estimators(fit.options, fit)
   for _, estimator in ipairs(estimators) do
     add_estimates(result.estimates, fit, gaps, estimator)
   end
@@ -211,21 +195,10 @@ local function tabulate(fit)
   return result
 end
 
----@generic T
----@param value T
----@return T
-local function deep_copy(value)
-  local copy = type(value) == "table" and {}
-  for key, entry in pairs(copy and value or {}) do
-    copy[key] = deep_copy(entry)
-  end
-  return copy or value
-end
-
 ---The work is done once, and each caller gets a copy that it may change. Throws a failure.
 ---@param fit mdiv.Fit
 ---@return mdiv.FitTable
 return function(fit)
   fit.tabulated = fit.tabulated or tabulate(fit)
-  return deep_copy(fit.tabulated)
+  return frames.deep_copy(fit.tabulated)
 end

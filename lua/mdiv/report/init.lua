@@ -14,7 +14,7 @@ local report = {}
 ---@field document fun(results: table[], options: table, sources: table[]): mdiv.Document
 
 ---The values of a result's `kind`, each a module in kinds/.
-local KINDS = { "fit", "description" }
+local KINDS = { "fit", "description", "search", "bootstrap", "simulation" }
 
 report.formats = { "text", "markdown", "latex", "html", "csv", "json" }
 

@@ -1,0 +1,63 @@
+---`mdiv bootstrap`.
+local catalog = require("mdiv.fit.catalog")
+local check = require("mdiv.check")
+local failure = require("mdiv.data.failure")
+local flags = require("mdiv.cli.flags")
+local mdiv = require("mdiv")
+local model_flags = require("mdiv.cli.model_flags")
+local read_flags = require("mdiv.cli.read_flags")
+local workflow_flags = require("mdiv.cli.workflow_flags")
+local workflow_options = require("mdiv.workflow.options")
+
+local bootstrap = {}
+
+bootstrap.example = "mdiv bootstrap judges.csv 'y ~ age | court | x ~ judge' --reps 999 --seed 7"
+
+---@param parser table
+function bootstrap.define(parser)
+  parser:usage("Usage: mdiv bootstrap FILE FORMULA [OPTIONS]")
+  workflow_flags.add_model(parser, 1)
+  workflow_flags.add_estimator(
+    parser,
+    flags.option(
+      parser,
+      "--method",
+      "METHOD",
+      "residual (default), wild (default with --cluster), pairs or cluster"
+    ),
+    flags.option(
+      parser,
+      "--interval",
+      "KIND",
+      "The one to report: symmetric-t (default), basic or percentile"
+    ),
+    flags.option(parser, "--estimator", "NAME", "Any that 'mdiv fit' has (default: liml)"),
+    flags.option(parser, "--inference", "NAME", "The standard error in each t, such as md")
+  )
+  workflow_flags.add_replicates(parser, 999)
+  model_flags.add(parser)
+  workflow_flags.add_output(parser, true)
+  read_flags.add(parser)
+end
+
+---@param args table
+---@return true?, string?, string?
+function bootstrap.run(args)
+  local report_options = workflow_flags.check_output(args)
+  local estimator = check.one_of("estimator", args.estimator or "liml", catalog.estimators)
+  local model =
+    workflow_flags.copy(model_flags.options(args), args, { "small", "fuller_c", "kappa" })
+  workflow_options.check_used(model, estimator)
+  model.estimators = estimator
+  local options = workflow_flags.copy(
+    {},
+    args,
+    { "reps", "seed", "shard", "method", "estimator", "inference" }
+  )
+  options.interval = args.interval and args.interval:gsub("%-", "_")
+  local data = failure.unless(model_flags.read(args, { args.formula }))
+  local fit = failure.unless(mdiv.fit(args.formula, data, model))
+  return workflow_flags.deliver(args, report_options, failure.unless(mdiv.bootstrap(fit, options)))
+end
+
+return bootstrap

@@ -1,0 +1,64 @@
+---`mdiv search`.
+local candidates = require("mdiv.workflow.search.candidates")
+local failure = require("mdiv.data.failure")
+local flags = require("mdiv.cli.flags")
+local formula = require("mdiv.formula")
+local mdiv = require("mdiv")
+local model_flags = require("mdiv.cli.model_flags")
+local read_flags = require("mdiv.cli.read_flags")
+local workflow_flags = require("mdiv.cli.workflow_flags")
+
+local search = {}
+
+search.example = [[
+mdiv search judges.csv 'y ~ 1 | court | x ~ judge' \
+   --instruments 'judge + judge:age' --controls age]]
+
+---@param parser table
+function search.define(parser)
+  parser:usage("Usage: mdiv search FILE FORMULA [OPTIONS]")
+  workflow_flags.add_model(parser, 1)
+  parser:group(
+    "The candidates (the first two may be repeated)",
+    parser
+      :option("--instruments", "One more set of instruments, beside the formula's own")
+      :argname("TERMS")
+      :count("*"),
+    parser
+      :option("--controls", "A block of controls to try with and without")
+      :argname("TERMS")
+      :count("*"),
+    parser:flag("--nested", "Add each --instruments to the formula's own and those before it"),
+    parser:flag("--nested-controls", "Add each --controls only after those before it")
+  )
+  workflow_flags.add_estimator(
+    parser,
+    flags.option(parser, "--estimator", "NAME", "Any that 'mdiv fit' has (default: liml)"),
+    flags.option(parser, "--inference", "NAME", "Its standard error, such as md"),
+    flags.option(parser, "--term", "NAME", "The endogenous regressor to show (default: the first)")
+  )
+  model_flags.add(parser)
+  workflow_flags.add_output(parser)
+  read_flags.add(parser)
+end
+
+-- stylua: ignore
+local OPTIONS = {
+  "nested", "nested_controls", "estimator", "inference", "term", "small", "fuller_c", "kappa",
+}
+
+---@param args table
+---@return true?, string?, string?
+function search.run(args)
+  local report_options = workflow_flags.check_output(args)
+  local options = workflow_flags.copy(model_flags.options(args), args, OPTIONS)
+  options.instruments = args.instruments[1] and args.instruments
+  options.controls = args.controls[1] and args.controls
+  local texts = candidates.spanning(options, formula.parse(args.formula).model.parts)
+  texts[1] = args.formula
+  local data = failure.unless(model_flags.read(args, texts))
+  local result = failure.unless(mdiv.search(args.formula, data, options))
+  return workflow_flags.deliver(args, report_options, result)
+end
+
+return search

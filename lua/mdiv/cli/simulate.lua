@@ -1,0 +1,137 @@
+---`mdiv simulate`.
+local check = require("mdiv.check")
+local designs = require("mdiv.workflow.simulation.designs")
+local failure = require("mdiv.data.failure")
+local flags = require("mdiv.cli.flags")
+local mdiv = require("mdiv")
+local model_flags = require("mdiv.cli.model_flags")
+local read_flags = require("mdiv.cli.read_flags")
+local scenario = require("mdiv.workflow.simulation.scenario")
+local workflow_flags = require("mdiv.cli.workflow_flags")
+
+local simulate = {}
+
+simulate.example = [[
+mdiv simulate --courts 50 --sizes 2,2,3,13 --errors skewed
+mdiv simulate judges.csv 'y ~ age | court | x ~ judge' --errors heteroskedastic]]
+
+---A converter to the lists of numbers that `rule` accepts.
+---@param rule mdiv.Rule
+---@return mdiv.Converter
+local function numbers(rule)
+  return function(text)
+    local list = flags.list(text) or {}
+    for i, word in ipairs(list) do
+      list[i] = flags.number(check.number)(word) or word
+    end
+    if not rule.accepts(list) then
+      return nil, rule.expects
+    end
+    return list
+  end
+end
+
+---Each is an option's name, its placeholder, its help and its converter.
+local DESIGN = {
+  { "design", "NAME", "groups (default) or dense" },
+  { "courts", "N", "groups: the fixed effects (default: 100)", flags.number },
+  { "sizes", "LIST", "groups: each judge's cases in a court (default: 2,2,3,13)", numbers },
+  { "n", "N", "dense: rows (default: 500)", flags.number },
+  { "k", "N", "dense: instruments (default: 30)", flags.number },
+  { "l", "N", "dense: controls, with the constant (default: 5)", flags.number },
+}
+local TRUTH = {
+  { "beta", "LIST", "The effect of each endogenous regressor (default: 0.5)", numbers },
+  { "strength", "X", "First-stage variance over its error's (default: 0.5)", flags.number },
+  { "first_stage_f", "F", "The expected F, in place of --strength", flags.number },
+  { "endogeneity", "RHO", "The two errors' correlation (default: 0.6)", flags.number },
+  { "errors", "LAW", "normal (default), skewed, heavy-tailed or heteroskedastic" },
+  { "effect_sd", "SD", "How much the effect varies with the instruments", flags.number },
+  { "direct_sd", "SD", "The size of the instruments' direct effects", flags.number },
+}
+
+---@param parser table
+---@param title string
+---@param list table[]
+---@param rules table<string, mdiv.Rule>
+local function add_group(parser, title, list, rules)
+  local group = {}
+  for i, entry in ipairs(list) do
+    local name, placeholder, help, converter = table.unpack(entry)
+    local convert = converter and converter(rules[name])
+    group[i] = flags.option(parser, "--" .. name:gsub("_", "-"), placeholder, help, convert)
+  end
+  parser:group(title, table.unpack(group))
+end
+
+---@param parser table
+function simulate.define(parser)
+  parser:usage("Usage: mdiv simulate [FILE FORMULA] [OPTIONS]")
+  workflow_flags.add_model(parser, "?")
+  add_group(parser, "The design, in place of a file", DESIGN, designs.rules)
+  add_group(
+    parser,
+    "The truth (a file's fit sets the strength and endogeneity)",
+    TRUTH,
+    scenario.rules
+  )
+  workflow_flags.add_estimator(
+    parser,
+    flags.option(parser, "--estimators", "LIST", "all, or some that 'mdiv fit' has", flags.list)
+  )
+  workflow_flags.add_replicates(parser, 1000)
+  model_flags.add(parser)
+  workflow_flags.add_output(parser)
+  read_flags.add(parser)
+end
+
+---@param args table
+---@return boolean whether a flag is given that says how to read a file or choose its rows
+local function describes_file(args)
+  for _, value in pairs(read_flags.options(args)) do
+    if type(value) ~= "table" or next(value) then
+      return true
+    end
+  end
+  return (args.where or args.weights) ~= nil
+end
+
+---@param args table
+local function check_call(args)
+  if args.cluster then
+    check.fail("the simulated errors are independent, so --cluster would do nothing")
+  elseif args.file and not args.formula then
+    check.fail("a file needs a formula after it, in quotes")
+  elseif args.file and args.design then
+    check.fail("--design takes the place of a file; give one or the other")
+  elseif not args.file and describes_file(args) then
+    check.fail("the options for reading a file and choosing its rows need a file and a formula")
+  end
+end
+
+---@param args table
+---@return true?, string?, string?
+function simulate.run(args)
+  check_call(args)
+  local report_options = workflow_flags.check_output(args)
+  local options = workflow_flags.copy(
+    {},
+    args,
+    { "estimators", "small", "fuller_c", "kappa", "level", "reps", "seed", "shard", "threads" }
+  )
+  for _, list in ipairs({ DESIGN, TRUTH }) do
+    for _, entry in ipairs(list) do
+      options[entry[1]] = args[entry[1]]
+    end
+  end
+  options.errors = args.errors and args.errors:gsub("%-", "_")
+  if args.file then
+    local data = failure.unless(model_flags.read(args, { args.formula }))
+    options.design = failure.unless(mdiv.fit(args.formula, data, model_flags.options(args)))
+  else
+    options.moments = args.moments
+  end
+  return workflow_flags.deliver(args, report_options, failure.unless(mdiv.simulate(options)))
+end
+
+return simulate

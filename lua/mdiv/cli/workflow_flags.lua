@@ -1,0 +1,107 @@
+---The flags that the workflows' subcommands share, and the delivery of a result or a shard.
+local check = require("mdiv.check")
+local console = require("mdiv.cli.console")
+local failure = require("mdiv.data.failure")
+local flags = require("mdiv.cli.flags")
+local report_flags = require("mdiv.cli.report_flags")
+local workflow_options = require("mdiv.workflow.options")
+
+local workflow_flags = {}
+
+---A shard keeps these for the report that `mdiv merge` writes.
+workflow_flags.REPORT = { "format", "title", "digits", "compact" }
+
+---@param parser table
+---@param count string|integer "?" when the two may be left out
+function workflow_flags.add_model(parser, count)
+  parser
+    :argument("FILE", "A CSV, Stata, SPSS or SAS file; - for standard input")
+    :target("file")
+    :args(count)
+  parser
+    :argument("FORMULA", "outcome ~ controls | fixed effects | endogenous ~ instruments")
+    :target("formula")
+    :args(count)
+end
+
+---@param parser table
+---@param ... table the options that choose the estimator, to come first
+function workflow_flags.add_estimator(parser, ...)
+  local options, any_number = { ... }, flags.number(check.number)
+  table.move({
+    parser:flag("--small", "Stata's small-sample factors, and t intervals"),
+    flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
+    flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
+  }, 1, 3, #options + 1, options)
+  parser:group("The estimates", table.unpack(options))
+end
+
+---@param parser table
+---@param usual integer replicates
+function workflow_flags.add_replicates(parser, usual)
+  local rules, reps_help = workflow_options.replicates, ("How many (default: %d)"):format(usual)
+  parser:group(
+    "The replicates",
+    flags.option(parser, "--reps", "N", reps_help, flags.number(rules.reps)),
+    flags.option(parser, "--seed", "N", "Decides every draw (default: 1)", flags.number(rules.seed)),
+    flags.option(parser, "--shard", "I/N", "Run the I-th of N parts, and write it for 'mdiv merge'")
+  )
+end
+
+---@param parser table
+---@param has_draws boolean?
+function workflow_flags.add_output(parser, has_draws)
+  local more = { parser:flag("--compact", "Only the table, laid out for a paper") }
+  if has_draws then
+    more[2] = flags.option(parser, "--draws", "FILE", "Also save a bootstrap's draws, as CSV")
+  end
+  report_flags.add(parser, table.unpack(more))
+end
+
+---Copies the flags of these names into options.
+---@param options table
+---@param args table
+---@param names string[]
+---@return table options
+function workflow_flags.copy(options, args, names)
+  for _, name in ipairs(names) do
+    options[name] = args[name]
+  end
+  return options
+end
+
+---Checks the flags about output. Call it before the work, so that a mistake shows at once.
+---@param args table
+---@return mdiv.ReportOptions
+function workflow_flags.check_output(args)
+  report_flags.check_files(args, { "output", "draws" })
+  if args.draws == "-" then
+    check.fail("--draws needs a file's name; the report has the standard output")
+  elseif args.shard and (args.plots or args.draws) then
+    check.fail("a shard has only some of the draws; give --plots and --draws to 'mdiv merge'")
+  end
+  return report_flags.options(
+    args.shard and workflow_flags.copy({}, args, workflow_flags.REPORT) or args,
+    1
+  )
+end
+
+---Writes a result's report, or a shard's file.
+---@param args table
+---@param report_options mdiv.ReportOptions
+---@param result table
+---@return true?, string?, string?
+function workflow_flags.deliver(args, report_options, result)
+  if args.shard then
+    result.report = workflow_flags.copy({}, args, workflow_flags.REPORT)
+    if args.output and args.output ~= "-" then
+      return result:save(args.output)
+    end
+    return console.write(result:text())
+  elseif args.draws then
+    failure.unless(failure.unless(result:draws()):write_csv(args.draws))
+  end
+  return report_flags.deliver(args, report_options, { result })
+end
+
+return workflow_flags

@@ -1,0 +1,158 @@
+---The report of a bootstrap.
+local digits = require("mdiv.report.digits")
+local document = require("mdiv.report.document")
+local glossary = require("mdiv.report.glossary")
+local workflow = require("mdiv.report.kinds.workflow")
+
+local kind = {}
+
+-- stylua: ignore
+kind.shape = {
+  "kind", "formula", "outcome", "n", "k", "l", "weights", "cluster", "clusters", "method",
+  "estimator", "inference", "interval", "level", "seed", "reps", "failed", "term", "estimate", "se",
+  "ci_low", "ci_high", "p", "terms", "failures", "notes",
+  terms = {
+    "term", "estimate", "se", "spread", "ci_low", "ci_high", "p", "sample_se", "center",
+    "median_bias", "intervals", "draws",
+    intervals = { "interval", "ci_low", "ci_high" },
+  },
+  failures = { "reason", "count" },
+  notes = workflow.notes_shape,
+}
+
+local INTERVALS = { symmetric_t = "Symmetric t", basic = "Basic", percentile = "Percentile" }
+
+local METHODS = {
+  residual = "The residual bootstrap keeps the instruments and controls, redraws the errors, and"
+    .. " takes the noise out of the first stage. It holds with many instruments, and assumes"
+    .. " homoskedasticity and a constant effect.",
+  wild = "The wild bootstrap keeps the instruments and controls, and gives the errors of each row,"
+    .. " or cluster, a random sign.",
+  pairs = "The pairs bootstrap draws whole rows, with replacement.",
+  cluster = "The cluster bootstrap draws whole clusters, with replacement.",
+}
+
+---One record for each term, with the interval to report.
+---@param results table[]
+---@return string[] header
+---@return table[] records
+function kind.records(results)
+  -- stylua: ignore
+  return workflow.records(
+    results,
+    function(result) return result.terms end,
+    { "term", "estimate", "se", "ci_low", "ci_high", "p", "spread", "median_bias" },
+    { "reps", "failed", "seed", "method", "estimator", "inference", "interval", "level", "n", "k",
+      "l", "formula" }
+  )
+end
+
+---@param result table
+---@param term mdiv.BootstrapTerm
+---@param options mdiv.ReportOptions
+---@return table block
+---@return string advice
+local function term_table(result, term, options)
+  local show =
+    digits.for_estimates({ { estimate = term.estimate, se = term.spread } }, options.digits)
+  local rows, level = {}, digits.percent(result.level)
+  for i, interval in ipairs(term.intervals) do
+    local p = interval.interval == "symmetric_t" and digits.p(term.p) or ""
+    local ends = digits.interval(show, interval.ci_low, interval.ci_high)
+    rows[i] = { INTERVALS[interval.interval], show(term.estimate), show(term.se), ends, p }
+    rows[i].strong = interval.interval == result.interval and term.ci_low ~= nil
+  end
+  local caption = (
+    "The error is the draws' standard deviation; by their quartiles it is %s. Their"
+    .. " median bias is %s."
+  ):format(show(term.spread), show(term.median_bias))
+  if result.inference and term.sample_se then
+    caption = ("%s Each t uses the %s error, which is %s in the sample."):format(
+      caption,
+      result.inference,
+      show(term.sample_se)
+    )
+  end
+  local block = {
+    title = #result.terms > 1 and term.term or nil,
+    columns = workflow.columns(
+      { "Interval" },
+      { "Estimate", "Std. error", level .. " interval", "p-value" }
+    ),
+    rows = rows,
+    caption = not options.compact and caption or nil,
+  }
+  local name = #result.terms > 1 and term.term .. ": " or ""
+  local interval = term.ci_low
+      and ("the %s %s interval %s"):format(
+        level,
+        INTERVALS[result.interval]:lower(),
+        digits.interval(show, term.ci_low, term.ci_high)
+      )
+    or "no bootstrap interval"
+  return block, ("%s%s, with %s."):format(name, show(term.estimate), interval)
+end
+
+---@param page mdiv.Document
+---@param result table
+local function add_figures(page, result)
+  for i, term in ipairs(result.terms) do
+    local title = "Bootstrap distribution" .. (#result.terms > 1 and " of " .. term.term or "")
+    page:figure({
+      name = #result.terms > 1 and "bootstrap-" .. i or "bootstrap",
+      title = title,
+      caption = "The draws, with the sample's estimate and the interval to report.",
+      draw = function()
+        return require("mdiv.report.plot.histogram").draw({
+          title = title,
+          label = result.estimator and "Effect of " .. term.term or term.term,
+          values = term.draws,
+          estimate = term.estimate,
+          interval = term.ci_low and { term.ci_low, term.ci_high },
+          interval_label = digits.percent(result.level) .. " interval",
+        })
+      end,
+    })
+  end
+end
+
+---@param result table
+---@return string
+local function title_of(result)
+  local subject = result.estimator and glossary.estimator(result.estimator) or "a statistic"
+  return ("%s bootstrap of %s"):format(result.method:gsub("^.", string.upper), subject)
+end
+
+---@param results table[]
+---@param options mdiv.ReportOptions
+---@return mdiv.Document
+function kind.document(results, options)
+  local result, advice = workflow.only_result(results, options), {}
+  local page = options.compact and document.new() or document.new(title_of(result), result.formula)
+  page:facts(options.compact and {} or workflow.facts(result, {
+    { "Failed", digits.count(result.failed) },
+    { "Clusters", result.clusters and digits.count(result.clusters) },
+    { "Weights", result.weights },
+  }))
+  for i, term in ipairs(result.terms) do
+    local block, sentence = term_table(result, term, options)
+    page:table(block)
+    advice[i] = sentence
+  end
+  if options.compact then
+    return page
+  end
+  advice[#advice + 1] = METHODS[result.method]
+  page:paragraph({ title = "What to report", text = table.concat(advice, " "), tone = "advice" })
+  page:notes(result.notes, "warning")
+  add_figures(page, result)
+  local lines = {}
+  for i, entry in ipairs(result.failures) do
+    lines[i] = ("In %s: %s."):format(digits.count(entry.count), entry.reason)
+  end
+  workflow.add_failures(page, lines)
+  page:notes(result.notes, "note")
+  return page
+end
+
+return kind

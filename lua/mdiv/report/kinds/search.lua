@@ -1,0 +1,222 @@
+---The report of a search.
+local digits = require("mdiv.report.digits")
+local document = require("mdiv.report.document")
+local glossary = require("mdiv.report.glossary")
+local number = require("mdiv.number")
+local parts = require("mdiv.report.kinds.fit.parts")
+local workflow = require("mdiv.report.kinds.workflow")
+
+local kind = {}
+
+-- stylua: ignore start
+local SPECIFICATION = {
+  "formula", "n", "k", "l", "estimate", "se", "ci_low", "ci_high", "p", "first_stage_f", "overid_p",
+  "mse", "chosen", "best", "outcome", "instruments", "controls", "subsample", "error",
+}
+
+kind.shape = {
+  "kind", "formula", "estimator", "inference", "term", "level", "weights", "cluster",
+  "specifications", "best", "notes",
+  specifications = SPECIFICATION,
+  notes = workflow.notes_shape,
+}
+-- stylua: ignore end
+
+---@param results table[]
+---@return string[] header
+---@return table[] records
+function kind.records(results)
+  local header, records = workflow.records(results, function(result)
+    return result.specifications
+  end, SPECIFICATION, { "estimator", "inference", "term", "level" })
+  for _, record in ipairs(records) do
+    record.controls = table.concat(record.controls, " + ")
+  end
+  return header, records
+end
+
+---What a row's group of candidates has in common, where groups differ.
+---@param row mdiv.Specification
+---@param first mdiv.Specification
+---@param last mdiv.Specification the search's last, which has all that varies
+---@return string
+local function heading_of(row, first, last)
+  local words = {}
+  words[#words + 1] = last.outcome ~= first.outcome and "outcome " .. row.outcome or nil
+  if #last.controls > 0 then
+    words[#words + 1] = #row.controls > 0 and "with " .. table.concat(row.controls, " + ")
+      or "with no added controls"
+  end
+  if last.subsample then
+    local size = row.n and (" (n = %s)"):format(digits.count(row.n)) or ""
+    words[#words + 1] = row.subsample and "where " .. row.subsample .. size or "all rows"
+  end
+  return (table.concat(words, "; "):gsub("^.", string.upper))
+end
+
+---@param result table
+---@param show table<string, mdiv.Show> by outcome
+---@return table block
+local function specifications_table(result, show)
+  local all, rows, heading = result.specifications, {}, ""
+  for i, row in ipairs(all) do
+    local value = show[row.outcome]
+    rows[i] = {
+      ("%d%s"):format(i, row.chosen and "*" or ""),
+      digits.count(row.k),
+      value(row.estimate),
+      value(row.se),
+      digits.interval(value, row.ci_low, row.ci_high),
+      digits.statistic(row.first_stage_f),
+      digits.p(row.overid_p),
+      row.mse and number.format("%#.6g", row.mse) or digits.UNDEFINED,
+      strong = row.best,
+    }
+    local own = heading_of(row, all[1], all[#all])
+    rows[i].group, heading = own ~= heading and own or nil, own
+  end
+  local level = digits.percent(result.level)
+  return {
+    columns = workflow.columns(
+      { "No." },
+      { "k", "Estimate", "Std. error", level .. " interval", "F", "Overid. p", "MSE" }
+    ),
+    rows = rows,
+    caption = "* The least approximate mean squared error (Donald and Newey) among the models with the"
+      .. " same controls; it cannot compare others. Overid.: the modified Cragg-Donald test.",
+  }
+end
+
+---@param result table
+---@return table block which models have each set of instruments
+local function instruments_key(result)
+  local place, items = {}, {}
+  for i, row in ipairs(result.specifications) do
+    place[row] = i
+  end
+  for i, alike in ipairs(parts.group(result.specifications, "instruments")) do
+    local numbers = {}
+    for j = 1, math.min(#alike, 4) do
+      numbers[j] = place[alike[j]]
+    end
+    items[i] = { table.concat(numbers, ", ") .. (#alike > 4 and ", ..." or ""), alike.key }
+  end
+  return { title = "The instruments of each model", items = items }
+end
+
+---@param result table
+---@param show table<string, mdiv.Show>
+---@return string
+local function advice(result, show)
+  local best = parts.where(result.specifications, "best", true)[1]
+  local value, low, high = show[best.outcome], math.huge, -math.huge
+  for _, row in ipairs(parts.where(result.specifications, "outcome", best.outcome)) do
+    low, high = math.min(low, row.estimate or low), math.max(high, row.estimate or high)
+  end
+  local text = "%s: %s, with the %s interval %s. It has all the controls, and the instruments that the"
+    .. " criterion chooses for them. Over the search the estimate runs from %s to %s; say so, since"
+    .. " the interval does not account for the search."
+  local interval = digits.interval(value, best.ci_low, best.ci_high)
+  return text:format(
+    best.formula,
+    value(best.estimate),
+    digits.percent(result.level),
+    interval,
+    value(low),
+    value(high)
+  )
+end
+
+---The choices that set a model apart from the others, each marked with its kind.
+---@param row mdiv.Specification
+---@param varied table<string, boolean>
+---@return string[]
+local function choices_of(row, varied)
+  local choices = { varied.instruments and "Z: " .. row.instruments or nil }
+  for _, block in ipairs(row.controls) do
+    choices[#choices + 1] = "W: " .. block
+  end
+  choices[#choices + 1] = varied.outcome and "y: " .. row.outcome or nil
+  choices[#choices + 1] = row.subsample and "if " .. row.subsample
+  return choices
+end
+
+---@param result table
+---@return string? svg
+local function draw_curve(result)
+  local all, varied, models = result.specifications, {}, {}
+  for _, field in ipairs({ "instruments", "outcome" }) do
+    varied[field] = #parts.group(all, field) > 1
+  end
+  for _, row in ipairs(all) do
+    models[#models + 1] = row.estimate
+      and {
+        estimate = row.estimate,
+        low = row.ci_low,
+        high = row.ci_high,
+        strong = row.best,
+        choices = choices_of(row, varied),
+      }
+  end
+  return require("mdiv.report.plot.curve").draw(
+    "Specification curve",
+    "Effect of " .. result.term,
+    models
+  )
+end
+
+---@param result table
+---@return string[][]
+local function facts(result)
+  local items = {
+    { "Specifications", digits.count(#result.specifications) },
+    { "Estimator", glossary.method(result) },
+  }
+  for _, row in ipairs(result.specifications) do
+    if row.n and not row.subsample then
+      table.insert(items, 1, { "Observations (n)", digits.count(row.n) })
+      break
+    end
+  end
+  items[#items + 1] = result.cluster and { "Clusters", result.cluster }
+  items[#items + 1] = result.weights and { "Weights", result.weights }
+  return items
+end
+
+---@param results table[]
+---@param options mdiv.ReportOptions
+---@return mdiv.Document
+function kind.document(results, options)
+  local result, show, reasons = workflow.only_result(results, options), {}, {}
+  for _, rows in ipairs(parts.group(result.specifications, "outcome")) do
+    show[rows.key] = digits.for_estimates(rows, options.digits)
+  end
+  for i, row in ipairs(result.specifications) do
+    reasons[#reasons + 1] = row.error and ("Model %d: %s."):format(i, row.error)
+  end
+  local title = "Specification search for the effect of " .. result.term
+  local page = options.compact and document.new() or document.new(title, result.formula)
+  page:facts(options.compact and {} or facts(result))
+  page:table(specifications_table(result, show))
+  page:terms(instruments_key(result))
+  if options.compact then
+    return page
+  elseif result.best then
+    page:paragraph({ title = "What to report", text = advice(result, show), tone = "advice" })
+  end
+  page:notes(result.notes, "warning")
+  page:figure({
+    name = "specification-curve",
+    title = "Specification curve",
+    caption = "The models in order of their estimates, with the best in blue. The dots below show"
+      .. " each one's instruments (Z) and added controls (W).",
+    draw = function()
+      return draw_curve(result)
+    end,
+  })
+  page:list({ title = "Models with no estimate or no interval", items = reasons })
+  page:notes(result.notes, "note")
+  return page
+end
+
+return kind

@@ -1,0 +1,85 @@
+---What the reports of a search, a bootstrap and a simulation have in common.
+local check = require("mdiv.check")
+local digits = require("mdiv.report.digits")
+
+local workflow = {}
+
+local REASONS_SHOWN = 8
+
+workflow.notes_shape = { "code", "message", "severity" }
+
+---A document is of one result; CSV and JSON hold any number.
+---@param results table[]
+---@param options mdiv.ReportOptions
+---@return table
+function workflow.only_result(results, options)
+  if #results > 1 or options.labels then
+    check.fail("a %s has a report of its own, so it takes no list or labels", results[1].kind)
+  end
+  return results[1]
+end
+
+---CSV's header and records: the fields of each row, and then those of its result.
+---@param results table[]
+---@param rows_of fun(result: table): table[]
+---@param own string[]
+---@param shared string[]
+---@return string[] header
+---@return table[] records
+function workflow.records(results, rows_of, own, shared)
+  local header, records = table.move(shared, 1, #shared, #own + 1, { table.unpack(own) }), {}
+  for _, result in ipairs(results) do
+    for _, row in ipairs(rows_of(result)) do
+      local record = {}
+      for i, name in ipairs(header) do
+        record[name] = (i <= #own and row or result)[name]
+      end
+      records[#records + 1] = record
+    end
+  end
+  return header, records
+end
+
+---@param left string[] headings of the columns of words, which come first
+---@param right string[] those of the columns of numbers
+---@return mdiv.Column[]
+function workflow.columns(left, right)
+  local columns = {}
+  for i, heading in ipairs(left) do
+    columns[i] = { heading = heading }
+  end
+  for _, heading in ipairs(right) do
+    columns[#columns + 1] = { heading = heading, align = "right" }
+  end
+  return columns
+end
+
+---The sizes of a study of replicates, with `more` after them.
+---@param study table
+---@param more { [1]: string, [2]: string? }[] those with no value are left out
+---@return string[][]
+function workflow.facts(study, more)
+  local items = {
+    { "Observations (n)", digits.count(study.n) },
+    { "Instruments (k)", digits.count(study.k) },
+    { "Controls (l)", digits.count(study.l) },
+    { "Replicates", digits.count(study.reps) },
+    { "Seed", ("%d"):format(study.seed) },
+  }
+  for _, item in ipairs(more) do
+    items[#items + 1] = item[2] and item or nil
+  end
+  return items
+end
+
+---@param page mdiv.Document
+---@param lines string[] one for each reason
+function workflow.add_failures(page, lines)
+  local items = table.move(lines, 1, math.min(#lines, REASONS_SHOWN), 1, {})
+  if #lines > REASONS_SHOWN then
+    items[#items + 1] = ("And %d more, which the JSON format lists."):format(#lines - REASONS_SHOWN)
+  end
+  page:list({ title = "Why replicates failed", items = items })
+end
+
+return workflow

@@ -1,0 +1,143 @@
+---The ways to resample: how each makes a replicate's fit, and what theory says of it.
+local catalog = require("mdiv.fit.catalog")
+local column = require("mdiv.data.column")
+local core = require("mdiv.core")
+local failure = require("mdiv.data.failure")
+local fitting = require("mdiv.fit")
+local frames = require("mdiv.fit.frames")
+
+local methods = {}
+
+methods.names = { "residual", "wild", "pairs", "cluster" }
+
+---These keep W and Z, and so their factorisation.
+methods.keeps_design = { residual = true, wild = true }
+
+local MANY_INSTRUMENTS = 10
+
+---With many instruments these do not estimate what LIML does.
+local BIASED = { ols = true, tsls = true, kclass = true }
+
+---The error that studentises a replicate should hold in the bootstrap's own world. Under `residual`
+---that is any many-instrument one, and `re` needs no second pass over the rows.
+---@param method string
+---@param estimator string
+---@param fit mdiv.Fit
+---@return string?
+function methods.default_inference(method, estimator, fit)
+  local by_cluster = fit.clusters and (method == "wild" or method == "cluster")
+  local preferred = method == "residual" and { "re", "umd", "md", "conventional", "hte" }
+    or by_cluster and { "cluster", "umd", "md" }
+    or catalog.jackknife[estimator] and { "hte" }
+    or { "robust", "umd", "md" }
+  for _, inference in ipairs(preferred) do
+    if catalog.offers(estimator, inference, fit) then
+      return inference
+    end
+  end
+end
+
+---@param frame mdiv.Frame
+---@return table<mdiv.Column, true> the factors whose every level lies within one cluster
+local function nested_factors(frame)
+  local nested = {}
+  for _, term in ipairs(frame.terms) do
+    local factor = term.factor
+    local cells = factor and column.cross(factor, frame.cluster.factor)
+    if cells and cells:levels() == column.compact(factor):levels() then
+      nested[factor] = true
+    end
+  end
+  return nested
+end
+
+---A cluster that is drawn twice is two clusters, each with its own levels of the factors that nest
+---in it: two courts, with different judges.
+---@param frame mdiv.Frame
+---@param seed integer
+---@return fun(replicate: integer): mdiv.Frame
+local function cluster_frames(frame, seed)
+  local nested = nested_factors(frame)
+  return function(replicate)
+    local rows, draws = failure.unless(core.draw_clusters(seed, replicate, frame.cluster.factor))
+    local drawn, clusters = frames.take(frame, rows), column.factor(draws)
+    drawn.cluster.factor = clusters
+    for i, term in ipairs(drawn.terms) do
+      if nested[frame.terms[i].factor] then
+        term.factor = column.cross(term.factor, clusters)
+      end
+    end
+    return drawn
+  end
+end
+
+---For `pairs` and `cluster`: a function that fits a replicate on a design of its own, with the
+---fit's options. Both may throw a failure.
+---@param method string
+---@param fit mdiv.Fit
+---@param seed integer
+---@param threads integer?
+---@return fun(replicate: integer): mdiv.Fit
+function methods.refitter(method, fit, seed, threads)
+  local options = frames.copy(fit.options)
+  options.moments = fit.design.options.moments
+  options.threads = threads or fit.design.options.threads
+  local frame_of = method == "cluster" and cluster_frames(fit.frame, seed)
+    or function(replicate)
+      return frames.take(fit.frame, core.draw_rows(seed, replicate, fit.n))
+    end
+  return function(replicate)
+    return fitting.from_frame(frame_of(replicate), options)
+  end
+end
+
+---@param say mdiv.Say
+---@param study table
+local function remark_on_new_designs(say, study)
+  local text = "Theory backs the %s bootstrap only with few instruments. A resample repeats %s, which"
+    .. " overstates the strength of many (here k = %d); the residual bootstrap does not."
+  local severity = study.k >= MANY_INSTRUMENTS and "warning" or "note"
+  say(
+    severity,
+    "bootstrap_theory",
+    text,
+    study.method,
+    study.method == "pairs" and "rows" or "clusters",
+    study.k
+  )
+  if catalog.jackknife[study.estimator] then
+    text = "The jackknife leaves out a row but not its copies in a resample, so the draws can have"
+      .. " the bias of TSLS. Use the wild bootstrap."
+    say("warning", "bootstrap_jackknife", text)
+  end
+end
+
+---Says where theory does not back the method.
+---@param say mdiv.Say
+---@param study table
+function methods.remark(say, study)
+  local method = study.method
+  if study.clusters and (method == "residual" or method == "pairs") then
+    local text = "The %s bootstrap treats rows as independent, and ignores the clusters. The wild and"
+      .. " cluster bootstraps allow for them."
+    say("warning", "bootstrap_ignores_clusters", text, method)
+  end
+  if not methods.keeps_design[method] then
+    return remark_on_new_designs(say, study)
+  elseif method == "wild" then
+    local text = "The wild bootstrap allows for %s, but theory backs it only with few instruments."
+      .. " It is built around LIML, which is biased when they are many and the errors are like that."
+    say("note", "bootstrap_theory", text, study.clusters and "clusters" or "heteroskedasticity")
+  elseif catalog.jackknife[study.estimator] then
+    local text = "The residual bootstrap assumes homoskedasticity, which the jackknife does not. The"
+      .. " wild bootstrap keeps each row's variance."
+    say("note", "bootstrap_jackknife", text)
+  end
+  if BIASED[study.estimator] and study.k > #study.terms then
+    local text = "The true effect in the replicates is the LIML estimate, so they show the bias of %s."
+      .. " The basic interval removes it, the symmetric t widens for it, and the percentile keeps it."
+    say("note", "bootstrap_bias", text, study.estimator)
+  end
+end
+
+return methods

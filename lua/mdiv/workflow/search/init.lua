@@ -1,0 +1,257 @@
+---`mdiv.search`: fits every specification on one sample, and chooses the instruments by Donald and
+---Newey's criterion. It never looks at an estimate's size or significance.
+local candidates = require("mdiv.workflow.search.candidates")
+local catalog = require("mdiv.fit.catalog")
+local check = require("mdiv.check")
+local core = require("mdiv.core")
+local failure = require("mdiv.data.failure")
+local fit_options = require("mdiv.fit.options")
+local fitting = require("mdiv.fit")
+local formula = require("mdiv.formula")
+local frames = require("mdiv.fit.frames")
+local result = require("mdiv.workflow.result")
+local workflow_options = require("mdiv.workflow.options")
+
+local search = {}
+
+---It also takes a fit's options for the sample, the computation and the estimators.
+---@class mdiv.SearchOptions: mdiv.FitOptions
+---@field instruments (string|string[])? other sets of instruments
+---@field nested boolean? each of those is added to the ones before it
+---@field controls (string|string[])? blocks to try with and without
+---@field nested_controls boolean? each block is added only after the ones before it
+---@field outcomes (string|string[])? other outcomes
+---@field subsamples (string|string[])? conditions on the rows
+---@field estimator string? "liml" unless set
+---@field inference string?
+---@field term string? the regressor to show, where there are several; the first unless set
+
+---@class mdiv.Specification: mdiv.Candidate, mdiv.Interval
+---@field n integer?
+---@field k integer?
+---@field l integer?
+---@field first_stage_f number?
+---@field overid_p number? of the modified Cragg-Donald test
+---@field mse number?
+---@field chosen boolean its instruments are the choice for its controls, outcome and sample
+---@field best boolean
+---@field error string? why it has no estimate, or no interval
+
+---@class mdiv.Search
+---@field kind "search"
+---@field specifications mdiv.Specification[]
+---@field best string? the formula chosen under the fullest controls
+---@field notes mdiv.Note[]
+---@field fit fun(self, number: integer?): mdiv.Fit?, string?, string? the best, unless numbered
+---@field to_table fun(self): table
+
+local texts = check.rule("text, or a list of texts", function(value)
+  local count = 0
+  for _, text in pairs(type(value) == "table" and value or {}) do
+    count = count + (type(text) == "string" and 1 or math.huge)
+  end
+  return type(value) == "string" or type(value) == "table" and count == #value
+end)
+
+local RULES = fit_options.join(fit_options.sample, fit_options.design, workflow_options.estimator, {
+  level = check.level,
+  instruments = texts,
+  nested = check.boolean,
+  controls = texts,
+  nested_controls = check.boolean,
+  outcomes = texts,
+  subsamples = texts,
+  estimator = check.string,
+  inference = check.string,
+  term = check.string,
+})
+
+---@class mdiv.SearchRun
+---@field options mdiv.SearchOptions
+---@field fit fun(candidate: mdiv.Candidate): mdiv.Fit?, string?, string?
+---@field summary table the result so far
+---@field total integer
+---@field no_criterion string? why some specification has none
+---@field first_failure { message: string, code: string }?
+
+---@param text string
+---@param data mdiv.Data
+---@param options mdiv.SearchOptions
+---@return fun(candidate: mdiv.Candidate): mdiv.Fit?, string?, string?
+local function fitter(text, data, options)
+  local spanning = candidates.spanning(options, formula.parts(text, data))
+  return function(candidate)
+    local sample, subsample = fit_options.select(options, fit_options.sample), candidate.subsample
+    local both = subsample and sample.where and ("(%s) & (%s)"):format(sample.where, subsample)
+    sample.where, sample.same_sample_as = both or subsample or sample.where, spanning
+    return failure.catch(function()
+      return fitting.from_frame(
+        failure.unless(formula.frame(candidate.formula, data, sample)),
+        options
+      )
+    end)
+  end
+end
+
+---@param run mdiv.SearchRun
+---@param row mdiv.Specification
+---@param fit mdiv.Fit
+local function fill_in(run, row, fit)
+  local summary = run.summary
+  summary.inference = select(2, catalog.check_pair(fit, summary.estimator, summary.inference))
+  summary.term = summary.term or fit.endogenous[1]
+  summary.cluster, summary.weights = run.options.cluster, run.options.weights
+  row.n, row.k, row.l, row.first_stage_f = fit.n, fit.k, fit.l, fit.first_stage_f
+  local interval, reason, code =
+    result.unless_stopped(fit:interval(summary.estimator, summary.inference, summary.term))
+  if code == "unsupported" then
+    failure.throw(code, "%s", reason)
+  end
+  row.estimate, row.error =
+    result.unless_stopped(fit:estimate(summary.estimator, summary.term)), reason
+  for name, value in pairs(interval or {}) do
+    row[name] = value
+  end
+  row.overid_p = (result.unless_stopped(fit:test("modified_cd")) or {}).p
+end
+
+---What the criterion needs of a fit, without its rows.
+---@param fit mdiv.Fit
+---@return mdiv.Fit?
+local function outline(fit)
+  local s, t = failure.unless(fit:quantity("s")), failure.unless(fit:quantity("t"))
+  return (
+    result.unless_stopped(fitting.from_summary({ s = s, t = t, n = fit.n, k = fit.k, l = fit.l }))
+  )
+end
+
+---@param run mdiv.SearchRun
+---@param rows mdiv.Specification[]
+---@param outlines table<integer, mdiv.Fit>
+---@param largest mdiv.Fit
+---@return mdiv.Specification? chosen
+local function choose(run, rows, outlines, largest)
+  local chosen
+  for i, row in ipairs(rows) do
+    if outlines[i] then
+      local mse, reason = outlines[i].handle:approximate_mse(run.summary.estimator, largest.handle)
+      row.mse, run.no_criterion = mse, run.no_criterion or reason
+      if mse and row.estimate and (not chosen or mse < chosen.mse) then
+        chosen = row
+      end
+    end
+  end
+  return chosen
+end
+
+---Only the largest fit stays open, so that memory does not grow with the candidates.
+---@param run mdiv.SearchRun
+---@param group mdiv.CandidateGroup
+local function fit_group(run, group)
+  local all, rows, outlines, largest = run.summary.specifications, {}, {}, nil
+  for i, candidate in ipairs(group) do
+    local row = frames.copy(candidate)
+    row.chosen, row.best, rows[i], all[#all + 1] = false, false, row, row
+    local fit, reason, code = result.unless_stopped(run.fit(row))
+    if fit then
+      fill_in(run, row, fit)
+      outlines[i] = outline(fit)
+      if not largest or fit.k > largest.k then
+        fit, largest = largest, fit
+      end
+      local _ <close> = fit
+    else
+      row.error, run.first_failure = reason, run.first_failure or { message = reason, code = code }
+    end
+    failure.unless(core.progress("searching", #all / run.total))
+  end
+  local _ <close> = largest
+  local chosen = largest and choose(run, rows, outlines, largest)
+  if chosen then
+    chosen.chosen, chosen.best = true, group.decisive
+    run.summary.best = group.decisive and chosen.formula or run.summary.best
+  end
+end
+
+---Adds the notes of the best model, or else those of the first sample.
+---@param run mdiv.SearchRun
+local function remark(run)
+  local summary, shown = run.summary, nil
+  for _, row in ipairs(summary.specifications) do
+    shown = (row.best or row.n and not shown) and row or shown
+  end
+  if not shown then
+    local first = run.first_failure
+    failure.throw(first.code, "no specification can be fitted; in the first, %s", first.message)
+  end
+  local fit <close> = failure.unless(run.fit(shown))
+  summary.notes = shown.best and result.notes_of(fit) or fit.frame.notes
+  local say = result.notes_to(summary.notes)
+  if not summary.best then
+    local reason = run.no_criterion or "no model with all the controls has an estimate"
+    say("warning", "no_choice", "No instruments are chosen: %s.", reason)
+  end
+  local text = "The intervals and p-values do not account for the search: each treats its model as"
+    .. " if it had been fixed in advance."
+  say("note", "search_inference", text)
+  if summary.best and (summary.weights or summary.cluster) then
+    text = "The criterion assumes independent errors that have equal variances after any weighting."
+    say("note", "search_criterion", text)
+  end
+end
+
+---@param run mdiv.SearchRun
+---@param number integer? of a specification; the best unless given
+---@return mdiv.Fit? fit, string? message, string? code
+local function refit(run, number)
+  for i, row in ipairs(run.summary.specifications) do
+    if i == number or row.best and number == nil then
+      return run.fit(row)
+    end
+  end
+  if number ~= nil then
+    check.fail("the specifications are numbered 1 to %d, got %s", run.total, tostring(number))
+  end
+  return nil, "no specification was chosen", "undefined"
+end
+
+---@param text string
+---@param data mdiv.Data
+---@param given mdiv.SearchOptions?
+---@return mdiv.Search
+local function compare(text, data, given)
+  local options = check.options(given, RULES)
+  local estimator = catalog.check_estimator({ options = options }, options.estimator)
+  workflow_options.check_used(options, estimator)
+  local groups = candidates.list(text, formula.parts(text, data), options)
+  local summary = {
+    kind = "search",
+    formula = text,
+    estimator = estimator,
+    inference = options.inference,
+    term = options.term,
+    level = options.level or 0.95,
+    specifications = {},
+  }
+  local run = { options = options, fit = fitter(text, data, options), summary = summary }
+  run.total = #groups * #groups[1]
+  for _, group in ipairs(groups) do
+    fit_group(run, group)
+  end
+  remark(run)
+  return result.new(summary, {
+    fit = function(_, number)
+      return refit(run, number)
+    end,
+  })
+end
+
+---@param text string the formula, whose own instruments are the first candidate
+---@param data mdiv.Data
+---@param options mdiv.SearchOptions?
+---@return mdiv.Search? result, string? message, string? code
+function search.run(text, data, options)
+  return failure.catch(compare, text, data, options)
+end
+
+return search
