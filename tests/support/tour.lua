@@ -111,6 +111,33 @@ function scripts.reports(mdiv, folder)
   return table.concat(pages)
 end
 
+function scripts.searching(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { instruments = { "x2", "age" }, controls = "age" }
+  local search = assert(mdiv.search("y ~ 1 | x ~ judge", data, options))
+  return assert(mdiv.report(search, { format = "html" }))
+end
+
+function scripts.bootstrapping(mdiv, folder)
+  local data, pages = assert(mdiv.read(folder .. "/cases.csv")), {}
+  local fit = assert(mdiv.fit("y ~ 1 | x ~ judge", data, { cluster = "w", weights = "w" }))
+  for i, method in ipairs({ "residual", "wild", "pairs", "cluster" }) do
+    local result = assert(mdiv.bootstrap(fit, { method = method, reps = 2, level = 0.25 }))
+    pages[i] = assert(mdiv.report(result, { format = i == 1 and "html" or "csv" }))
+  end
+  return table.concat(pages)
+end
+
+function scripts.simulating(mdiv)
+  local options = { courts = 4, errors = "heteroskedastic", effect_sd = 0.1, direct_sd = 0.1 }
+  local shards = {}
+  for i = 1, 2 do
+    options.reps, options.shard = 3, i .. "/2"
+    shards[i] = assert(mdiv.simulate(options)):text()
+  end
+  return assert(mdiv.report(assert(mdiv.merge(shards)), { format = "csv" }))
+end
+
 ---For a guest: runs one of the scripts.
 function tour.visit(host, script, folder)
   return script(host.open(), folder)

@@ -13,7 +13,8 @@ local simulate = {}
 
 simulate.example = [[
 mdiv simulate --courts 50 --sizes 2,2,3,13 --errors skewed
-mdiv simulate judges.csv 'y ~ age | court | x ~ judge' --errors heteroskedastic]]
+mdiv simulate judges.csv 'y ~ age | court | x ~ judge' \
+   --errors heteroskedastic]]
 
 ---A converter to the lists of numbers that `rule` accepts.
 ---@param rule mdiv.Rule

@@ -43,8 +43,8 @@ function workflow_flags.add_replicates(parser, usual)
   parser:group(
     "The replicates",
     flags.option(parser, "--reps", "N", reps_help, flags.number(rules.reps)),
-    flags.option(parser, "--seed", "N", "Decides every draw (default: 1)", flags.number(rules.seed)),
-    flags.option(parser, "--shard", "I/N", "Run the I-th of N parts, and write it for 'mdiv merge'")
+    flags.option(parser, "--seed", "N", "Fixes every draw (default: 1)", flags.number(rules.seed)),
+    flags.option(parser, "--shard", "I/N", "Run part I of N, and write it for 'mdiv merge'")
   )
 end
 

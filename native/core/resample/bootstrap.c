@@ -10,23 +10,25 @@
 #include "core/resample/errors.h"
 #include "core/summary/rows.h"
 
-/* e_j and S e_j for the fit's own columns; its roots are for (y - x origin, x). */
-static void root_vectors(const mdiv_fit *fit, size_t root, double *vector, double *loading) {
-    const size_t d = fit->summary->d;
-    mdiv_copy(d, fit->roots.vectors + root * d, vector);
-    mdiv_apply(d, fit->roots.summary->s, vector, loading);
-    for (size_t j = 1; j < d; j++) {
-        vector[j] -= fit->origin[j - 1] * vector[0];
-        loading[0] += fit->origin[j - 1] * loading[j];
-    }
-}
-
-/* Adds share e_j (S e_j)' to a d x d matrix, so that PY times it gains that share of the part. */
+/* Adds share e_j (S e_j)' to a d x d matrix. The roots are for the working columns, (y - x origin,
+ * x); the working PY times the matrix gains that share of the part, in the fit's own columns. */
 static void add_part(const mdiv_fit *fit, size_t root, double share, double *matrix) {
     const size_t d = fit->summary->d;
-    mdiv_small_vector vector, loading;
-    root_vectors(fit, root, vector, loading);
+    const double *vector = fit->roots.vectors + root * d;
+    mdiv_small_vector loading;
+    mdiv_apply(d, fit->roots.summary->s, vector, loading);
+    loading[0] += mdiv_dot(d - 1, fit->origin, loading + 1);
     for (size_t j = 0; j < d; j++) mdiv_add_multiple(d, share * loading[j], vector, matrix + j * d);
+}
+
+/* Y e_j, for columns like the fit's own. */
+static void combine(const mdiv_fit *fit, size_t root, double *const *columns, size_t rows,
+                    double *along) {
+    const size_t d = fit->summary->d;
+    const double *vector = fit->roots.vectors + root * d;
+    for (size_t i = 0; i < rows; i++) along[i] = vector[0] * columns[0][i];
+    for (size_t j = 1; j < d; j++)
+        mdiv_add_multiple(rows, vector[j] - fit->origin[j - 1] * vector[0], columns[j], along);
 }
 
 /* What wild errors add to each root, on average. It depends on their variances and clusters, and
@@ -42,10 +44,7 @@ static mdiv_status measure_noise(mdiv_context *ctx, mdiv_arena *scratch, const m
     for (uint64_t draw = 0; draw < draws; draw++) {
         mdiv_sampler_draw(sampler, draw, MDIV_SETUP_STREAM, columns);
         for (size_t root = 1; root < d; root++) {
-            mdiv_small_vector vector, loading;
-            root_vectors(fit, root, vector, loading);
-            for (size_t i = 0; i < rows; i++) along[i] = 0;
-            for (size_t j = 0; j < d; j++) mdiv_add_multiple(rows, vector[j], columns[j], along);
+            combine(fit, root, columns, rows, along);
             MDIV_TRY(mdiv_keep_instrumented(ctx, fit->design, along, spare));
             noise[root] += mdiv_mean_product(sampler, along, along) / (double)draws;
         }
@@ -63,7 +62,7 @@ static mdiv_status choose_errors(mdiv_context *ctx, const mdiv_fit *fit,
         return mdiv_resampled_errors(ctx, fit->sample, sampler);
     }
     MDIV_TRY(mdiv_design_clusters(fit->design)
-                 ? mdiv_wild_cluster_errors(ctx, fit->sample, misfit, sampler)
+                 ? mdiv_wild_cluster_errors(ctx, fit->sample, fit->working, misfit, sampler)
                  : mdiv_wild_errors(ctx, fit->sample, sampler));
     mdiv_arena scratch = {0};
     const mdiv_status status = measure_noise(ctx, &scratch, fit, sampler, noise);
@@ -72,13 +71,13 @@ static mdiv_status choose_errors(mdiv_context *ctx, const mdiv_fit *fit,
 }
 
 /* Y - V - PY removed. The controls' part stays, so that their coefficients can be bootstrapped. */
-static void fill_mean(const mdiv_sample *sample, const double *removed, mdiv_sampler *sampler) {
+static void fill_mean(const mdiv_fit *fit, const double *removed, mdiv_sampler *sampler) {
     const size_t d = sampler->d;
     for (size_t j = 0; j < d; j++)
         for (size_t i = 0; i < sampler->rows; i++) {
-            double mean = sample->columns[j][i] - mdiv_sample_v(sample, i, j);
+            double mean = fit->sample->columns[j][i] - mdiv_sample_v(fit->sample, i, j);
             for (size_t a = 0; a < d; a++)
-                mean -= mdiv_sample_py(sample, i, a) * removed[a + j * d];
+                mean -= mdiv_sample_py(fit->working, i, a) * removed[a + j * d];
             sampler->mean[i + j * sampler->rows] = mean;
         }
 }
@@ -96,6 +95,6 @@ mdiv_status mdiv_bootstrap_sampler(mdiv_context *ctx, const mdiv_fit *fit,
         if (noise[root] >= fit->roots.m[root]) return mdiv_too_weak(ctx, fit->summary);
         add_part(fit, root, 1 - sqrt(1 - noise[root] / fit->roots.m[root]), removed);
     }
-    fill_mean(fit->sample, removed, sampler);
+    fill_mean(fit, removed, sampler);
     return MDIV_OK;
 }

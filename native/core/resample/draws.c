@@ -100,7 +100,7 @@ mdiv_bootstrap_intervals mdiv_find_bootstrap_intervals(const mdiv_bootstrap_draw
     sorted = unless_too_many_failed(sort_defined(scratch, count, scratch), count);
     const double reach = quantile(sorted, level) * draws->se;
     return (mdiv_bootstrap_intervals){
-        .percentile = {low, high},
+        .percentile = {low + (estimate - center), high + (estimate - center)},
         .basic = {estimate - (high - center), estimate - (low - center)},
         .symmetric_t = {estimate - reach, estimate + reach},
         .p = share_as_large(sorted, fabs(estimate) / draws->se)};

@@ -35,8 +35,9 @@ typedef struct {
     double p; /* of the symmetric t test of zero */
 } mdiv_bootstrap_intervals;
 
-/* An interval is undefined when the replicates are too few to reach its quantile, or when more than
- * a tenth of them failed, since the rest may then be unlike them. */
+/* Each rests on the draws less `center`. An interval is undefined when the replicates are too few
+ * to reach its quantile, or when more than a tenth of them failed, since the rest may then be
+ * unlike them. */
 mdiv_bootstrap_intervals mdiv_find_bootstrap_intervals(const mdiv_bootstrap_draws *draws,
                                                        double level, double *scratch);
 

@@ -127,14 +127,15 @@ static void draw_wild_clusters(const mdiv_sampler *sampler, mdiv_random *rng,
 /* V alone would not do: where instruments nest in clusters, as judges do in courts, each cluster's
  * V is orthogonal to them, whatever multiplies it, and no estimate would ever move. */
 mdiv_status mdiv_wild_cluster_errors(mdiv_context *ctx, const mdiv_sample *sample,
-                                     const double *misfit, mdiv_sampler *sampler) {
+                                     const mdiv_sample *working, const double *misfit,
+                                     mdiv_sampler *sampler) {
     const mdiv_term *clusters = &sample->design->clusters;
     const size_t d = sampler->d;
     error_pool *pool = NULL;
     MDIV_TRY(new_pool(ctx, sample, sampler, &pool));
     for (size_t i = 0; i < sampler->rows; i++)
         for (size_t a = 0; a < d; a++) {
-            const double py = mdiv_sample_py(sample, i, a) / mdiv_error_scale(sampler, i);
+            const double py = mdiv_sample_py(working, i, a) / mdiv_error_scale(sampler, i);
             for (size_t j = 0; j < d; j++) pool->residuals[j + i * d] += py * misfit[a + j * d];
         }
     sampler->draw = draw_wild_clusters;

@@ -12,8 +12,10 @@ mdiv_status mdiv_resampled_errors(mdiv_context *ctx, const mdiv_sample *sample,
 /* Each row's own V_i / sqrt(1 - h_i), with a random sign. */
 mdiv_status mdiv_wild_errors(mdiv_context *ctx, const mdiv_sample *sample, mdiv_sampler *sampler);
 
-/* V + PY misfit, times one random number for each cluster; `misfit` is d x d. */
+/* V, plus the PY of `working` times the d x d `misfit`, with one random multiplier for each
+ * cluster. */
 mdiv_status mdiv_wild_cluster_errors(mdiv_context *ctx, const mdiv_sample *sample,
-                                     const double *misfit, mdiv_sampler *sampler);
+                                     const mdiv_sample *working, const double *misfit,
+                                     mdiv_sampler *sampler);
 
 #endif

@@ -57,7 +57,7 @@ local function term_table(result, term, options)
     digits.for_estimates({ { estimate = term.estimate, se = term.spread } }, options.digits)
   local rows, level = {}, digits.percent(result.level)
   for i, interval in ipairs(term.intervals) do
-    local p = interval.interval == "symmetric_t" and digits.p(term.p) or ""
+    local p = term.p and (interval.interval == "symmetric_t" and digits.p(term.p) or "")
     local ends = digits.interval(show, interval.ci_low, interval.ci_high)
     rows[i] = { INTERVALS[interval.interval], show(term.estimate), show(term.se), ends, p }
     rows[i].strong = interval.interval == result.interval and term.ci_low ~= nil
@@ -74,10 +74,10 @@ local function term_table(result, term, options)
     )
   end
   local block = {
-    title = #result.terms > 1 and term.term or nil,
+    title = (#result.terms > 1 or not result.estimator) and term.term or nil,
     columns = workflow.columns(
       { "Interval" },
-      { "Estimate", "Std. error", level .. " interval", "p-value" }
+      { "Estimate", "Std. error", level .. " interval", term.p and "p-value" }
     ),
     rows = rows,
     caption = not options.compact and caption or nil,
@@ -98,15 +98,23 @@ end
 local function add_figures(page, result)
   for i, term in ipairs(result.terms) do
     local title = "Bootstrap distribution" .. (#result.terms > 1 and " of " .. term.term or "")
+    local shift = term.estimate - term.center
     page:figure({
       name = #result.terms > 1 and "bootstrap-" .. i or "bootstrap",
       title = title,
-      caption = "The draws, with the sample's estimate and the interval to report.",
+      caption = "The draws, with the sample's estimate and the interval to report."
+        .. (
+          shift ~= 0 and " They are moved by this estimate less LIML, which is their truth." or ""
+        ),
       draw = function()
+        local values = {}
+        for at, value in ipairs(term.draws) do
+          values[at] = value + shift
+        end
         return require("mdiv.report.plot.histogram").draw({
           title = title,
           label = result.estimator and "Effect of " .. term.term or term.term,
-          values = term.draws,
+          values = values,
           estimate = term.estimate,
           interval = term.ci_low and { term.ci_low, term.ci_high },
           interval_label = digits.percent(result.level) .. " interval",

@@ -2,7 +2,6 @@
 local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local glossary = require("mdiv.report.glossary")
-local number = require("mdiv.number")
 local parts = require("mdiv.report.kinds.fit.parts")
 local workflow = require("mdiv.report.kinds.workflow")
 
@@ -54,13 +53,28 @@ local function heading_of(row, first, last)
   return (table.concat(words, "; "):gsub("^.", string.upper))
 end
 
+---The criterion has a large constant in it, so only its differences can be read.
+---@param row mdiv.Specification
+---@param least number?
+---@return string
+local function extra_mse(row, least)
+  if not (row.mse and least) then
+    return digits.UNDEFINED
+  end
+  local extra = row.mse - least
+  return extra >= 0.01 and extra < 1000 and digits.fixed(extra, 3) or digits.scientific(extra, 2)
+end
+
 ---@param result table
 ---@param show table<string, mdiv.Show> by outcome
 ---@return table block
 local function specifications_table(result, show)
-  local all, rows, heading = result.specifications, {}, ""
+  local all, rows, heading, least = result.specifications, {}, "", {}
+  for _, row in ipairs(parts.where(all, "chosen", true)) do
+    least[heading_of(row, all[1], all[#all])] = row.mse
+  end
   for i, row in ipairs(all) do
-    local value = show[row.outcome]
+    local value, own = show[row.outcome], heading_of(row, all[1], all[#all])
     rows[i] = {
       ("%d%s"):format(i, row.chosen and "*" or ""),
       digits.count(row.k),
@@ -69,21 +83,21 @@ local function specifications_table(result, show)
       digits.interval(value, row.ci_low, row.ci_high),
       digits.statistic(row.first_stage_f),
       digits.p(row.overid_p),
-      row.mse and number.format("%#.6g", row.mse) or digits.UNDEFINED,
+      extra_mse(row, least[own]),
       strong = row.best,
     }
-    local own = heading_of(row, all[1], all[#all])
     rows[i].group, heading = own ~= heading and own or nil, own
   end
   local level = digits.percent(result.level)
   return {
     columns = workflow.columns(
       { "No." },
-      { "k", "Estimate", "Std. error", level .. " interval", "F", "Overid. p", "MSE" }
+      { "k", "Estimate", "Std. error", level .. " interval", "F", "Overid. p", "+MSE" }
     ),
     rows = rows,
-    caption = "* The least approximate mean squared error (Donald and Newey) among the models with the"
-      .. " same controls; it cannot compare others. Overid.: the modified Cragg-Donald test.",
+    caption = "* The least approximate mean squared error (Donald and Newey) among the models with"
+      .. " the same controls; +MSE is a model's excess over that. Overid.: the modified"
+      .. " Cragg-Donald test.",
   }
 end
 
@@ -113,9 +127,9 @@ local function advice(result, show)
   for _, row in ipairs(parts.where(result.specifications, "outcome", best.outcome)) do
     low, high = math.min(low, row.estimate or low), math.max(high, row.estimate or high)
   end
-  local text = "%s: %s, with the %s interval %s. It has all the controls, and the instruments that the"
-    .. " criterion chooses for them. Over the search the estimate runs from %s to %s; say so, since"
-    .. " the interval does not account for the search."
+  local text = "%s: %s, with the %s interval %s. It has all the controls, and the instruments that"
+    .. " the criterion chooses for them. Over the search the estimate runs from %s to %s; say so,"
+    .. " since the interval does not account for the search."
   local interval = digits.interval(value, best.ci_low, best.ci_high)
   return text:format(
     best.formula,

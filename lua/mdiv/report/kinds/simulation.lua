@@ -21,7 +21,8 @@ kind.shape = {
   estimates = ESTIMATE,
   tests = { "test", "rejection", "rejection_error", "failed" },
   statistics = {
-    "name", "mean", "mean_error", "median", "median_error", "sd", "spread", "spread_error", "failed",
+    "name", "mean", "mean_error", "median", "median_error", "sd", "spread", "spread_error",
+    "failed",
   },
   failures = { "subject", "reason", "count" },
   notes = workflow.notes_shape,
@@ -207,7 +208,7 @@ local function facts(result)
   return workflow.facts(result, {
     { "True effect", table.concat(effects, ", ") },
     { "Expected first-stage F", digits.statistic(result.first_stage_f) },
-    { "Endogeneity", short(result.endogeneity) },
+    { "Endogeneity", digits.fixed(result.endogeneity, 3) },
     { "Errors", (result.errors:gsub("_", "-")) },
     { "Effect's std. deviation", result.effect_sd > 0 and short(result.effect_sd) or nil },
     { "Size of direct effects", result.direct_sd > 0 and short(result.direct_sd) or nil },

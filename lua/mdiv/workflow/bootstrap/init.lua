@@ -38,6 +38,8 @@ local RULES = fit_options.join(workflow_options.replicates, {
   statistic_se = check.callback,
 })
 
+local DESCRIBED = { "method", "estimator", "inference", "interval", "level", "reps", "seed" }
+
 local STAGE, SUBJECT = "bootstrapping", "replicate"
 
 ---@param fit mdiv.Fit
@@ -144,7 +146,7 @@ local function describe(fit, options)
   for _, name in ipairs({ "formula", "outcome", "n", "k", "l", "clusters" }) do
     study[name] = fit[name]
   end
-  for _, name in ipairs({ "method", "estimator", "inference", "interval", "level", "reps", "seed" }) do
+  for _, name in ipairs(DESCRIBED) do
     study[name] = options[name]
   end
   for _, name in ipairs({ "weights", "cluster" }) do
@@ -152,7 +154,7 @@ local function describe(fit, options)
   end
   local say = result.notes_to(study.notes)
   study.terms = sample_terms(fit, options, say)
-  methods.remark(say, study)
+  methods.remark(say, study, fit.frame)
   return study
 end
 

@@ -91,20 +91,31 @@ function methods.refitter(method, fit, seed, threads)
   end
 end
 
+---@param frame mdiv.Frame
+---@return boolean
+local function instruments_nest(frame)
+  local nested = nested_factors(frame)
+  for _, term in ipairs(frame.terms) do
+    if term.role == "instrument" and not nested[term.factor] then
+      return false
+    end
+  end
+  return true
+end
+
 ---@param say mdiv.Say
 ---@param study table
-local function remark_on_new_designs(say, study)
-  local text = "Theory backs the %s bootstrap only with few instruments. A resample repeats %s, which"
-    .. " overstates the strength of many (here k = %d); the residual bootstrap does not."
+---@param frame mdiv.Frame
+local function remark_on_new_designs(say, study, frame)
+  if study.method == "cluster" and instruments_nest(frame) then
+    local text = "Each instrument belongs to one cluster, so a cluster that is drawn twice brings"
+      .. " its own twice. That needs many clusters, and it keeps any bias that the estimator has."
+    return say("note", "bootstrap_theory", text)
+  end
+  local text = "Theory backs the %s bootstrap only with few instruments. A resample repeats rows,"
+    .. " which overstates the strength of many (here k = %d); the residual bootstrap does not."
   local severity = study.k >= MANY_INSTRUMENTS and "warning" or "note"
-  say(
-    severity,
-    "bootstrap_theory",
-    text,
-    study.method,
-    study.method == "pairs" and "rows" or "clusters",
-    study.k
-  )
+  say(severity, "bootstrap_theory", text, study.method, study.k)
   if catalog.jackknife[study.estimator] then
     text = "The jackknife leaves out a row but not its copies in a resample, so the draws can have"
       .. " the bias of TSLS. Use the wild bootstrap."
@@ -115,28 +126,40 @@ end
 ---Says where theory does not back the method.
 ---@param say mdiv.Say
 ---@param study table
-function methods.remark(say, study)
+---@param frame mdiv.Frame
+function methods.remark(say, study, frame)
   local method = study.method
   if study.clusters and (method == "residual" or method == "pairs") then
-    local text = "The %s bootstrap treats rows as independent, and ignores the clusters. The wild and"
-      .. " cluster bootstraps allow for them."
+    local text = "The %s bootstrap treats rows as independent, and ignores the clusters. The wild"
+      .. " and cluster bootstraps allow for them."
     say("warning", "bootstrap_ignores_clusters", text, method)
   end
   if not methods.keeps_design[method] then
-    return remark_on_new_designs(say, study)
+    return remark_on_new_designs(say, study, frame)
   elseif method == "wild" then
     local text = "The wild bootstrap allows for %s, but theory backs it only with few instruments."
-      .. " It is built around LIML, which is biased when they are many and the errors are like that."
-    say("note", "bootstrap_theory", text, study.clusters and "clusters" or "heteroskedasticity")
+      .. " It is built around LIML, which such errors can bias when there are many."
+    say(
+      "note",
+      "bootstrap_theory",
+      text,
+      study.clusters and "clustered errors" or "heteroskedastic errors"
+    )
   elseif catalog.jackknife[study.estimator] then
-    local text = "The residual bootstrap assumes homoskedasticity, which the jackknife does not. The"
-      .. " wild bootstrap keeps each row's variance."
+    local text = "The residual bootstrap assumes homoskedasticity, which the jackknife does not."
+      .. " The wild bootstrap keeps each row's variance."
     say("note", "bootstrap_jackknife", text)
   end
   if BIASED[study.estimator] and study.k > #study.terms then
-    local text = "The true effect in the replicates is the LIML estimate, so they show the bias of %s."
-      .. " The basic interval removes it, the symmetric t widens for it, and the percentile keeps it."
+    local text = "The true effect in the replicates is the LIML estimate, so they show the bias of"
+      .. " %s. The basic interval removes it, the symmetric t widens for it, and the percentile"
+      .. " doubles it."
     say("note", "bootstrap_bias", text, study.estimator)
+  elseif not study.estimator then
+    local text = "The true effect in the replicates is the LIML estimate, and the model holds"
+      .. " exactly. A statistic that rests on another estimator, or on a test, may be centred away"
+      .. " from its value in the sample."
+    say("note", "bootstrap_statistic", text)
   end
 end
 

@@ -8,7 +8,7 @@ local number = require("mdiv.number")
 local encoding = {}
 
 local DEEPEST = 16
-local WORDS = { NaN = 0 / 0, Inf = math.huge, ["-Inf"] = -math.huge }
+local WORDS = { NaN = 0 / 0, Inf = math.huge, ["-Inf"] = -math.huge, ["-0.0"] = -0.0 }
 
 ---@param character string
 ---@return string
@@ -126,7 +126,7 @@ end
 function encoding.read(text)
   local fields = {}
   for line in text:gmatch("[^\n]+") do
-    local path, written = line:match("^([^ ]+) = (.*)$")
+    local path, written = line:match("^([^ ]*) = (.*)$")
     local value = path and read_value(written)
     if value == nil or not store(fields, path, value) then
       return nil
