@@ -89,10 +89,10 @@ static void widen(pool *self) {
         *find_slot(self, self->hashes[cell], (size_t)self->first_row[cell]) = (int32_t)cell + 1;
 }
 
-/* False once the cells pass three quarters of the rows. Were they fewer, the first 16 sqrt(n) rows
- * would hold some 170 repeats, so a continuous column ends the search early. */
+/* False once the cells pass three quarters of the rows. Were they fewer, the first 8 sqrt(n) rows
+ * would hold some 40 repeats, so a continuous column ends the search early. */
 static bool find_cells(pool *self) {
-    const size_t trial = (size_t)(16 * sqrt((double)self->rows));
+    const size_t trial = (size_t)(8 * sqrt((double)self->rows));
     for (size_t first = 0; first < self->rows; first += MDIV_BLOCK) {
         const mdiv_block block = mdiv_block_at(first, self->rows);
         uint64_t hashes[MDIV_BLOCK];
@@ -109,7 +109,7 @@ static bool find_cells(pool *self) {
         }
         const size_t seen = first + block.count, repeats = seen - self->count;
         if (4 * self->count > 3 * self->rows) return false;
-        if (self->value_count > 0 && seen >= trial && repeats < 40) return false;
+        if (self->value_count > 0 && seen >= trial && repeats < 8) return false;
     }
     return true;
 }

@@ -1,9 +1,11 @@
 #include "core/factor/dense.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 #include "core/factor/triangle.h"
 
 enum { TRIANGLE_STRIP = 64 };
@@ -13,9 +15,7 @@ enum { TRIANGLE_STRIP = 64 };
  * is exact, which keeps year^4 apart from the lower powers. */
 static mdiv_column_size measure(mdiv_rows rows, mdiv_centred_column *column) {
     const double *values = column->source.values;
-    double largest = values ? 0 : 1;
-    for (size_t i = 0; values && i < rows.count; i++)
-        if (fabs(values[i]) > largest) largest = fabs(values[i]);
+    const double largest = values ? fabs(values[cblas_idamax((int)rows.count, values, 1)]) : 1;
     bool whole = true;
     for (size_t i = 0; values && whole && i < rows.count; i++)
         whole = values[i] == trunc(values[i]);
@@ -85,7 +85,8 @@ typedef struct {
     double *leverages;
 } leverage_job;
 
-static void add_leverages(const void *job, mdiv_block block, double *sums, double *scratch) {
+MDIV_WIDE static void add_leverages(const void *job, mdiv_block block, double *sums,
+                                    double *scratch) {
     (void)sums;
     const leverage_job *self = job;
     const size_t order = self->dense->columns.count;

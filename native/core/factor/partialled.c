@@ -1,6 +1,7 @@
 #include "core/factor/partialled.h"
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 
 mdiv_centred_column mdiv_centre_column(const mdiv_sparse *sparse, mdiv_term_column source) {
     mdiv_centred_column column = {.source = source, .scale = 1};
@@ -9,7 +10,8 @@ mdiv_centred_column mdiv_centre_column(const mdiv_sparse *sparse, mdiv_term_colu
     return column;
 }
 
-void mdiv_centred_load(const mdiv_centred_column *column, mdiv_block block, double *values) {
+MDIV_WIDE void mdiv_centred_load(const mdiv_centred_column *column, mdiv_block block,
+                                 double *values) {
     const mdiv_term_column source = column->source;
     const double origin = column->origin, scale = column->scale;
     if (source.values && !source.codes && !block.list) {

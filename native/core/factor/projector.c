@@ -1,6 +1,7 @@
 #include "core/factor/projector.h"
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 
 mdiv_status mdiv_projector_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows,
                                mdiv_span_parts parts, mdiv_projector *projector) {
@@ -17,7 +18,7 @@ typedef struct {
     double *columns;
 } regression;
 
-static void overwrite(const void *job, mdiv_block block, double *sums, double *scratch) {
+MDIV_WIDE static void overwrite(const void *job, mdiv_block block, double *sums, double *scratch) {
     (void)sums;
     const regression *self = job;
     const mdiv_partialled *dense = &self->projector->dense.columns;

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/base/product.h"
+#include "core/base/vector.h"
 
 /* A row that alone joins two parts of a component gives a pivot of its share of the weight. Where
  * that could pass for zero, the rank, which weights do not change, is found without them. */
@@ -84,8 +85,8 @@ void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block, const dou
     }
 }
 
-void mdiv_sparse_subtract(const mdiv_sparse *sparse, mdiv_block block, const double *coefficients,
-                          size_t width, double *columns) {
+MDIV_WIDE void mdiv_sparse_subtract(const mdiv_sparse *sparse, mdiv_block block,
+                                    const double *coefficients, size_t width, double *columns) {
     for (size_t t = 0; t < sparse->basis.count; t++) {
         term_entries entries;
         find_entries(sparse, t, block, width, &entries);
