@@ -114,6 +114,20 @@ describe("a model that cannot be fitted", function()
     assert_fails("exact_fit", "outcome size is constant", "size ~ 1 | a | x ~ z1")
   end)
 
+  it("says when a variable is too large or small for its fourth powers", function()
+    for _, scale in ipairs({ "1e-170", "1e-90", "1e90", "1e170" }) do
+      assert_fails("data", "too large or small", ("I(y * %s) ~ age | x ~ z1"):format(scale))
+    end
+  end)
+
+  it("does not factorise columns beyond those that fit every row", function()
+    local z = mdiv.matrix.normal(30, 20000, { seed = 1 })
+    local previous = mdiv.configure({ memory_limit = 1 << 20 })
+    local _, message = mdiv.fit({ y = z:col(1), x = z:col(2), z = z })
+    mdiv.configure(previous)
+    assert.matches("too few rows: the instruments (k = 29)", message, 1, true)
+  end)
+
   it("says when there are too few rows", function()
     local options = { where = "g == 1" }
     assert_fails(

@@ -27,10 +27,11 @@ static bool has_own_slopes(const mdiv_design *design, const mdiv_model_term *col
 }
 
 static void record_uses(mdiv_design *design, int32_t *seen) {
-    const mdiv_dense *controls = &design->controls.projector.dense;
-    const mdiv_term_use *next_control = controls->uses;
-    const mdiv_term_use *next_instrument =
-        design->all.projector.dense.uses + controls->columns.count;
+    const mdiv_term_use *next_control = design->controls.projector.dense.uses;
+    const mdiv_term_use *next_instrument = design->all.projector.dense.uses;
+    for (size_t t = 0; t < design->term_count; t++)
+        next_instrument +=
+            design->terms[t].role != MDIV_INSTRUMENT && mdiv_is_column(&design->terms[t].term);
     for (size_t t = 0; t < design->term_count; t++) {
         const mdiv_model_term *term = &design->terms[t];
         if (mdiv_is_column(&term->term)) {

@@ -40,12 +40,11 @@ static mdiv_column_size measure(mdiv_rows rows, mdiv_centred_column *column) {
     return (mdiv_column_size){spread, 1e-14 * level + (whole ? 1e-12 : 1e-10) * spread};
 }
 
-mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
-                           const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
+static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
+                             const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
     MDIV_TRY(mdiv_require_memory(ctx, 3 * 8 * (double)count * (double)count,
                                  "factorising the numeric columns"));
-    *dense = (mdiv_dense){.inverse = MDIV_NEW(arena, double, count *count),
-                          .uses = MDIV_NEW(arena, mdiv_term_use, count)};
+    dense->inverse = MDIV_NEW(arena, double, count *count);
     mdiv_centred_column *centred = MDIV_NEW(arena, mdiv_centred_column, count);
     mdiv_column_size *sizes = MDIV_NEW(arena, mdiv_column_size, count);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
@@ -55,8 +54,22 @@ mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_spar
     }
     MDIV_TRY(mdiv_partialled_new(ctx, arena, sparse, centred, count, NULL, NULL, &dense->columns));
     MDIV_TRY(mdiv_invert_triangle(ctx, &dense->columns, sizes, dense->inverse, dense->uses));
+    dense->rank = 0;
     for (size_t j = 0; j < count; j++) dense->rank += dense->uses[j] != MDIV_TERM_REDUNDANT;
     return MDIV_OK;
+}
+
+/* Once some columns fit every row, the rest are redundant, however many they are. */
+mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
+                           const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
+    *dense = (mdiv_dense){.uses = MDIV_NEW(arena, mdiv_term_use, count)};
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    for (size_t j = 0; j < count; j++) dense->uses[j] = MDIV_TERM_REDUNDANT;
+    for (size_t tried = 2 * sparse->rows.count;; tried *= 2) {
+        MDIV_TRY(factorise(ctx, arena, sparse, columns, mdiv_min(tried, count), dense));
+        if (tried >= count || sparse->cholesky.rank + dense->rank >= sparse->rows.count)
+            return MDIV_OK;
+    }
 }
 
 void mdiv_dense_orthonormalise(const mdiv_dense *dense, size_t count, size_t stride,

@@ -6,9 +6,9 @@
 
 /* X R^-1 is orthonormal under the weights, but for the zero columns of what is redundant. */
 typedef struct {
-    mdiv_partialled columns;
-    double *inverse; /* R^-1 */
-    mdiv_term_use *uses;
+    mdiv_partialled columns; /* those given, or enough of the first to fit every row */
+    double *inverse;         /* R^-1 */
+    mdiv_term_use *uses;     /* of all that were given */
     size_t rank;
 } mdiv_dense;
 

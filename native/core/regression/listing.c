@@ -48,6 +48,7 @@ mdiv_status mdiv_listing_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sa
                              mdiv_span span, mdiv_listing *listing) {
     const mdiv_design *design = sample->design;
     MDIV_TRY(factorise(ctx, arena, design, span, listing));
+    listing->count = listing->projector.dense.columns.count;
     const mdiv_projection *own = span == MDIV_SPAN_ALL ? &design->all : &design->controls;
     if (mdiv_projector_rank(&listing->projector) != mdiv_projector_rank(&own->projector))
         return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,

@@ -1,4 +1,5 @@
 /* The reasons that a model cannot be fitted at all, each with its cause by name. */
+#include <cblas.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -52,6 +53,12 @@ static double partialled_product(const mdiv_summary *summary, size_t a, size_t b
     return (summary->n - summary->k - summary->l) * summary->s[at] + summary->n * summary->t[at];
 }
 
+/* Whether its squares could underflow, and pass for a constant's. */
+static bool is_tiny(const double *column, size_t rows) {
+    const double largest = fabs(column[cblas_idamax((int)rows, column, 1)]);
+    return largest > 0 && largest < 1 / LARGEST;
+}
+
 static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, size_t j,
                                 const char *name) {
     const mdiv_summary *summary = &sample->summary;
@@ -61,10 +68,12 @@ static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, si
     const double rounding = 1e-14 * fabs(sample->origins[j]) + 1e-11 * spread;
     const double partialled = sqrt(partialled_product(summary, j, j) / summary->n);
     const char *kind = j == 0 ? "outcome" : "endogenous regressor";
-    if (!(partialled < LARGEST) || (partialled > rounding && partialled < 1 / LARGEST))
+    const bool vanished = partialled <= rounding && isfinite(rounding) &&
+                          !is_tiny(sample->columns[j], (size_t)summary->n);
+    if (!vanished && !(partialled > 1 / LARGEST && partialled < LARGEST))
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                          "the %s %s is too large or small to work with; rescale it", kind, name);
-    if (partialled <= rounding)
+    if (vanished)
         return MDIV_FAIL(ctx, j == 0 ? MDIV_ERR_EXACT_FIT : MDIV_ERR_NOT_IDENTIFIED,
                          "the %s %s is constant, or the controls span it, so %s", kind, name,
                          j == 0 ? "there is nothing to explain" : "its effect is not identified");
