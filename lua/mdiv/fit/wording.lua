@@ -16,7 +16,8 @@ local WARNINGS = {
     bias of OLS%s.]],
   overid_rejected = [[
     The modified Cragg-Donald test rejects (p %s): the effect varies between people, or instruments
-    affect the outcome directly. LIML and EMD assume neither; read mbtsls with its umd error.]],
+    affect the outcome directly. LIML and EMD assume neither; read mbtsls with its umd error.
+    Heteroskedasticity can also make it reject, and only the jackknife allows for that.]],
   ["overid_rejected:clusters"] = [[
     The modified Cragg-Donald test rejects (p %s), though it ignores the clusters. If the effect
     varies between people, LIML and EMD fail, and MBTSLS and UJIVE do not.]],
