@@ -119,7 +119,7 @@ describe("an expression", function()
   end)
 
   it("warns of a text that no row has", function()
-    local message = "s is never 'tx'; did you mean 'TX'?"
+    local message = "In no row is s equal to 'tx'; did you mean 'TX'?"
     assert.same(
       { { code = "value_absent", message = message, severity = "warning" } },
       new_data():filter("s != 'tx'").origin.general_notes

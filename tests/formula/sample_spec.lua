@@ -26,8 +26,8 @@ describe("the sample", function()
       {
         code = "rows_missing",
         severity = "note",
-        message = "left out 6 rows with missing values: "
-          .. "2 in y, 1 in x, 1 in v, 1 in z2, 1 in w, 1 in year",
+        message = "Left out 6 rows with missing values: "
+          .. "2 in y, 1 in x, 1 in v, 1 in z2, 1 in w, 1 in year.",
       },
     }, frame.notes)
   end)
@@ -50,7 +50,7 @@ describe("the sample", function()
     local frame = frames.of(PLAIN, { where = "w > 1 & v < 9" }, changes)
     assert.same({ 3, 4, 5, 6 }, frame.rows:to_table())
     assert.equal(
-      "w > 1 & v < 9 holds in 5 of 8 rows; it is missing or undefined in 1 of the others",
+      "The filter w > 1 & v < 9 holds in 5 of 8 rows; it is missing or undefined in 1 of the others.",
       frames.note(frame, "rows_filtered").message
     )
     assert.matches("1 row with missing values: 1 in y$", frames.note(frame, "rows_missing").message)
@@ -86,7 +86,8 @@ describe("the sample", function()
 
   it("says why no rows are left", function()
     local data = frames.data({ v = { n = 8 } })
-    frames.fails("data", "no rows are left: w > 99 holds in 0", PLAIN, data, { where = "w > 99" })
+    local filtered = "no rows are left. The filter w > 99 holds in 0"
+    frames.fails("data", filtered, PLAIN, data, { where = "w > 99" })
     frames.fails("data", "8 in v", "y ~ v | x ~ z2", data)
     frames.fails("data", "the weight 0 * w is zero", PLAIN, data, { weights = "0 * w" })
     frames.fails("data", "the data has no rows", PLAIN, data:head(0))

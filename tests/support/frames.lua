@@ -47,10 +47,11 @@ function frames.term(frame, name)
   error("no term " .. name)
 end
 
----The note with this code, if there is one.
+---The note with this code, if there is one. It must be a sentence.
 function frames.note(frame, code)
   for _, note in ipairs(frame.notes) do
     if note.code == code then
+      assert.matches("^%u.*[.?]$", note.message)
       return note
     end
   end

@@ -50,10 +50,11 @@ function reading.contents(data)
   return columns
 end
 
----The codes of all the notes, in order, with a "!" after a warning's.
+---The codes of all the notes, in order, with a "!" after a warning's. Each must be a sentence.
 function reading.codes(data)
   local codes = {}
   for i, note in ipairs(mdiv.describe(data).notes) do
+    assert.matches("^%u.*[.?]$", note.message)
     codes[i] = note.code .. (note.severity == "warning" and "!" or "")
   end
   return codes

@@ -55,7 +55,7 @@ local NOTES = {
     exact to sum them in full.]],
   rows_zero_weight = "%d of %d rows have a weight of 0, and are left out.",
   unsupported = "Left out, as they need %s: %s.",
-  undefined = "No value for %s: %s",
+  undefined = "No value for %s: %s.",
 }
 
 local REASONS = {

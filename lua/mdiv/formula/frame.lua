@@ -119,7 +119,7 @@ end
 ---@param notes mdiv.Note[]
 local function note_readings(builder, model, notes)
   if model.rewritten then
-    local message = "the two-part formula was read as " .. model_of.compose(model.parts)
+    local message = ("The two-part formula was read as %s."):format(model_of.compose(model.parts))
     notes[#notes + 1] = { code = "formula_two_part", message = message, severity = "note" }
   end
   for _, term in ipairs(model.instruments) do
@@ -127,7 +127,7 @@ local function note_readings(builder, model, notes)
     local bare = #term.variables == 1 and variable.at.kind == "name"
     local count = bare and identifier.count(variable.name, builder:values(variable))
     if count then
-      local format = "%s is used as one numeric instrument, but its %d values look like IDs; "
+      local format = "The instrument %s is used as one number, but its %d values look like IDs; "
         .. "did you mean factor(%s)?"
       local message = format:format(variable.name, count, variable.text)
       notes[#notes + 1] = { code = "numeric_id", message = message, severity = "warning" }

@@ -58,7 +58,7 @@ local function note_not_finite(scope, variable, dropped, explained)
   if type(value) == "number" then
     first = ("%s, where %s is %s"):format(first, sources[1].value, number.text(value))
   end
-  local format = "left out %s where %s is infinite or undefined (the first is %s)"
+  local format = "Left out %s where %s is infinite or undefined (the first is %s)."
   note(scope, "rows_not_finite", "warning", format, rows_text(count), variable.name, first)
 end
 
@@ -91,7 +91,7 @@ local function note_dropped(scope, variables, dropped)
       scope,
       "rows_missing",
       "note",
-      "left out %s with missing values: %s",
+      "Left out %s with missing values: %s.",
       total,
       table.concat(counts, ", ")
     )
@@ -108,7 +108,7 @@ local function note_filter(scope, where, condition, kept)
     scope,
     "rows_filtered",
     "note",
-    "%s holds in %d of %s%s",
+    "The filter %s holds in %d of %s%s.",
     place.clip(where.root.at.source.text),
     kept,
     rows_text(#condition),
@@ -130,7 +130,7 @@ local function drop_weightless(scope, weights, rows)
   elseif summary.zeros == 0 then
     return rows
   end
-  local format = "left out %s where the weight %s is zero"
+  local format = "Left out %s where the weight %s is zero."
   note(scope, "rows_zero_weight", "note", format, rows_text(summary.zeros), weights.name)
   local positive = column.rows_where(values)
   return rows and column.take(rows, positive) or positive
@@ -142,7 +142,7 @@ local function refuse_empty(scope)
   for i, reason in ipairs(scope.notes) do
     reasons[i] = reason.message
   end
-  failure.throw("data", "no rows are left: %s", table.concat(reasons, "; "))
+  failure.throw("data", "no rows are left. %s", table.concat(reasons, " "))
 end
 
 ---The rows where `where` holds, every variable is finite, and the weight is not zero.

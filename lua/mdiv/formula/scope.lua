@@ -155,12 +155,12 @@ function Scope:note_absent(subject, labels, wanted)
   local present = header.new(labels).position
   for _, step in ipairs(wanted) do
     if not present[step.value] then
-      local hint = step.value == "" and "; test for a missing value with is.na()"
+      local hint = step.value == "" and "; test for a missing value with is.na()."
         or check.suggestion(step.value, labels)
-      local message = ("%s is never %s%s"):format(
+      local message = ("In no row is %s equal to %s%s"):format(
         place.quote(subject.at),
         place.quote(step.at),
-        hint
+        hint == "" and "." or hint
       )
       return table.insert(
         self.notes,

@@ -112,11 +112,11 @@ end
 
 ---@param severity "note"|"warning"
 ---@param code string
----@param format string
+---@param format string a sentence, less its full stop
 ---@param ... any
 ---@return mdiv.Note
 local function note(severity, code, format, ...)
-  return { code = code, severity = severity, message = format:format(...) }
+  return { code = code, severity = severity, message = format:format(...) .. "." }
 end
 
 ---The note for a finding, if it needs one. Throws for a finding that stops the reading.
@@ -133,7 +133,7 @@ function findings.about_column(finding, name, column, line_of)
   local value = column[finding.row]
   local place = line_of and "on line " .. line_of(finding.row) or "in row " .. finding.row
   local message = template:gsub("{(%a+)}", {
-    name = "column " .. quoted(name),
+    name = (severity == "error" and "column " or "Column ") .. quoted(name),
     cell = quoted(finding.text) .. " " .. place,
     cells = counted(finding.count, "cell"),
     value = type(value) == "number" and require("mdiv.number").text(value) or "missing",
@@ -149,7 +149,7 @@ end
 ---@param field integer
 ---@return mdiv.Note
 function findings.about_repeat(written, name, field)
-  local message = "several columns are named %s; %s is the file's column %d"
+  local message = "Several columns are named %s; %s is the file's column %d"
   return note("warning", "repeated_name", message, quoted(written), quoted(name), field)
 end
 
@@ -164,31 +164,31 @@ function findings.about_table(head, body, options)
     notes[#notes + 1] = note(...)
   end
   if head.title ~= "" then
-    local message = "%s above the table, starting %s, left out; the option 'skip' sets how many"
+    local message = "Left out %s above the table, starting %s; the option 'skip' sets how many"
     add("note", "title_skipped", message, counted(head.skip, "line"), quoted(head.title))
   end
   if head.format == "text" and not head.header and options.header == nil then
-    local message = "line %d looks like data, so the columns are named V1, V2 and so on; if it "
+    local message = "Line %d looks like data, so the columns are named V1, V2 and so on; if it "
       .. "holds their names, set the option 'header'"
     add("warning", "no_header", message, head.skip + 1)
   end
   if head.row_names and options.row_names == nil then
-    local message = "each row has one cell more than the header, so its first was taken as the "
+    local message = "Each row has one cell more than the header, so its first was taken as the "
       .. "row's name, as R writes it; the option 'row_names' says whether it is"
     add(head.row_names_quoted and "note" or "warning", "row_names", message)
   end
   if head.recoded then
-    local message = "the names are not UTF-8, and were read as Windows-1252; if they look wrong, "
+    local message = "The names are not UTF-8, and were read as Windows-1252; if they look wrong, "
       .. "set the option 'encoding'"
     add("note", "windows_1252", message)
   end
   if body.swallowing > 0 then
-    local message = "a quoted cell on line %d seems to hold whole rows; if the quotes there are "
+    local message = "A quoted cell on line %d seems to hold whole rows; if the quotes there are "
       .. "ordinary characters, set the option 'quote' to none"
     add("warning", "rows_in_quotes", message, body.swallowing)
   end
   if body.footer_lines > 0 and options.footer == nil then
-    local message = "%s below the table, starting %s, left out; the option 'footer' sets how many"
+    local message = "Left out %s below the table, starting %s; the option 'footer' sets how many"
     local severity = body.footer_total and "warning" or "note"
     add(
       severity,
