@@ -101,7 +101,8 @@ static void fill_factor(lua_State *L, mdiv_column *factor) {
         labels[code].text.start = lua_tolstring(L, -2, &labels[code].text.length);
         labels[code].code = code;
     }
-    if (!mdiv_sort_labels(labels, levels)) luaL_error(L, "out of memory");
+    mdiv_context quiet = {0};
+    if (mdiv_sort_labels(&quiet, labels, levels) != MDIV_OK) luaL_error(L, "out of memory");
     lua_createtable(L, factor->levels, 0);
     for (int32_t level = 0; level < factor->levels; level++) {
         rank[labels[level].code] = level;

@@ -206,11 +206,12 @@ static void push_body(lua_State *L, mdiv_reader *reader) {
     set_flag(L, "footer_total", body->footer_total);
 }
 
-/* reader:read(types, threads), where types[field] is "found", "number" or "text" for those to read:
+/* reader:read(types, threads), where types[field] is one of the names below for those to read:
  * a list of the columns, in the file's order, with fields for what else the body showed. */
 static int l_read(lua_State *L) {
     static const char *const names[] = {[MDIV_NOT_WANTED] = "none",
                                         [MDIV_AS_FOUND] = "found",
+                                        [MDIV_WITHOUT_STRAYS] = "without_strays",
                                         [MDIV_AS_NUMBER] = "number",
                                         [MDIV_AS_TEXT] = "text",
                                         NULL};

@@ -50,10 +50,14 @@ describe("the sample", function()
     local frame = frames.of(PLAIN, { where = "w > 1 & v < 9" }, changes)
     assert.same({ 3, 4, 5, 6 }, frame.rows:to_table())
     assert.equal(
-      "The filter w > 1 & v < 9 holds in 5 of 8 rows; it is missing or undefined in 1 of the others.",
+      "The filter w > 1 & v < 9 holds in 5 of 8 rows; "
+        .. "it is missing or undefined in 1 of the others.",
       frames.note(frame, "rows_filtered").message
     )
-    assert.matches("1 row with missing values: 1 in y$", frames.note(frame, "rows_missing").message)
+    assert.matches(
+      "1 row with missing values: 1 in y%.$",
+      frames.note(frame, "rows_missing").message
+    )
   end)
 
   for _, case in ipairs({

@@ -130,8 +130,8 @@ describe("reading", function()
 
   it("refuses gzip that unpacks past the limit", function()
     local member = shell.output("gzip -9", { stdin = ("1," .. ("a"):rep(4000) .. "\n"):rep(1000) })
-    local bomb = reading.gzip("y,x\n") .. member:rep(140)
-    assert.equal("limit", refuses("unpacks to more than 512 MB", bomb, { columns = { "y" } }))
+    local bomb = reading.gzip("y,x\n") .. member:rep(40)
+    assert.equal("limit", refuses("unpacks to more than 128 MB", bomb, { columns = { "y" } }))
   end)
 end)
 

@@ -106,9 +106,10 @@ end
 
 ---A function for `mdiv.read`'s option `columns`, which picks out of a header the columns that these
 ---formulas and options use. It raises for a name that is not there, before any row is read.
+---Its second result is the set of columns in which the first formula would refuse a stray word.
 ---@param texts string[]|string
 ---@param options { where: string?, weights: string?, cluster: string? }?
----@return fun(names: string[]): string[]
+---@return fun(names: string[]): string[], table<string, true>
 function formula.columns(texts, options)
   texts = type(texts) == "string" and { texts } or check.value("the formulas", texts, texts_rule)
   options = check.options(options, settings.rules)
@@ -119,14 +120,19 @@ function formula.columns(texts, options)
     settings.where(options.where)
   end
   return function(names)
-    local known, wanted, chosen = header.new(names), {}, {}
+    local known, wanted, chosen, strict = header.new(names), {}, {}, {}
     for _, node in ipairs(frame.columns_used(new_request(texts, options, names))) do
       wanted[known:find(node)] = true
     end
     for position, name in ipairs(names) do
       chosen[#chosen + 1] = wanted[position] and name or nil
     end
-    return chosen
+    for _, variable in ipairs(texts[1] and expanded(texts[1], names).model.variables or {}) do
+      if variable.column and not variable.as_factor then
+        strict[variable.column] = true
+      end
+    end
+    return chosen, strict
   end
 end
 

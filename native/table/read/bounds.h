@@ -9,7 +9,7 @@ enum {
     MDIV_MAX_ROWS = INT32_MAX,
     MDIV_MAX_ROW_MB = 32,
     /* Past this size, gzip content may be only so many times as large as what it came from. */
-    MDIV_FREE_UNPACKED_MB = 512,
+    MDIV_FREE_UNPACKED_MB = 128,
     MDIV_MAX_UNPACKING = 500
 };
 

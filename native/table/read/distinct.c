@@ -116,7 +116,7 @@ static mdiv_status renumber(mdiv_distinct *levels, mdiv_label *labels, int32_t *
         if (!levels->items[i].missing)
             labels[count++] = (mdiv_label){.text = levels->items[i].text, .code = (int32_t)i};
     }
-    if (!mdiv_sort_labels(labels, count)) return mdiv_out_of_memory(levels->ctx);
+    MDIV_TRY(mdiv_sort_labels(levels->ctx, labels, count));
     mdiv_read_column *result = levels->result;
     bool other_case = false;
     for (const mdiv_label *label = labels; label < labels + count; label++) {

@@ -1,9 +1,11 @@
 #include "table/read/order.h"
 
 #include <limits.h>
-#include <stdlib.h>
 
-enum { KEY_GROWTH = 3 }; /* a lone digit takes three bytes */
+enum {
+    KEY_GROWTH = 3, /* a lone digit takes three bytes */
+    LABELS_PER_REPORT = 1 << 16
+};
 
 typedef struct {
     uint64_t head; /* the key's first bytes, which settle most comparisons with no look-up */
@@ -38,43 +40,56 @@ static int compare_bytes(mdiv_text a, mdiv_text b) {
     return order ? order : (a.length > b.length) - (a.length < b.length);
 }
 
-static int compare_labels(const void *left, const void *right) {
-    const keyed_label *a = left, *b = right;
-    if (a->head != b->head) return a->head < b->head ? -1 : 1;
+static bool precedes(const keyed_label *a, const keyed_label *b) {
+    if (a->head != b->head) return a->head < b->head;
     const int order = compare_bytes(a->key, b->key);
-    return order ? order : compare_bytes(a->label->text, b->label->text);
+    return (order ? order : compare_bytes(a->label->text, b->label->text)) < 0;
 }
 
-static void sort_by_keys(const mdiv_label *labels, size_t count, unsigned char *keys,
-                         keyed_label *keyed, mdiv_label *sorted) {
+/* Sorts `to`, given a copy of it in `from`, which it spoils. qsort could not be cancelled. */
+static mdiv_status merge_sort(mdiv_context *ctx, keyed_label *from, keyed_label *to, size_t count) {
+    if (count < 2) return MDIV_OK;
+    const size_t half = count / 2;
+    MDIV_TRY(merge_sort(ctx, to, from, half));
+    MDIV_TRY(merge_sort(ctx, to + half, from + half, count - half));
+    for (size_t at = 0, left = 0, right = half; at < count; at++) {
+        const bool take_left =
+            right == count || (left < half && !precedes(&from[right], &from[left]));
+        to[at] = from[take_left ? left++ : right++];
+    }
+    return count < LABELS_PER_REPORT ? MDIV_OK : mdiv_report_progress(ctx, "reading", 1);
+}
+
+/* `keyed` has room for two copies. */
+static mdiv_status sort_by_keys(mdiv_context *ctx, const mdiv_label *labels, size_t count,
+                                unsigned char *keys, keyed_label *keyed, mdiv_label *sorted) {
     for (size_t i = 0; i < count; i++) {
         const size_t length = (size_t)(write_key(labels[i].text, keys) - keys);
         uint64_t head = 0;
         for (size_t at = 0; at < sizeof head; at++)
             head = head << CHAR_BIT | (at < length ? keys[at] : 0);
-        keyed[i] = (keyed_label){head, {(const char *)keys, length}, &labels[i]};
+        keyed[i] = keyed[count + i] = (keyed_label){head, {(const char *)keys, length}, &labels[i]};
         keys += length;
     }
-    qsort(keyed, count, sizeof *keyed, compare_labels);
+    MDIV_TRY(merge_sort(ctx, keyed + count, keyed, count));
     for (size_t i = 0; i < count; i++) {
         sorted[i] = *keyed[i].label;
         sorted[i].alike = i > 0 && keyed[i].head == keyed[i - 1].head &&
                           mdiv_text_equal(keyed[i].key, keyed[i - 1].key);
     }
+    return MDIV_OK;
 }
 
-bool mdiv_sort_labels(mdiv_label *labels, size_t count) {
+mdiv_status mdiv_sort_labels(mdiv_context *ctx, mdiv_label *labels, size_t count) {
     size_t bytes = 0;
     for (size_t i = 0; i < count; i++) bytes += labels[i].text.length;
     mdiv_arena scratch = {0};
     unsigned char *keys = mdiv_arena_allocate(&scratch, bytes, KEY_GROWTH);
-    keyed_label *keyed = MDIV_NEW(&scratch, keyed_label, count);
+    keyed_label *keyed = MDIV_NEW(&scratch, keyed_label, 2 * count);
     mdiv_label *sorted = MDIV_NEW(&scratch, mdiv_label, count);
-    const bool enough = !scratch.failed;
-    if (enough) {
-        sort_by_keys(labels, count, keys, keyed, sorted);
-        memcpy(labels, sorted, count * sizeof *labels);
-    }
+    mdiv_status status = mdiv_arena_status(ctx, &scratch);
+    if (status == MDIV_OK) status = sort_by_keys(ctx, labels, count, keys, keyed, sorted);
+    if (status == MDIV_OK) memcpy(labels, sorted, count * sizeof *labels);
     mdiv_arena_release(&scratch);
-    return enough;
+    return status;
 }

@@ -3,6 +3,7 @@
 #ifndef MDIV_READ_ORDER_H
 #define MDIV_READ_ORDER_H
 
+#include "core/base/context.h"
 #include "table/read/cell.h"
 
 typedef struct {
@@ -11,7 +12,6 @@ typedef struct {
     bool alike; /* out: it differs from the one before at most in case and in leading zeros */
 } mdiv_label;
 
-/* False when memory runs out. */
-bool mdiv_sort_labels(mdiv_label *labels, size_t count);
+mdiv_status mdiv_sort_labels(mdiv_context *ctx, mdiv_label *labels, size_t count);
 
 #endif

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "table/read/bounds.h"
-#include "table/read/number.h"
+#include "table/read/notation.h"
 
 /* Rows are split a batch at a time, and then converted a column at a time, in loops whose branches
  * the processor can learn. */
@@ -16,10 +16,35 @@ bool mdiv_plain_value(const mdiv_row_plan *plan, mdiv_text cell, char decimal, d
     return mdiv_means_missing(&plan->options->marks, content);
 }
 
+bool mdiv_is_stray_word(const mdiv_row_plan *plan, mdiv_text cell) {
+    const mdiv_text content = mdiv_cell_content(cell, plan->layout->syntax.quote);
+    if (content.length >= MDIV_STRAY_SIZE) return false;
+    for (const char *at = content.start; at < content.start + content.length; at++)
+        if (*at < ' ' || *at > '~' || *at == '"' || *at == '\'') return false;
+    mdiv_tally tally = {0};
+    mdiv_tally_cell(&tally, content);
+    return tally.words > 0;
+}
+
+/* `row` counts from the start of the piece. */
+static void fault_stray_word(const mdiv_row_plan *plan, const mdiv_target *target, mdiv_text cell,
+                             size_t row, mdiv_piece *piece) {
+    if (piece->fault) return;
+    const mdiv_line_jump *jump = MDIV_ITEMS(piece->jumps, mdiv_line_jump);
+    jump += MDIV_ITEM_COUNT(piece->jumps, mdiv_line_jump) - 1;
+    while (jump->row > row) jump--;
+    piece->fault = MDIV_ROWS_STRAY_WORD;
+    piece->lines = jump->line + row - jump->row;
+    piece->stray_column = target->name;
+    const mdiv_text word = mdiv_cell_content(cell, plan->layout->syntax.quote);
+    memcpy(piece->stray_word, word.start, word.length);
+}
+
+/* A watched column is searched to the end, so that the word found does not depend on timing. */
 static void convert_numbers(const mdiv_row_plan *plan, mdiv_target *target, const mdiv_text *cells,
-                            size_t rows, size_t slot) {
-    if (atomic_load_explicit(&target->not_plain, memory_order_relaxed)) return;
-    double *values = (double *)target->cells + slot;
+                            size_t rows, mdiv_piece *piece) {
+    if (!target->watched && atomic_load_explicit(&target->not_plain, memory_order_relaxed)) return;
+    double *values = (double *)target->cells + piece->slot + piece->rows;
     const size_t stride = plan->layout->fields;
     const char decimal = target->decimal;
     for (size_t row = 0; row < rows; row++) {
@@ -28,7 +53,9 @@ static void convert_numbers(const mdiv_row_plan *plan, mdiv_target *target, cons
         if (row == rows || mdiv_plain_value(plan, cells[row * stride], decimal, &values[row]))
             continue;
         atomic_store_explicit(&target->not_plain, true, memory_order_relaxed);
-        return;
+        if (!target->watched) return;
+        if (mdiv_is_stray_word(plan, cells[row * stride]))
+            fault_stray_word(plan, target, cells[row * stride], piece->rows + row, piece);
     }
 }
 
@@ -38,7 +65,7 @@ static void convert_batch(const mdiv_row_plan *plan, const mdiv_text *cells, siz
     for (size_t i = 0; i < plan->count; i++) {
         mdiv_target *target = &plan->targets[i];
         if (!target->as_text)
-            convert_numbers(plan, target, cells + target->field, rows, slot);
+            convert_numbers(plan, target, cells + target->field, rows, piece);
         else if (!mdiv_dictionary_encode(&target->texts[piece->worker], cells + target->field,
                                          plan->layout->fields, rows,
                                          (int32_t *)target->cells + slot))
@@ -156,6 +183,13 @@ mdiv_status mdiv_piece_status(mdiv_context *ctx, const mdiv_layout *layout, cons
                          "the row on line %zu is longer than %d MB, which is the limit; is a quote "
                          "left open?",
                          line, MDIV_MAX_ROW_MB);
+    case MDIV_ROWS_STRAY_WORD:
+        return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                         "column '%.*s' must be numbers, but '%s' on line %zu is not a number; if "
+                         "that stands for a missing value, list it under the option 'missing', and "
+                         "if the column holds codes, make it a factor",
+                         (int)mdiv_min(piece->stray_column.length, MDIV_MESSAGE_SIZE / 2),
+                         piece->stray_column.start, piece->stray_word, line);
     case MDIV_ROWS_NO_MEMORY: break;
     }
     return mdiv_out_of_memory(ctx);

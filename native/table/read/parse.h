@@ -11,7 +11,9 @@
 /* A column as it is being read: either as plain numbers, or as codes of its cells' exact texts. */
 typedef struct {
     size_t field;
+    mdiv_text name;
     bool as_text;
+    bool watched;           /* a stray word is a fault */
     char decimal;           /* of plain numbers; NUL allows only integers */
     atomic_bool not_plain;  /* a cell was no plain number, so it must be read again as text */
     void *cells;            /* doubles, or int32_t codes */
@@ -32,8 +34,11 @@ typedef enum {
     MDIV_ROWS_STRAY_QUOTE,
     MDIV_ROWS_NUL,
     MDIV_ROWS_TOO_LONG,
+    MDIV_ROWS_STRAY_WORD,
     MDIV_ROWS_NO_MEMORY
 } mdiv_rows_fault;
+
+enum { MDIV_STRAY_SIZE = 64 };
 
 /* A chunk's outcome. Rows and lines are counted from its start, and from 0. */
 typedef struct {
@@ -44,11 +49,16 @@ typedef struct {
     mdiv_buffer jumps; /* of mdiv_line_jump */
     mdiv_rows_fault fault;
     size_t ragged_count;
+    mdiv_text stray_column;
+    char stray_word[MDIV_STRAY_SIZE];
     size_t swallowing; /* 1 + the first line with a quoted cell that seems to hold rows, or 0 */
 } mdiv_piece;
 
 /* Whether a cell is a plain number or missing (NaN). */
 bool mdiv_plain_value(const mdiv_row_plan *plan, mdiv_text cell, char decimal, double *value);
+
+/* Whether a cell that is not plain is a short word, which no cleaning could make a number. */
+bool mdiv_is_stray_word(const mdiv_row_plan *plan, mdiv_text cell);
 
 /* Makes it the piece's fault if `text` has a NUL byte, and says whether it has. */
 bool mdiv_find_nul(mdiv_text text, mdiv_piece *piece);

@@ -195,7 +195,7 @@ static mdiv_status merge_texts(mdiv_context *ctx, const pass *job, mdiv_target *
     }
     free(merged);
     mdiv_dictionary_release(own);
-    return enough ? MDIV_OK : mdiv_out_of_memory(ctx);
+    return enough ? mdiv_report_progress(ctx, "reading", 1) : mdiv_out_of_memory(ctx);
 }
 
 static mdiv_status read_all(mdiv_context *ctx, pass *job) {

@@ -56,9 +56,15 @@ mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
     const size_t fields = MDIV_ITEM_COUNT(reader->names, mdiv_text);
     reader->columns = MDIV_NEW(&reader->arena, mdiv_read_column, fields);
     MDIV_TRY(mdiv_arena_status(ctx, &reader->arena));
-    for (size_t i = 0; i < fields; i++)
-        if (types[i] != MDIV_NOT_WANTED)
-            reader->columns[reader->count++] = (mdiv_read_column){.field = i, .type = types[i]};
+    for (size_t i = 0; i < fields; i++) {
+        if (types[i] == MDIV_NOT_WANTED) continue;
+        const bool without_strays = types[i] == MDIV_WITHOUT_STRAYS;
+        reader->columns[reader->count++] =
+            (mdiv_read_column){.field = i,
+                               .name = MDIV_ITEMS(reader->names, mdiv_text)[i],
+                               .type = without_strays ? MDIV_AS_FOUND : types[i],
+                               .without_strays = without_strays};
+    }
     mdiv_status status =
         reader->format == MDIV_FORMAT_TEXT
             ? mdiv_text_read(ctx, &reader->text, reader->columns, reader->count)

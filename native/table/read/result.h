@@ -6,7 +6,13 @@
 #include "table/column.h"
 #include "table/read/buffer.h"
 
-typedef enum { MDIV_NOT_WANTED, MDIV_AS_FOUND, MDIV_AS_NUMBER, MDIV_AS_TEXT } mdiv_wanted_type;
+typedef enum {
+    MDIV_NOT_WANTED,
+    MDIV_AS_FOUND,
+    MDIV_WITHOUT_STRAYS, /* as found, but a word among fractions may end the reading at once */
+    MDIV_AS_NUMBER,
+    MDIV_AS_TEXT
+} mdiv_wanted_type;
 
 typedef struct {
     const char *code; /* such as "thousands_separator" */
@@ -22,7 +28,9 @@ typedef struct {
 
 typedef struct {
     size_t field;          /* in: its place in the file, from 0 */
-    mdiv_wanted_type type; /* in */
+    mdiv_text name;        /* in */
+    mdiv_wanted_type type; /* in: never MDIV_WITHOUT_STRAYS, which is the next field */
+    bool without_strays;   /* in */
 
     mdiv_column column;
     mdiv_buffer labels;       /* a factor's, of mdiv_text */

@@ -16,6 +16,7 @@ struct mdiv_profile {
     mdiv_tally tally;
     bool has_na[2]; /* bare, and in quotes */
     bool not_plain;
+    bool formatted; /* a cell is neither plain nor a stray word */
     char decimal;
 };
 
@@ -91,8 +92,9 @@ static void tally_cell(mdiv_text_table *table, struct mdiv_profile *profile, mdi
 static void try_plain(mdiv_text_table *table, struct mdiv_profile *profile, mdiv_text cell) {
     const mdiv_row_plan plan = {.layout = &table->layout, .options = table->conventions.options};
     double value = 0;
-    if (!profile->not_plain)
-        profile->not_plain = !mdiv_plain_value(&plan, cell, profile->decimal, &value);
+    if (profile->formatted || mdiv_plain_value(&plan, cell, profile->decimal, &value)) return;
+    profile->not_plain = true;
+    profile->formatted = !mdiv_is_stray_word(&plan, cell);
 }
 
 /* The file's decimal mark is the one that its numeric columns need, if they agree. It is drawn from
@@ -187,12 +189,22 @@ static mdiv_status finish_column(mdiv_context *ctx, const mdiv_text_table *table
     return mdiv_report_progress(ctx, "reading", 1);
 }
 
+/* Such a column is no list of codes, and as text it would have about a level for each row. */
+static bool is_mostly_fractions(const struct mdiv_profile *profile) {
+    const mdiv_tally *tally = &profile->tally;
+    return !profile->formatted &&
+           2 * (tally->point_only + tally->comma_only) > tally->numbers + tally->words;
+}
+
 static void aim(const mdiv_text_table *table, const mdiv_read_column *column, bool again,
                 mdiv_arena *arena, mdiv_target *target) {
     const struct mdiv_profile *profile = &table->profiles[column->field];
     target->field = column->field;
     target->decimal = profile->decimal;
-    target->as_text = again || profile->not_plain || column->type == MDIV_AS_TEXT;
+    target->name = column->name;
+    target->watched = !again && column->without_strays && is_mostly_fractions(profile);
+    target->as_text =
+        again || (profile->not_plain && !target->watched) || column->type == MDIV_AS_TEXT;
     if (target->as_text) target->texts = MDIV_NEW(arena, mdiv_dictionary, MDIV_MAX_READERS);
 }
 

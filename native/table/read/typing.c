@@ -205,6 +205,7 @@ static mdiv_status settle_numbers(reading *column) {
 static mdiv_status settle(reading *column, const mdiv_dictionary *dictionary) {
     mdiv_distinct *levels = column->levels;
     MDIV_TRY(mdiv_clean_levels(levels, dictionary));
+    MDIV_TRY(mdiv_report_progress(levels->ctx, "reading", 1));
     const mdiv_wanted_type type = levels->result->type;
     const bool text = type == MDIV_AS_TEXT || (type == MDIV_AS_FOUND && levels->conventions->typed);
     if (!text && read_truths(levels))

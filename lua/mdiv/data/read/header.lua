@@ -46,15 +46,17 @@ local function field_or_throw(self, name)
     or failure.throw("data", "there is no column '%s'%s", name, check.suggestion(name, self.names))
 end
 
----How to read each field that is wanted: as "found", "number" or "text".
+---How to read each field that is wanted: as "found", "without_strays", "number" or "text".
+---A function `columns` may also return a set of those names in which it would refuse a stray word.
 ---@param self mdiv.Header
 ---@param options mdiv.ReadOptions
 ---@return table<integer, string>
 function header.choose(self, options)
   local types, wanted = options.types or {}, options.columns or self.names
   local lenient = type(wanted) == "function" -- its author has seen the names, and can say more
+  local strict
   if lenient then
-    wanted = wanted(table.move(self.names, 1, #self.names, 1, {}))
+    wanted, strict = wanted(table.move(self.names, 1, #self.names, 1, {}))
     check.value("the result of the function 'columns'", wanted, read_options.names)
   end
   for name in pairs(types) do
@@ -63,7 +65,9 @@ function header.choose(self, options)
   local chosen = {}
   for _, name in ipairs(wanted) do
     if self.field_of[name] or not lenient then
-      chosen[field_or_throw(self, name)] = types[name] or "found"
+      chosen[field_or_throw(self, name)] = types[name]
+        or type(strict) == "table" and strict[name] and "without_strays"
+        or "found"
     end
   end
   return chosen
