@@ -69,6 +69,13 @@ describe("the workflows' subcommands", function()
     assert.equal("y ~ age + w | court | x ~ judge", result.best)
   end)
 
+  it("search from a two-part formula whose terms depend on the header", function()
+    local formula = 'y ~ x + starts("ag") | starts("ag") + judge'
+    local result =
+      json.decode(output("search", JUDGES, formula, "--controls", "w", "--format", "json"))
+    assert.equal("y ~ age + w | x ~ judge", result.best)
+  end)
+
   it("simulate a generated design, or a file's", function()
     local generated = json.decode(
       output(

@@ -47,6 +47,22 @@ local OPTIONS = {
   "nested", "nested_controls", "estimator", "inference", "term", "small", "fuller_c", "kappa",
 }
 
+---The parts of R's two-part form can depend on the file's header. Only their columns matter here,
+---and the formula itself names those, so the outcome can stand in for them.
+---@param text string
+---@param options mdiv.SearchOptions
+---@return string[]
+local function formulas_to_read(text, options)
+  local model = formula.parse(text).model
+  local parts, outcome = model.parts, model.parts.outcome
+  if model.rewritten and model.needs_header then
+    parts = { outcome = outcome, controls = "1", endogenous = outcome, instruments = outcome }
+  end
+  local texts = candidates.spanning(options, parts)
+  texts[1] = text
+  return texts
+end
+
 ---@param args table
 ---@return true?, string?, string?
 function search.run(args)
@@ -54,9 +70,7 @@ function search.run(args)
   local options = workflow_flags.copy(model_flags.options(args), args, OPTIONS)
   options.instruments = args.instruments[1] and args.instruments
   options.controls = args.controls[1] and args.controls
-  local texts = candidates.spanning(options, formula.parse(args.formula).model.parts)
-  texts[1] = args.formula
-  local data = failure.unless(model_flags.read(args, texts))
+  local data = failure.unless(model_flags.read(args, formulas_to_read(args.formula, options)))
   local result = failure.unless(mdiv.search(args.formula, data, options))
   return workflow_flags.deliver(args, report_options, result)
 end
