@@ -176,7 +176,7 @@ describe("the bootstrap's world", function()
 end)
 
 describe("mdiv.bootstrap", function()
-  it("gives the same draws for any threads, and others for another seed", function()
+  it("gives the same draws for any threads, and others for another seed #threads", function()
     local fit = fit_of({ weights = "w" })
     for _, method in ipairs({ "residual", "wild", "pairs" }) do
       local one = run(fit, { method = method, reps = 40, threads = 1 }):to_table()

@@ -111,7 +111,7 @@ describe("mdiv.simulate", function()
     assert.near(1.166, row.spread_error / unit, 0.15) -- sqrt(1/4) / (0.3178 x 1.349)
   end)
 
-  it("gives the same result for any threads", function()
+  it("gives the same result for any threads #threads", function()
     local function with(threads)
       return simulate({
         courts = 5,

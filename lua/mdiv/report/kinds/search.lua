@@ -34,23 +34,30 @@ function kind.records(results)
   return header, records
 end
 
----What a row's group of candidates has in common, where groups differ.
----@param row mdiv.Specification
----@param first mdiv.Specification
----@param last mdiv.Specification the search's last, which has all that varies
----@return string
-local function heading_of(row, first, last)
-  local words = {}
-  words[#words + 1] = last.outcome ~= first.outcome and "outcome " .. row.outcome or nil
-  if #last.controls > 0 then
-    words[#words + 1] = #row.controls > 0 and "with " .. table.concat(row.controls, " + ")
-      or "with no added controls"
+---What each row's group of candidates has in common, where groups differ.
+---@param all mdiv.Specification[] the last has all that varies
+---@return string[]
+local function headings_of(all)
+  local last, sizes, headings = all[#all], {}, {}
+  for _, row in ipairs(all) do
+    if row.subsample and row.n then
+      sizes[row.subsample] = (" (n = %s)"):format(digits.count(row.n))
+    end
   end
-  if last.subsample then
-    local size = row.n and (" (n = %s)"):format(digits.count(row.n)) or ""
-    words[#words + 1] = row.subsample and "where " .. row.subsample .. size or "all rows"
+  for i, row in ipairs(all) do
+    local words, subsample =
+      { last.outcome ~= all[1].outcome and "outcome " .. row.outcome or nil }, row.subsample
+    if #last.controls > 0 then
+      local added = #row.controls > 0 and table.concat(row.controls, " + ")
+      words[#words + 1] = "with " .. (added or "no added controls")
+    end
+    if last.subsample then
+      words[#words + 1] = subsample and "where " .. subsample .. (sizes[subsample] or "")
+        or "all rows"
+    end
+    headings[i] = table.concat(words, "; "):gsub("^.", string.upper)
   end
-  return (table.concat(words, "; "):gsub("^.", string.upper))
+  return headings
 end
 
 ---The criterion has a large constant in it, so only its differences can be read.
@@ -69,12 +76,13 @@ end
 ---@param show table<string, mdiv.Show> by outcome
 ---@return table block
 local function specifications_table(result, show)
-  local all, rows, heading, least = result.specifications, {}, "", {}
-  for _, row in ipairs(parts.where(all, "chosen", true)) do
-    least[heading_of(row, all[1], all[#all])] = row.mse
+  local all, rows, least = result.specifications, {}, {}
+  local headings = headings_of(all)
+  for i, row in ipairs(all) do
+    least[headings[i]] = row.chosen and row.mse or least[headings[i]]
   end
   for i, row in ipairs(all) do
-    local value, own = show[row.outcome], heading_of(row, all[1], all[#all])
+    local value, own = show[row.outcome], headings[i]
     rows[i] = {
       ("%d%s"):format(i, row.chosen and "*" or ""),
       digits.count(row.k),
@@ -86,7 +94,7 @@ local function specifications_table(result, show)
       extra_mse(row, least[own]),
       strong = row.best,
     }
-    rows[i].group, heading = own ~= heading and own or nil, own
+    rows[i].group = own ~= (headings[i - 1] or "") and own or nil
   end
   local level = digits.percent(result.level)
   return {

@@ -98,7 +98,8 @@ local function estimates_table(result, estimates, options)
     }
   end
   local caption = "Simulation errors are in brackets. The spread is the interquartile range over"
-    .. " 1.349, which the median standard error should be near. Coverage is that of the %s interval."
+    .. " 1.349, which the median standard error should be near. Coverage is that of the %s"
+    .. " interval."
   return {
     title = #result.endogenous > 1 and "Effect of " .. estimates.key or nil,
     columns = workflow.columns({ "Method" }, { "Median bias", "Spread", "Med. se", "Coverage" }),

@@ -126,7 +126,12 @@ local function sample_terms(fit, options, say)
   if reason and (next(values) == nil or code == "unsupported") then
     failure.throw(code, "%s", reason)
   elseif reason then
-    say("warning", "undefined", "No symmetric t interval, for want of a standard error: %s", reason)
+    say(
+      "warning",
+      "undefined",
+      "No symmetric t interval, for want of a standard error: %s.",
+      reason
+    )
   end
   local estimates = replicates.with_prefix(values, "estimate:")
   local at_liml = not options.statistic and methods.keeps_design[options.method]

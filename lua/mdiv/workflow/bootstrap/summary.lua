@@ -91,14 +91,14 @@ local function remark(summary)
     heavy[#heavy + 1] = term.spread and term.se > HEAVY_TAILS * term.spread and term.term or nil
   end
   if lacking and 10 * summary.failed > summary.reps then
-    local text = "%d of %d replicates failed. No interval is given that would leave out more than a"
-      .. " tenth of them, since the rest may be unlike them."
+    local text = "In all, %d of %d replicates failed. No interval is given that would leave out"
+      .. " more than a tenth of them, since the rest may be unlike them."
     say("warning", "too_many_failures", text, summary.failed, summary.reps)
   elseif lacking then
-    local text = "%d replicates are too few for an interval at this level; use 999 or more."
+    local text = "An interval at this level needs more than %d replicates; use 999 or more."
     say("warning", "too_few_replicates", text, summary.reps - summary.failed)
   elseif summary.failed > 0 then
-    local text = "%d of %d replicates failed, and are left out of what needs them."
+    local text = "In all, %d of %d replicates failed, and are left out of what needs them."
     say("note", "replicates_failed", text, summary.failed, summary.reps)
   end
   if #heavy > 0 then
