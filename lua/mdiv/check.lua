@@ -1,41 +1,49 @@
 ---Checks of a caller's arguments. A mistake raises, with a message that names it.
 local check = {}
 
----The number of single-character edits between two strings, a swap of neighbours being one.
+---The number of single-character edits from a[i..] to b[j..], a swap of neighbours being one; or
+---`limit`, if that is less. With a small limit the cost is linear in the length.
 ---@param a string
 ---@param b string
+---@param i integer
+---@param j integer
+---@param limit integer
 ---@return integer
-local function edit_distance(a, b)
-  local before, above = {}, {}
-  for j = 0, #b do
-    above[j] = j
+local function edit_distance(a, b, i, j, limit)
+  local gap = math.abs(#a - i - (#b - j))
+  if gap >= limit then
+    return limit
   end
-  for i = 1, #a do
-    local row = { [0] = i }
-    for j = 1, #b do
-      local change = a:byte(i) == b:byte(j) and 0 or 1
-      row[j] = math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + change)
-      if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
-        row[j] = math.min(row[j], before[j - 2] + 1)
-      end
-    end
-    before, above = above, row
+  while i <= #a and a:byte(i) == b:byte(j) do
+    i, j = i + 1, j + 1
   end
-  return above[#b]
+  if i > #a or j > #b then
+    return gap
+  end
+  local rest = edit_distance(a, b, i + 1, j + 1, limit - 1)
+  rest = edit_distance(a, b, i, j + 1, edit_distance(a, b, i + 1, j, rest))
+  if a:byte(i) == b:byte(j + 1) and a:byte(i + 1) == b:byte(j) then
+    rest = edit_distance(a, b, i + 2, j + 2, rest)
+  end
+  return rest + 1
 end
 
----"; did you mean 'x'?" for the nearest of `names`, or "" when none is near.
+local SHORTEST_ABBREVIATION = 3
+
+---"; did you mean 'x'?" for the nearest of `names`, or "" when none is near. An abbreviation, as
+---Stata allows, counts as one edit.
 ---@param name string
 ---@param names string[]
 ---@return string
 function check.suggestion(name, names)
-  local nearest, least = nil, math.min(#name // 3 + 1, 4) + 1
-  for _, candidate in ipairs(names) do
-    if #name <= 100 and math.abs(#candidate - #name) < least then
-      local distance = edit_distance(name:lower(), candidate:lower())
-      if distance < least then
-        nearest, least = candidate, distance
-      end
+  local typed, nearest, least = name:lower(), nil, math.min(#name // 3 + 1, 4) + 1
+  for _, candidate in ipairs(#name <= 100 and names or {}) do
+    local known = candidate:lower()
+    local abbreviates = #typed >= SHORTEST_ABBREVIATION and known:sub(1, #typed) == typed
+    local distance = edit_distance(typed, known, 1, 1, abbreviates and math.min(least, 1) or least)
+    local shares_something = distance < math.max(#typed, #known)
+    if distance < least and shares_something then
+      nearest, least = candidate, distance
     end
   end
   return nearest and ("; did you mean '%s'?"):format(nearest) or ""
@@ -143,6 +151,21 @@ function check.options(options, rules)
     copy[name] = check.value(name, value, rules[name])
   end
   return copy
+end
+
+---Makes each method raise a plain message when it is called with a dot in place of the colon.
+---@param methods table<string, function>
+---@param metatable table of their objects
+---@param object string what a script might call one
+function check.methods(methods, metatable, object)
+  for name, method in pairs(methods) do
+    methods[name] = function(self, ...)
+      if getmetatable(self) ~= metatable then
+        check.fail("%s is a method; call it with a colon, as in %s:%s(...)", name, object, name)
+      end
+      return method(self, ...)
+    end
+  end
 end
 
 return check

@@ -1,6 +1,8 @@
 ---Text from the data, made safe to show, measured in terminal columns and wrapped.
 local unicode = {}
 
+local BYTES_PER_COLUMN = 32 -- enough for a letter with a dozen accents
+
 -- Pairs of first and last code points.
 -- stylua: ignore start
 ---Controls, line separators, and the marks that reorder the text around them.
@@ -130,6 +132,14 @@ function unicode.shorten(text, width)
     return text
   end
   return unicode.chop(text, math.max(width - 3, 2))[1] .. "..."
+end
+
+---The start of any text, printable and at most `width` wide. Its cost does not grow with the text.
+---@param text string
+---@param width integer
+---@return string
+function unicode.excerpt(text, width)
+  return unicode.shorten(unicode.printable(text:sub(1, BYTES_PER_COLUMN * width)), width)
 end
 
 ---Breaks `text` into lines at spaces, and inside a word only if it is wider than a line.

@@ -224,6 +224,7 @@ describe("a numeric instrument", function()
     assert.truthy(note_for("ExaminerID", cycling(100, 8, 7)))
     assert.truthy(note_for("j", cycling(1, 60)))
     assert.truthy(note_for("e", cycling(60011, 50, 37)))
+    assert.truthy(note_for("j", cycling(1001, 40)))
   end)
 
   it("that is a count, a measure or a factor gets none", function()

@@ -154,7 +154,7 @@ local function map_rows(self, of_row)
   local results, current = { n = self._rows }, 0
   local view = setmetatable({}, {
     __index = function(_, name)
-      return self:column(name)[current]
+      return (self._columns[name] or self:column(name))[current]
     end,
   })
   for row = 1, self._rows do
@@ -311,5 +311,7 @@ function Data:write_csv(path)
     end))
   end)
 end
+
+check.methods(Data, metatable, "data")
 
 return data

@@ -106,7 +106,7 @@ function origin.refuse_text(data, name, need)
     "%s, but %s is text: its first cell that is not a number is '%s', in %s%s",
     need,
     name,
-    unicode.shorten(unicode.printable(cell.text), 60),
+    unicode.excerpt(cell.text, 60),
     cell.place or origin.place(data, cell.row),
     cell.stray and "; if that stands for a missing value, list it under the option 'missing'" or ""
   )

@@ -9,7 +9,7 @@ local WIDTH, WIDEST_CELL, GAP = 80, 24, "  "
 ---@param text string
 ---@return string
 local function printable(text)
-  return unicode.shorten(unicode.printable(text), WIDEST_CELL)
+  return unicode.excerpt(text, WIDEST_CELL)
 end
 
 ---@param value number|string|boolean|nil

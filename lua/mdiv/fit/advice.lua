@@ -202,6 +202,18 @@ local function remark_on_moments(say, fit, result)
   end
 end
 
+local HAS_SMALL_FORM = { conventional = true, robust = true, cluster = true }
+
+---@param say mdiv.Say
+---@param result mdiv.FitTable
+local function remark_on_small(say, result)
+  for _, row in ipairs(result.estimates) do
+    if catalog.jackknife[row.estimator] or not HAS_SMALL_FORM[row.inference] then
+      return say("small_not_applied")
+    end
+  end
+end
+
 ---@param say mdiv.Say
 ---@param result mdiv.FitTable
 local function remark_on_clusters(say, result)
@@ -235,6 +247,9 @@ function advice.notes(fit, result, inapplicable)
   end
   if result.clusters then
     remark_on_clusters(say, result)
+  end
+  if result.small then
+    remark_on_small(say, result)
   end
   if #inapplicable > 0 then
     say("unsupported", catalog.need(fit), list(inapplicable))

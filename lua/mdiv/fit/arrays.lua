@@ -76,10 +76,12 @@ end
 ---@return mdiv.Matrix|mdiv.Column
 local function take(count, name, value)
   local values = as_native(name, value)
-  local rows = shape(values)
+  local rows, cols = shape(values)
   count.name, count.rows = count.name or name, count.rows or rows
   if rows ~= count.rows then
-    check.fail("%s has %d rows, but %s has %d", name, rows, count.name, count.rows)
+    local format = "%s is %dx%d, but %s has %d rows%s"
+    local hint = cols == count.rows and "; a table of tables is read row by row" or ""
+    check.fail(format, name, rows, cols, count.name, count.rows, hint)
   elseif is_factor(values) and not column.is_complete(values) then
     failure.throw("data", "%s is missing in %d of %d rows", name, values:summary().missing, rows)
   end
@@ -144,7 +146,8 @@ end
 ---@param name string
 ---@param value any one block, or a list of them
 local function add_blocks(terms, count, role, name, value)
-  local several = type(value) == "table" and is_native(value[1])
+  local several = type(value) == "table"
+    and (is_native(value[1]) or role ~= "instrument" and next(value) == nil)
   for i, block in ipairs(several and value or { value }) do
     local own = several and ("%s[%d]"):format(name, i) or name
     local values = (role == "fixed_effect" and take_factor or take)(count, own, block)
@@ -203,7 +206,7 @@ function arrays.with_outcome(frame, given)
     if frame.rows and shape(values) == frame.input_rows then
       values = frames.take_values(values, frame.rows)
     end
-    return take_numbers({ name = "the design", rows = frame.n }, name, values)
+    return take_numbers({ name = given.z and "z" or "the design", rows = frame.n }, name, values)
   end
   local result = frames.copy(frame)
   if given.y or not frame.outcome then

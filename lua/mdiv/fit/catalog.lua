@@ -16,6 +16,9 @@ local catalog = {
 ---The option without which an estimator is not defined.
 catalog.needs_option = { kclass = "kappa", md = "md_weight" }
 
+---The option that only this estimator uses.
+catalog.own_option = { kclass = "kappa", md = "md_weight", fuller = "fuller_c" }
+
 ---The errors that S, T, n, k and l determine, and the estimators that they do with none of these.
 local SUMMARY_ERRORS = { conventional = true, lil = true, re = true, il = true }
 local SUMMARY_ESTIMATES = { psd = true, md = true }

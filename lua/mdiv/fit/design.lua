@@ -90,6 +90,7 @@ function Design:close()
   self.handle:close()
 end
 
+check.methods(Design, metatable, "design")
 metatable.__close = Design.close
 
 function metatable:__tostring()

@@ -18,10 +18,11 @@ local ARRAY_FIT = options.join(ARRAY_DESIGN, arrays.outcome_rules, options.resul
 
 ---@param model any
 ---@param data any
+---@param given any
 ---@return boolean
-local function is_formula(model, data)
-  if type(model) ~= "string" and (type(model) ~= "table" or data ~= nil) then
-    check.fail("expected a formula and then the data, or one table of matrices")
+local function is_formula(model, data, given)
+  if type(model) ~= "string" and (type(model) ~= "table" or data ~= nil or given ~= nil) then
+    check.fail("expected a formula and then the data, or one table of matrices and options")
   end
   return type(model) == "string"
 end
@@ -52,7 +53,7 @@ end
 ---@return mdiv.Fit? fit, string? message, string? code
 function fitting.fit(model, data, given)
   return failure.catch(function()
-    if is_formula(model, data) then
+    if is_formula(model, data, given) then
       given = check.options(given, FORMULA_FIT)
       return fitting.from_frame(frame_of(model, data, given), given)
     end
@@ -68,7 +69,7 @@ end
 ---@return mdiv.Design? design, string? message, string? code
 function fitting.design(model, data, given)
   return failure.catch(function()
-    if is_formula(model, data) then
+    if is_formula(model, data, given) then
       given = check.options(given, FORMULA_DESIGN)
       return design.new(frame_of(model, data, given), given)
     end
@@ -147,6 +148,9 @@ end
 function fitting.estimator(estimator)
   local rules = options.join(ARRAY_FIT)
   rules.estimators = nil
+  for other, option in pairs(catalog.own_option) do
+    rules[option] = other == estimator and rules[option] or nil
+  end
   local function estimate(given)
     given.estimators = estimator
     local fit = fitting.from_frame(arrays.with_outcome(arrays.frame(given), given), given)
@@ -161,7 +165,11 @@ function fitting.estimator(estimator)
       fit = fit,
     }
   end
-  return function(given)
+  return function(given, more)
+    if type(given) ~= "table" or more ~= nil then
+      local format = "mdiv.%s takes one table of matrices and options; a formula goes to mdiv.fit"
+      check.fail(format, estimator)
+    end
     return failure.catch(estimate, check.options(given, rules))
   end
 end

@@ -139,6 +139,10 @@ end
 ---@param term string? needed with several endogenous regressors
 ---@return mdiv.Interval? interval, string? message, string? code
 function Fit:interval(estimator, inference, term)
+  local names_term = term == nil and catalog.has(self.endogenous, inference)
+  if names_term and not catalog.has(catalog.inferences, inference) then
+    inference, term = nil, inference
+  end
   estimator, inference = catalog.check_pair(self, estimator, inference)
   local position = catalog.check_term(self, term)
   local intervals, message, code = self.handle:intervals(estimator, inference, self.level)
@@ -262,6 +266,7 @@ function Fit:close()
   end
 end
 
+check.methods(Fit, metatable, "fit")
 metatable.__close = Fit.close
 
 return result

@@ -42,8 +42,8 @@ local NOTES = {
     Dropped from the instruments, as collinear with the controls or other instruments: %s.]],
   exactly_identified = "The model is exactly identified, so the instruments cannot be tested.",
   few_clusters_for_instruments = [[
-    %d clusters cannot support a joint clustered test of %d instruments, and make the effective F
-    unreliable. The first-stage F, the tests and the sets ignore the clusters.]],
+    The %d clusters cannot support a joint clustered test of %d instruments, or an effective F. The
+    first-stage F, the tests and the sets ignore the clusters.]],
   leverage_one = [[
     The jackknife leaves out %d of %d rows, which have leverage one (such as a judge's only case).
     The other estimators keep them.]],
@@ -53,7 +53,10 @@ local NOTES = {
   moments_approximated = [[
     Two sums in the corrections for skewness and kurtosis were found to within 0.1%%; set moments to
     exact to sum them in full.]],
-  rows_zero_weight = "%d of %d rows have a weight of 0, and are left out.",
+  rows_zero_weight = "Left out %d of %d rows, where the weight is zero.",
+  small_not_applied = [[
+    The option small does not change the jackknife, or errors other than conventional, robust and
+    cluster, which have no small-sample form.]],
   unsupported = "Left out, as they need %s: %s.",
   undefined = "No value for %s: %s.",
 }

@@ -230,6 +230,7 @@ function COMPILE.chain(node, state)
   end
   local operands = compile_operands(table.concat(operators, " "), node.operands, state)
   if node.level == "comparison" then
+    operands[2].at.may_be_text = operators[1] == "==" or operators[1] == "!="
     return { kind = "compare", at = node, value = operators[1], operands = operands }
   end
   return { kind = "fold", at = node, operators = operators, operands = operands }

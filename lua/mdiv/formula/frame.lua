@@ -125,7 +125,8 @@ local function note_readings(builder, model, notes)
   for _, term in ipairs(model.instruments) do
     local variable = term.variables[1]
     local bare = #term.variables == 1 and variable.at.kind == "name"
-    local count = bare and identifier.count(variable.name, builder:values(variable))
+    local labels = bare and origin.value_labels(builder.scope.data, variable.name)
+    local count = bare and identifier.count(variable.name, builder:values(variable), labels)
     if count then
       local format = "The instrument %s is used as one number, but its %d values look like IDs; "
         .. "did you mean factor(%s)?"
@@ -180,9 +181,7 @@ function frame.build(text, data, request)
   local n = rows and #rows or #data
   reserve_memory(request, rows, n)
   local builder, notes = new_builder(scope, rows), notes_of_data(data, request)
-  table.move(scope.notes, 1, #scope.notes, #notes + 1, notes)
-  note_readings(builder, model, notes)
-  return {
+  local built = {
     formula = text,
     n = n,
     input_rows = #data,
@@ -194,6 +193,9 @@ function frame.build(text, data, request)
     cluster = request.cluster and cluster_column(builder, request.cluster),
     notes = notes,
   }
+  table.move(scope.notes, 1, #scope.notes, #notes + 1, notes)
+  note_readings(builder, model, notes)
+  return built
 end
 
 return frame

@@ -20,7 +20,7 @@ local IDIOMS = {
 
 ---@param name string
 ---@param names string[]
----@param advice string?
+---@param advice string? in place of a list of the columns
 ---@return string
 local function hint(name, names, advice)
   for _, idiom in ipairs(IDIOMS) do
@@ -48,9 +48,9 @@ end
 ---Raises for a name that is not among `names`, and offers the nearest.
 ---@param node mdiv.Node
 ---@param names string[]
----@param advice string? in place of a list of the columns
-function header.refuse(node, names, advice)
+function header.refuse(node, names)
   local name = place.clip(node.value)
+  local advice = node.may_be_text and "if it is text, put it in quotes" or nil
   place.fail(node, "there is no column '%s'%s", name, hint(name, names, advice))
 end
 

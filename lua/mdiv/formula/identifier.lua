@@ -4,9 +4,10 @@ local column = require("mdiv.data.column")
 local identifier = {}
 
 local WHO = "judge examiner officer doctor physician caseworker worker screener prosecutor "
-  .. "inspector investigator reviewer teacher evaluator assessor rater court school group"
+  .. "inspector investigator reviewer teacher evaluator assessor rater court school group "
+  .. "magistrate adjudicator auditor provider counselor trustee"
 
-local ID_WORDS = { id = true, code = true, identifier = true }
+local ID_WORDS = { id = true, code = true, identifier = true, jid = true }
 for word in WHO:gmatch("%S+") do
   for _, suffix in ipairs({ "", "id", "no", "num", "code" }) do
     ID_WORDS[word .. suffix] = true
@@ -16,6 +17,7 @@ end
 local NUMBER_WORDS = { no = true, nr = true, num = true, number = true }
 local COUNT_WORDS = { n = true, num = true, number = true, per = true }
 local MANY_VALUES, ROWS_PER_VALUE = 20, 3
+local FIRST_SERIALS = { [0] = 0, [100] = 100, [1000] = 1000 }
 
 ---True for judge, judge_id, JudgeID and examiner_no, but not for judge_age or cases_per_judge.
 ---@param name string
@@ -40,7 +42,21 @@ local function spread_like_serial_numbers(counts, summary, rows)
   for i = 1, #counts // 4 do
     low, high = low + counts[i], high + counts[#counts + 1 - i]
   end
-  return summary.min <= 1 and #counts >= 0.9 * summary.max and math.min(low, high) >= 0.15 * rows
+  local first = FIRST_SERIALS[summary.min] or FIRST_SERIALS[summary.min - 1]
+  return first and #counts >= 0.9 * (summary.max - first) and math.min(low, high) >= 0.15 * rows
+    or false
+end
+
+---@param values mdiv.Column
+---@param labels table<number, string>
+---@return boolean
+local function all_labelled(values, labels)
+  local labelled = {}
+  for value in pairs(labels) do
+    labelled[#labelled + 1] = value
+  end
+  table.sort(labelled)
+  return #column.rows_where(column.member(values, column.from(labelled))) == #values
 end
 
 ---@param summary mdiv.ColumnSummary
@@ -52,8 +68,9 @@ end
 ---The number of distinct values, if they look like IDs.
 ---@param name string
 ---@param values mdiv.Column complete
+---@param labels table<number, string>? value labels, or the spellings of codes with leading zeros
 ---@return integer?
-function identifier.count(name, values)
+function identifier.count(name, values, labels)
   if values:kind() ~= "number" or values[1] % 1 ~= 0 then
     return nil
   end
@@ -61,7 +78,7 @@ function identifier.count(name, values)
   if not summary.whole or summary.negative > 0 or summary.max - summary.min < 2 then
     return nil
   end
-  local named = named_like_id(name)
+  local named = named_like_id(name) or labels and all_labelled(values, labels)
   if not named and summary.max - summary.min + 1 < MANY_VALUES then
     return nil
   end

@@ -12,6 +12,7 @@ local place = require("mdiv.formula.place")
 ---@field operators mdiv.Token[]? of a chain: operators[i] stands before operands[i + 1]
 ---@field level string? of a chain: its precedence, from LEVELS
 ---@field keyword mdiv.Token? of an argument given as `keyword = value`
+---@field may_be_text boolean? after == or !=, where a name may be a text that lacks its quotes
 
 local parser = {}
 

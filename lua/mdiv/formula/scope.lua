@@ -192,11 +192,7 @@ end
 
 function EVALUATE.compare(scope, step)
   local first, second = step.operands[1], step.operands[2]
-  local left = scope:value(first)
-  if is_text(left) and second.kind == "column" and not scope.data:has(second.value) then
-    header.refuse(second.at, scope.data:names(), "if it is text, put it in quotes")
-  end
-  local right = scope:value(second)
+  local left, right = scope:value(first), scope:value(second)
   if not is_text(left) and not is_text(right) then
     return compute(step.value, left, right)
   end
@@ -259,11 +255,25 @@ function Scope:condition(expression)
   return as_truth(self:evaluate(expression), expression.root.at)
 end
 
----Makes a factor of a variable's values, or of some rows of them.
+---Whether a double cannot hold every whole number of this size.
+---@param value number|string|boolean|nil
+---@return boolean
+local function is_past_exact(value)
+  return type(value) == "number" and math.abs(value) >= 2 ^ 53
+end
+
+---Makes a factor of a variable's values, or of some rows of them. IDs have about one length, so two
+---rows show whether they are too long for a number.
 ---@param variable mdiv.Variable
 ---@param values mdiv.Column
 ---@return mdiv.Column
 function Scope:factor(variable, values)
+  if values:kind() == "number" and (is_past_exact(values[1]) or is_past_exact(values[#values])) then
+    local format = "The values of %s have more digits than a number holds, so different IDs may "
+      .. "have become one level; store and read them as text."
+    local message = format:format(variable.column or variable.name)
+    table.insert(self.notes, { code = "ids_rounded", message = message, severity = "warning" })
+  end
   return column.factor(values, variable.column and origin.value_labels(self.data, variable.column))
 end
 

@@ -47,7 +47,7 @@ end
 local function some_of(texts, count)
   local shown = {}
   for i = 1, math.min(#texts, SHOWN_LEVELS) do
-    shown[i] = unicode.shorten(unicode.printable(texts[i]), LEVEL_WIDTH)
+    shown[i] = unicode.excerpt(texts[i], LEVEL_WIDTH)
   end
   return table.concat(shown, ", ") .. (count > #shown and ", ..." or "")
 end

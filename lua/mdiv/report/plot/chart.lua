@@ -36,7 +36,7 @@ Chart.__index = Chart
 ---@param pixels number
 ---@return string
 local function fitted(text, pixels)
-  return unicode.shorten(unicode.printable(text), math.floor(pixels / CHARACTER))
+  return unicode.excerpt(text, math.floor(pixels / CHARACTER))
 end
 
 ---`height` is that of the plotting area, in pixels.
