@@ -207,6 +207,30 @@ describe("mdiv.bootstrap", function()
     end
   end)
 
+  it("gives those replicates too by its shortcut for rows that pool into cells", function()
+    local rows = {}
+    for i = 1, 12 * #judges do
+      rows[i] = i % #judges + 1
+    end
+    local repeated = assert(judges:take(rows))
+    for _, options in ipairs({ {}, { weights = "w" } }) do
+      local fit = assert(mdiv.fit("I(y + 1e6) ~ 1 | court | x ~ judge", repeated, options))
+      local full = run(fit, {
+        reps = 5,
+        statistic = function(replicate)
+          return { replicate:estimate("liml"), (replicate:se("liml", "re")) }
+        end,
+      })
+      local pooled = run(fit, { reps = 5 }):draws()
+      -- They differ in rounding, which shows that the shortcut was taken.
+      assert.are_not.same(full.terms[1].draws, pooled:column("estimate"):to_table())
+      for i = 1, 5 do
+        assert.near(full.terms[1].draws[i], pooled:column("estimate")[i], 1e-9)
+        assert.near(full.terms[2].draws[i], pooled:column("se")[i], 1e-10)
+      end
+    end
+  end)
+
   it("has a row for each of several regressors", function()
     local fit = fit_of(nil, "y2 ~ age | court | x + x2 ~ judge")
     local result = run(fit, { reps = 199 })

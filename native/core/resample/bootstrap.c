@@ -8,6 +8,7 @@
 #include "core/estimate/undefined.h"
 #include "core/fit/fit.h"
 #include "core/resample/errors.h"
+#include "core/resample/pooled.h"
 #include "core/summary/rows.h"
 
 /* Adds share e_j (S e_j)' to a d x d matrix. The roots are for the working columns, (y - x origin,
@@ -96,5 +97,6 @@ mdiv_status mdiv_bootstrap_sampler(mdiv_context *ctx, const mdiv_fit *fit,
         add_part(fit, root, 1 - sqrt(1 - noise[root] / fit->roots.m[root]), removed);
     }
     fill_mean(fit, removed, sampler);
-    return MDIV_OK;
+    if (method != MDIV_RESIDUAL_BOOTSTRAP) return MDIV_OK;
+    return mdiv_offer_pooling(ctx, fit, removed, sampler);
 }

@@ -1,5 +1,6 @@
 #include "core/resample/errors.h"
 
+#include "core/base/product.h"
 #include "core/design/leverage.h"
 #include "core/resample/rows.h"
 #include "core/summary/rows.h"
@@ -32,27 +33,54 @@ static void set_row(const mdiv_sampler *sampler, size_t row, double factor, cons
         columns[j][row] = sampler->mean[row + j * sampler->rows] + factor * error[j];
 }
 
-/* Rows are chosen a block ahead of their use, so that the memory is fetched meanwhile. */
-static void draw_resampled(const mdiv_sampler *sampler, mdiv_random *rng, double *const *columns) {
-    enum { AHEAD = 128 };
-    const error_pool *pool = sampler->state;
-    const size_t rows = sampler->rows, d = sampler->d;
+enum { AHEAD = 128 };
+
+/* Chooses the errors of the rows from `first`, a block ahead of their use, so that the memory is
+ * fetched meanwhile. Returns how many. */
+static size_t choose_ahead(const mdiv_sampler *sampler, mdiv_random *rng, size_t first,
+                           const double **chosen) {
+    const double *residuals = ((const error_pool *)sampler->state)->residuals;
+    const size_t rows = sampler->rows, d = sampler->d, count = mdiv_min(AHEAD, rows - first);
     mdiv_random own = *rng; /* a copy stays in registers */
-    for (size_t first = 0; first < rows; first += AHEAD) {
-        const size_t count = mdiv_min(AHEAD, rows - first);
+    for (size_t i = 0; i < count; i++) {
+        chosen[i] = residuals + d * mdiv_random_below(&own, rows);
+        __builtin_prefetch(chosen[i]);
+    }
+    *rng = own;
+    return count;
+}
+
+static void draw_resampled(const mdiv_sampler *sampler, mdiv_random *rng, double *const *columns) {
+    for (size_t first = 0; first < sampler->rows; first += AHEAD) {
         const double *chosen[AHEAD];
-        for (size_t i = 0; i < count; i++) {
-            chosen[i] = pool->residuals + d * mdiv_random_below(&own, rows);
-            __builtin_prefetch(chosen[i]);
-        }
-        for (size_t j = 0; j < d; j++) {
-            const double *mean = sampler->mean + first + j * rows;
+        const size_t count = choose_ahead(sampler, rng, first, chosen);
+        for (size_t j = 0; j < sampler->d; j++) {
+            const double *mean = sampler->mean + first + j * sampler->rows;
             double *column = columns[j] + first;
             for (size_t i = 0; i < count; i++)
                 column[i] = mean[i] + mdiv_error_scale(sampler, first + i) * chosen[i][j];
         }
     }
-    *rng = own;
+}
+
+void mdiv_sum_resampled_errors(const mdiv_sampler *sampler, const mdiv_cells *cells,
+                               mdiv_random *rng, double *restrict sums, double *restrict products) {
+    for (size_t first = 0; first < sampler->rows; first += AHEAD) {
+        const double *chosen[AHEAD];
+        const size_t count = choose_ahead(sampler, rng, first, chosen);
+        double yy = 0, yx = 0, xx = 0;
+        for (size_t i = 0; i < count; i++) {
+            const double y = chosen[i][0], x = chosen[i][1];
+            const double root = sampler->error_scale ? 1 / sampler->error_scale[first + i] : 1;
+            const size_t cell = (size_t)cells->of_row[first + i];
+            sums[cell] += root * y;
+            sums[cell + cells->count] += root * x;
+            yy += y * y;
+            yx += y * x;
+            xx += x * x;
+        }
+        mdiv_add_multiple(4, 1, (const double[]){yy, yx, yx, xx}, products);
+    }
 }
 
 mdiv_status mdiv_resampled_errors(mdiv_context *ctx, const mdiv_sample *sample,

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "core/base/parallel.h"
+#include "core/design/design.h"
 #include "core/math/dense.h"
+#include "core/resample/pooled.h"
 
 typedef struct {
     mdiv_context ctx;
@@ -80,11 +82,36 @@ static mdiv_status take_measure(mdiv_context *ctx, const replicate_job *job, mdi
     return MDIV_OK;
 }
 
+/* Whether S and T determine all that the plan measures. */
+static bool needs_only_summary(const mdiv_plan *plan) {
+    for (size_t m = 0; m < plan->measure_count; m++) {
+        const mdiv_inference inference = plan->measures[m].inference;
+        if (plan->measures[m].kind != MDIV_MEASURE_INTERVAL ||
+            (inference != MDIV_SE_CONVENTIONAL && inference != MDIV_SE_LIL &&
+             inference != MDIV_SE_RE && inference != MDIV_SE_IL))
+            return false;
+    }
+    return true;
+}
+
+/* A draw too degenerate for the shortcut is fitted in full, which names what is wrong with it. */
+static mdiv_status new_fit(const replicate_job *job, worker *self, uint64_t replicate,
+                           mdiv_fit **fit) {
+    if (job->sampler->pooled_signal && needs_only_summary(job->plan)) {
+        mdiv_random rng;
+        mdiv_random_start(&rng, job->plan->seed, replicate);
+        const mdiv_status status =
+            mdiv_pooled_fit(&self->ctx, job->design, job->sampler, &rng, fit);
+        if (status == MDIV_OK || status == MDIV_ERR_MEMORY) return status;
+    }
+    mdiv_sampler_draw(job->sampler, job->plan->seed, replicate, self->columns);
+    return mdiv_fit_new(&self->ctx, job->design, (const double *const *)self->columns, NULL,
+                        (int)job->sampler->d - 1, fit);
+}
+
 static mdiv_status fit_draw(const replicate_job *job, worker *self, size_t task, mdiv_fit **fit) {
     const mdiv_plan *plan = job->plan;
-    mdiv_sampler_draw(job->sampler, plan->seed, plan->first + task, self->columns);
-    MDIV_TRY(mdiv_fit_new(&self->ctx, job->design, (const double *const *)self->columns, NULL,
-                          (int)job->sampler->d - 1, fit));
+    MDIV_TRY(new_fit(job, self, plan->first + task, fit));
     for (mdiv_setting setting = 0; setting < MDIV_COUNT(plan->settings); setting++)
         if (!isnan(plan->settings[setting]))
             MDIV_TRY(mdiv_fit_set(&self->ctx, *fit, setting, plan->settings[setting]));
@@ -140,7 +167,8 @@ static mdiv_status run_on_workers(mdiv_context *ctx, mdiv_arena *scratch, replic
 
 mdiv_status mdiv_run_replicates(mdiv_context *ctx, mdiv_design *design, const mdiv_sampler *sampler,
                                 const mdiv_plan *plan, double *values, mdiv_failures *failures) {
-    if (mdiv_design_n(design) != sampler->rows)
+    if (mdiv_design_n(design) != sampler->rows ||
+        (sampler->pooled_signal && design->cells.count != sampler->cells))
         return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "the sampler was made for another design");
     const size_t size = plan->count * mdiv_plan_width(plan, sampler->d - 1);
     for (size_t at = 0; at < size; at++) values[at] = NAN;

@@ -19,6 +19,9 @@ struct mdiv_sampler {
     double *error_scale; /* one over the root of each row's weight; NULL without weights */
     void (*draw)(const mdiv_sampler *sampler, mdiv_random *rng, double *const *columns);
     const void *state; /* what else `draw` needs */
+
+    const double *pooled_signal; /* cells x d: P times the mean, where pooled.h applies; or NULL */
+    size_t cells;
 };
 
 /* Gives a zeroed sampler its sizes, its error scale and a mean of zero. */
