@@ -166,3 +166,16 @@ describe("a fit from published numbers", function()
     assert_fails("limit", "past the limit", published({ n = math.maxinteger }))
   end)
 end)
+
+describe("a jackknife whose scores cancel in every cluster", function()
+  it("has no clustered error, rather than one that is only rounding", function()
+    local fit = assert(mdiv.fit({
+      y = { 0, 1, 2, 2, 2 },
+      x = { 0, 1, 0, 0, 0 },
+      z = { 0, 1, 0, 0, 1 },
+      cluster = { 0, 0, 0, 0, 2 },
+    }))
+    assert.is_true(fit:se("jive1", "robust") > 0.1)
+    assert_fails("undefined", "variance", fit:se("jive1", "cluster"))
+  end)
+end)

@@ -48,6 +48,12 @@ describe("a call", function()
     assert.equal(1, mdiv.liml(arrays({ w = {} })).l)
   end)
 
+  it("may give a data set a one-column matrix", function()
+    local made = mdiv.data({ a = mdiv.matrix({ 1, 0 / 0 }) }):add("b", mdiv.matrix.ones(2))
+    assert.equal("a,b\n1,1\n,1\n", made:to_csv())
+    raises("column 'c' must be one column, not 2x2", made.add, made, "c", mdiv.matrix.identity(2))
+  end)
+
   it("with small says which errors that leaves alone", function()
     local function note(estimators)
       local fit = judges.fit(nil, { small = true, estimators = estimators })
@@ -84,13 +90,14 @@ describe("a name that is not there", function()
 end)
 
 describe("IDs from a file", function()
-  local function note(code, instrument, pattern)
+  local function note(code, instrument, pattern, controls)
     local lines = { "y,x,g" }
     for row = 1, 12 do
       lines[row + 1] = ("%d,%d," .. pattern):format(row, row * row, row % 4)
     end
     local file = reading.read(table.concat(lines, "\n"))
-    return frames.note(assert(formula.frame("y ~ 1 | x ~ " .. instrument, file)), code)
+    local text = ("y ~ %s | x ~ %s"):format(controls or "1", instrument)
+    return frames.note(assert(formula.frame(text, file)), code)
   end
 
   it("that were saved as floating-point numbers get a warning", function()
@@ -102,6 +109,8 @@ describe("IDs from a file", function()
 
   it("with labels or leading zeros get a question when they are used as numbers", function()
     assert.truthy(note("numeric_id", "g", "00%d"))
+    assert.matches("^The control g ", note("numeric_id", "I(g^2)", "00%d", "g").message)
+    assert.is_nil(note("numeric_id", "I(g^2)", "00%d", "I(g)"))
     assert.is_nil(note("numeric_id", "g", "%d"))
   end)
 end)

@@ -2,6 +2,7 @@
 ---`failure.catch`.
 local check = require("mdiv.check")
 local failure = require("mdiv.data.failure")
+local is_matrix = require("mdiv.core").matrix.is
 local native = require("mdiv.core").column
 local number = require("mdiv.number")
 
@@ -82,14 +83,31 @@ function column.take(values, rows)
   return rows and unless(values:take(rows)) or values
 end
 
----A column from an array of numbers, of booleans or of strings. Nil, NaN and "" are missing.
----@param source mdiv.Column|table
+---@param source mdiv.Matrix
+---@param what string
+---@return number[]
+local function entries_of(source, what)
+  local entries, rows, cols = {}, source:size()
+  if cols ~= 1 then
+    check.fail("%s must be one column, not %dx%d", what, rows, cols)
+  end
+  for i = 1, rows do
+    entries[i] = source:get(i, 1)
+  end
+  return entries
+end
+
+---A column from a one-column matrix, or an array of numbers, of booleans or of strings. Nil, NaN
+---and "" are missing.
+---@param source mdiv.Column|mdiv.Matrix|table
 ---@param what string? how a message names it
 ---@return mdiv.Column
 function column.from(source, what)
   what = what or "a column"
   if column.is(source) then
     return source
+  elseif is_matrix(source) then
+    source = entries_of(source, what)
   elseif type(source) ~= "table" then
     check.fail("%s must be an array or a column, got %s", what, type(source))
   end

@@ -99,25 +99,11 @@ local function one_wide(name, values)
   return values
 end
 
----@param name string
----@param values mdiv.Matrix|mdiv.Column
----@return mdiv.Column
-local function as_column(name, values)
-  if column.is(values) then
-    return values
-  end
-  local entries = {}
-  for i = 1, shape(one_wide(name, values)) do
-    entries[i] = values:get(i, 1)
-  end
-  return column.from(entries, name)
-end
-
 ---A factor with a level for each distinct code or label.
 ---@param codes mdiv.Vector|string[]
 ---@return mdiv.Column
 function arrays.factor(codes)
-  return column.factor(as_column("a factor", as_native("a factor", codes)))
+  return column.factor(column.from(as_native("a factor", codes), "a factor"))
 end
 
 ---@param count mdiv.RowCount
@@ -125,7 +111,7 @@ end
 ---@param value any
 ---@return mdiv.Column
 local function take_factor(count, name, value)
-  return take(count, name, column.factor(as_column(name, as_native(name, value))))
+  return take(count, name, column.factor(column.from(as_native(name, value), name)))
 end
 
 ---@param count mdiv.RowCount
@@ -191,7 +177,7 @@ function arrays.frame(given)
   if not given.weights then
     return frame
   end
-  local weights = as_column("weights", take_numbers(count, "weights", given.weights))
+  local weights = column.from(take_numbers(count, "weights", given.weights), "weights")
   frame.weights = { name = "weights", values = weights }
   return without_zero_weights(frame)
 end

@@ -114,6 +114,29 @@ local function cluster_column(builder, factors)
   return { name = name, factor = cells }
 end
 
+---A question about a bare numeric term that may have been meant as a factor. Controls are often
+---counts, so only their labels speak against them.
+---@param builder mdiv.TermBuilder
+---@param term mdiv.Term
+---@param role "control"|"instrument"
+---@return mdiv.Note?
+local function ask_about_codes(builder, term, role)
+  local variable = term.variables[1]
+  if #term.variables > 1 or variable.at.kind ~= "name" then
+    return nil
+  end
+  local values = builder:values(variable)
+  local count = identifier.labelled(values, origin.value_labels(builder.scope.data, variable.name))
+    or role == "instrument" and identifier.count(variable.name, values)
+  if not count then
+    return nil
+  end
+  local format = "The %s %s is used as one number, but its %d values look like IDs or categories; "
+    .. "did you mean factor(%s)?"
+  local message = format:format(role, variable.name, count, variable.text)
+  return { code = "numeric_id", message = message, severity = "warning" }
+end
+
 ---@param builder mdiv.TermBuilder
 ---@param model mdiv.Model
 ---@param notes mdiv.Note[]
@@ -122,17 +145,11 @@ local function note_readings(builder, model, notes)
     local message = ("The two-part formula was read as %s."):format(model_of.compose(model.parts))
     notes[#notes + 1] = { code = "formula_two_part", message = message, severity = "note" }
   end
+  for _, term in ipairs(model.controls) do
+    notes[#notes + 1] = ask_about_codes(builder, term, "control")
+  end
   for _, term in ipairs(model.instruments) do
-    local variable = term.variables[1]
-    local bare = #term.variables == 1 and variable.at.kind == "name"
-    local labels = bare and origin.value_labels(builder.scope.data, variable.name)
-    local count = bare and identifier.count(variable.name, builder:values(variable), labels)
-    if count then
-      local format = "The instrument %s is used as one number, but its %d values look like IDs; "
-        .. "did you mean factor(%s)?"
-      local message = format:format(variable.name, count, variable.text)
-      notes[#notes + 1] = { code = "numeric_id", message = message, severity = "warning" }
-    end
+    notes[#notes + 1] = ask_about_codes(builder, term, "instrument")
   end
 end
 

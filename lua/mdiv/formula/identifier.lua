@@ -1,4 +1,4 @@
----Guesses whether a numeric instrument is an ID, which was meant to be a factor.
+---Guesses whether a numeric column holds IDs or categories, and so was meant as a factor.
 local column = require("mdiv.data.column")
 
 local identifier = {}
@@ -47,18 +47,6 @@ local function spread_like_serial_numbers(counts, summary, rows)
     or false
 end
 
----@param values mdiv.Column
----@param labels table<number, string>
----@return boolean
-local function all_labelled(values, labels)
-  local labelled = {}
-  for value in pairs(labels) do
-    labelled[#labelled + 1] = value
-  end
-  table.sort(labelled)
-  return #column.rows_where(column.member(values, column.from(labelled))) == #values
-end
-
 ---@param summary mdiv.ColumnSummary
 ---@return boolean
 local function look_like_long_codes(summary)
@@ -68,9 +56,8 @@ end
 ---The number of distinct values, if they look like IDs.
 ---@param name string
 ---@param values mdiv.Column complete
----@param labels table<number, string>? value labels, or the spellings of codes with leading zeros
 ---@return integer?
-function identifier.count(name, values, labels)
+function identifier.count(name, values)
   if values:kind() ~= "number" or values[1] % 1 ~= 0 then
     return nil
   end
@@ -78,7 +65,7 @@ function identifier.count(name, values, labels)
   if not summary.whole or summary.negative > 0 or summary.max - summary.min < 2 then
     return nil
   end
-  local named = named_like_id(name) or labels and all_labelled(values, labels)
+  local named = named_like_id(name)
   if not named and summary.max - summary.min + 1 < MANY_VALUES then
     return nil
   end
@@ -89,6 +76,24 @@ function identifier.count(name, values, labels)
     or repeated and look_like_long_codes(summary)
     or repeated and spread_like_serial_numbers(factor:counts(), summary, #values)
   return likely and levels or nil
+end
+
+---The number of distinct values, if there are more than two and each has a label.
+---@param values mdiv.Column complete
+---@param labels table<number, string>? value labels, or the spellings of codes with leading zeros
+---@return integer?
+function identifier.labelled(values, labels)
+  if not labels or values:kind() ~= "number" or not labels[values[1]] then
+    return nil
+  end
+  local labelled = {}
+  for value in pairs(labels) do
+    labelled[#labelled + 1] = value
+  end
+  table.sort(labelled)
+  local with_label = column.rows_where(column.member(values, column.from(labelled)))
+  local levels = #with_label == #values and column.factor(values):levels() or 0
+  return levels > 2 and levels or nil
 end
 
 return identifier

@@ -150,6 +150,11 @@ static mdiv_status jackknife_variance(mdiv_context *ctx, mdiv_fit *fit, mdiv_est
     *variance = jackknife.robust;
     if (inference == MDIV_SE_CLUSTER) *variance = jackknife.cluster;
     if (inference == MDIV_SE_HTE) *variance = jackknife.hte;
+    /* Far below that of least squares, a variance is what rounding left of scores that cancel. */
+    mdiv_kclass_fit ols;
+    MDIV_TRY(mdiv_fit_kclass(ctx, fit, MDIV_OLS, &ols));
+    if (*variance < MDIV_NEGLIGIBLE * ols.bread[0] * ols.residual_variance)
+        return mdiv_no_variance(ctx);
     return MDIV_OK;
 }
 
