@@ -85,7 +85,7 @@ function Document:notes(notes, severity)
   local items = {}
   for _, note in ipairs(notes) do
     if (note.severity or "note") == severity then
-      items[#items + 1] = note.message:gsub("[^.?]$", "%0.")
+      items[#items + 1] = note.message
     end
   end
   local warns = severity == "warning"
