@@ -211,6 +211,15 @@ describe("two regressors with the same first stage", function()
   end)
 end)
 
+describe("an instrument that predicts nothing at all", function()
+  it("gives the jackknife no number made of rounding", function()
+    local x, z = { 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }, { 0, 1, 1, 1, -1, -1, -1, 2, -2, 0, 0, 0 }
+    local y = { 1, 0, 1, 1, 0, 1, 0, 0, 1, 1, 0, 1 }
+    local result, _, code = mdiv.ujive({ y = y, x = x, z = z, constant = true })
+    assert.same({ nil, "undefined" }, { result, code })
+  end)
+end)
+
 describe("judges with two cases each", function()
   local function paired(singletons)
     local columns = { y = {}, x = {}, judge = {} }

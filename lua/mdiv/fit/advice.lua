@@ -7,6 +7,7 @@ local wording = require("mdiv.fit.wording")
 local advice = {}
 
 local FEW_CLUSTERS = 30
+local CROWDED = 0.05 -- instruments for each row, past which the sets start to be too narrow
 local NAMES_SHOWN = 8
 
 ---Normal intervals need the concentration parameter, about k(F - 1), to be large beside its own
@@ -69,7 +70,9 @@ local CHOICES = {
 function advice.recommend(fit, result)
   if is_weak(result) and #result.sets > 0 then
     local proviso = fit.clusters and " and not clustered" or ""
-    return { set = "clr", reason = wording.reason("clr", proviso) }
+    local reason = wording.reason("clr", proviso)
+    local crowded = result.k > CROWDED * result.n and " " .. wording.reason("clr crowded") or ""
+    return { set = "clr", reason = reason .. crowded }
   end
   for _, choice in ipairs(is_weak(result) and {} or CHOICES) do
     local estimator, inference = table.unpack(choice)

@@ -89,6 +89,19 @@ function catalog.if_defined(value, message, code)
   end
 end
 
+---Likewise, for a field, which has no room for a message: another failure raises.
+---@generic T
+---@param value T?
+---@param message string?
+---@param code string?
+---@return T?
+function catalog.field_value(value, message, code)
+  if value == nil and not EXPLAINED[code] then
+    error(message, 0)
+  end
+  return value
+end
+
 ---@param list string[]
 ---@param name string
 ---@return integer? position

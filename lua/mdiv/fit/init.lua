@@ -114,7 +114,7 @@ local function standard_errors(fit, estimator)
   local function compute(errors, inference)
     local offered = catalog.has(catalog.inferences_of(estimator, fit), inference)
     local intervals = offered
-        and catalog.if_defined(fit.handle:intervals(estimator, inference, fit.level))
+        and catalog.field_value(fit.handle:intervals(estimator, inference, fit.level))
       or {}
     local each = {}
     for j, interval in ipairs(intervals) do

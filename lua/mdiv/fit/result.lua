@@ -29,19 +29,19 @@ for name, method in pairs(require("mdiv.fit.regression")) do
   Fit[name] = method
 end
 
----Fields that cost a pass over the data. A field has no room for a message, so a failure raises.
+---Fields that cost a pass over the data.
 local computed = {}
 
 function computed.first_stage_f(fit)
-  return catalog.if_defined(fit:quantity("first_stage_f"))
+  return catalog.field_value(fit:quantity("first_stage_f"))
 end
 
 function computed.effective_f(fit)
-  return catalog.if_defined(fit:quantity("effective_f"))
+  return catalog.field_value(fit:quantity("effective_f"))
 end
 
 function computed.notes(fit)
-  return failure.unless(fit:to_table()).notes
+  return catalog.field_value(fit:to_table()).notes
 end
 
 local metatable = { __name = "mdiv.Fit" }
@@ -55,7 +55,7 @@ function metatable:__index(key)
 end
 
 function metatable:__tostring()
-  return (failure.unless(require("mdiv.report").render(self, { format = "text" })))
+  return catalog.field_value(require("mdiv.report").render(self, { format = "text" }))
 end
 
 local result = {}

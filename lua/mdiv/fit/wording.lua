@@ -86,6 +86,9 @@ local REASONS = {
   clr = [[
     The instruments are too weak for an estimate and its standard error to be a safe summary. This
     set stays valid however weak they are, if the errors are homoskedastic%s.]],
+  ["clr crowded"] = [[
+    With so many instruments for the rows it can be a little narrow, so give LIML's md interval
+    beside it.]],
   nothing = "The instruments are too weak for any of these intervals to be relied on.",
 }
 

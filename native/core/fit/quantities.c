@@ -101,7 +101,8 @@ static mdiv_status give_jackknife(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantit
     mdiv_jackknife jackknife;
     MDIV_TRY(mdiv_fit_jackknife(ctx, fit, estimator, &jackknife));
     *value = quantity == MDIV_Q_JACKKNIFE_N ? jackknife.n : jackknife.level_gap;
-    return MDIV_OK;
+    if (!isnan(*value)) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED, "with the controls taken out, ujive does not exist");
 }
 
 static mdiv_status give(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity, double *values) {

@@ -182,11 +182,13 @@ static mdiv_status find_estimate(mdiv_context *ctx, mdiv_arena *scratch, jackkni
 
     const mdiv_summary *summary = &self->sample->summary;
     *denominator = products[raw ? GX_RAW_X : GX_X];
-    if (fabs(*denominator) <= 1e-12 * summary->n * summary->t[3])
+    const double rounding = 1e-12 * (summary->n * summary->t[3] + summary->k * summary->s[3]);
+    if (fabs(*denominator) <= rounding)
         return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                          "the leave-out first stage is uncorrelated with the regressor");
     result->beta = self->beta = products[raw ? GX_RAW_Y : GX_Y] / *denominator;
-    result->level_gap = self->beta - products[GX_Y] / products[GX_X];
+    result->level_gap =
+        fabs(products[GX_X]) > rounding ? self->beta - products[GX_Y] / products[GX_X] : NAN;
     return MDIV_OK;
 }
 
