@@ -9,6 +9,13 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+/* Valgrind cannot tell that pages which were given back read as zeros. */
+#if __has_include(<valgrind/memcheck.h>)
+#include <valgrind/memcheck.h>
+#else
+#define VALGRIND_MAKE_MEM_DEFINED(memory, bytes) 0
+#endif
+
 #define MEGABYTE (1024.0 * 1024.0)
 
 struct mdiv_block {
@@ -29,6 +36,7 @@ static void *allocate_zeroed(size_t bytes) {
     madvise(memory, whole, MADV_HUGEPAGE);
     const size_t zeroed = madvise(memory, whole, MADV_DONTNEED) == 0 ? whole : 0;
     if (zeroed < bytes) memset((char *)memory + zeroed, 0, bytes - zeroed);
+    (void)VALGRIND_MAKE_MEM_DEFINED(memory, zeroed);
     return memory;
 }
 #else
