@@ -37,27 +37,27 @@ NUMERIC_LIBS := $(BLAS_LIBS) $(AMD_LIBS) -lm -pthread
 READER_LIBS := $(READSTAT_LIBS) $(ZLIB_LIBS)
 MODULE_LIBS := $(MODULE_LAPACKE_LIBS) $(NUMERIC_LIBS) $(READER_LIBS)
 
+# $(call lacking,what,Debian package,variables)
+lacking = { missing=1; echo 'mdiv needs $(1): install the package $(2), or set $(3).' >&2; }
+
 # $(call probe,VARIABLE,library,Debian package,header,expression,link flags) builds a one-line
 # program, so it tests the flags that the real build will use.
 probe = printf '\043include <%s>\nint main(void) { return !%s; }\n' '$(4)' '$(5)' \
     | $(CC) -x c - -x none $(LIBRARY_CFLAGS) $(CPPFLAGS) $(LDFLAGS) $(6) -o $@.out 2>>$@.log \
-    || { missing=1; echo 'mdiv needs $(2): install the package $(3) (or run scripts/setup),' \
-         'or set $(1)_CFLAGS$(if $(6), and $(1)_LIBS).' >&2; }
+    || $(call lacking,$(2),$(3),$(1)_CFLAGS$(if $(6), and $(1)_LIBS))
 
 $(BUILD)/probe: $(BUILD)/flags
-	@command -v $(firstword $(CC)) >/dev/null \
-	    || { echo 'mdiv needs a C compiler: install the package gcc, or set CC.' >&2; exit 1; }
-	@command -v $(LUA) >/dev/null \
-	    || { echo 'mdiv needs Lua 5.4: install the package lua5.4, or set LUA.' >&2; exit 1; }
 	@rm -f $@.log; missing=; \
-	$(call probe,LUA,Lua 5.4,liblua5.4-dev,lua.h,sizeof(char[LUA_VERSION_NUM == 504 ? 1 : -1])); \
+	command -v $(firstword $(CC)) >/dev/null || $(call lacking,a C compiler,gcc,CC); \
+	command -v $(LUA) >/dev/null || $(call lacking,Lua 5.4,lua5.4,LUA); \
+	$(call probe,LUA,Lua headers,liblua5.4-dev,lua.h,sizeof(char[LUA_VERSION_NUM == 504 ? 1 : -1])); \
 	$(call probe,BLAS,OpenBLAS,libopenblas-dev,cblas.h,cblas_dnrm2(0, 0, 1),$(BLAS_LIBS)); \
 	$(call probe,LAPACKE,LAPACKE,liblapacke-dev,lapacke.h,LAPACKE_get_nancheck(),$(LAPACKE_LIBS)); \
 	$(call probe,AMD,AMD,libsuitesparse-dev,amd.h,amd_valid(0, 0, 0, 0),$(AMD_LIBS)); \
 	$(call probe,READSTAT,ReadStat,libreadstat-dev,readstat.h,readstat_parser_init(),$(READER_LIBS)); \
 	$(call probe,ZLIB,zlib,zlib1g-dev,zlib.h,zlibVersion(),$(ZLIB_LIBS)); \
 	rm -f $@.out; \
-	if [ -n "$$missing" ]; then echo "What the compiler said is in $@.log." >&2; exit 1; fi
+	[ -z "$$missing" ] || { echo "scripts/setup installs these on Debian. Details: $@.log" >&2; exit 1; }
 	@for name in $(LUA_DEPENDENCIES); do $(LUA) -e "require '$$name'" 2>/dev/null \
 	    || echo "mdiv will need $$name to run: install the package lua-$$name." >&2; done
 	@touch $@
