@@ -7,7 +7,7 @@ MDIV_CFLAGS := -std=c11 -D_GNU_SOURCE -pthread -Wall -Wextra -Inative -Inative/i
                $(LIBRARY_CFLAGS)
 # No code reads errno after a function of math.h, and setting it keeps sqrt out of vector loops.
 COMPILE := $(CC) $(MDIV_CFLAGS) -fPIC -fvisibility=hidden -fno-math-errno $(CPPFLAGS) $(CFLAGS)
-LINK_SHARED := $(CC) -shared $(CFLAGS) -Wl,--as-needed -Wl,--exclude-libs,ALL $(LDFLAGS)
+LINK_SHARED := $(CC) -shared $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 objects_in = $(patsubst %.c,$(BUILD)/%.o,$(sort $(shell find $(1) -name '*.c')))
 CORE_OBJECTS := $(call objects_in,native/core)
@@ -20,6 +20,13 @@ MODULES := $(BUILD)/lua/mdiv/core.so $(BUILD)/lua/mdiv/process.so
 BYTECODE := $(BUILD)/lua/mdiv/bytecode
 SHARED_LIBRARY := $(BUILD)/libmdiv.so.$(VERSION)
 ARCHIVES := $(BUILD)/libmdiv.a $(BUILD)/libmdiv-lua.a
+
+# Hidden visibility is not enough: GCC exports a function that has a clone for each processor.
+API_NAME := s/^MDIV_API [^(]*[ *]\([a-z0-9_]*\)(.*/\1/p
+public_names = $(shell sed -n '$(API_NAME)' $(1))
+$(MODULES): EXPORTS = luaopen_*
+$(SHARED_LIBRARY) $(BUILD)/libmdiv.a: EXPORTS = $(call public_names,native/include/mdiv.h)
+$(BUILD)/libmdiv-lua.a: EXPORTS = $(call public_names,native/include/*.h)
 
 all: modules $(SHARED_LIBRARY) $(ARCHIVES)
 modules: $(MODULES) $(BYTECODE)
@@ -34,7 +41,8 @@ $(SHARED_LIBRARY): LINK_WITH = -Wl,-soname,$(SONAME) $(LAPACKE_LIBS) $(NUMERIC_L
 $(MODULES) $(SHARED_LIBRARY):
 	@mkdir -p $(@D)
 	@echo 'link $@'
-	@$(LINK_SHARED) -o $@ $^ $(LINK_WITH)
+	@echo '{ global: $(EXPORTS:=;) local: *; };' >$(BUILD)/$(@F).map
+	@$(LINK_SHARED) -Wl,--version-script=$(BUILD)/$(@F).map -o $@ $^ $(LINK_WITH)
 
 $(BYTECODE): mk/bytecode.lua $(LUA_SOURCES) $(BUILD)/probe
 	@mkdir -p $(@D)
@@ -48,7 +56,7 @@ $(BUILD)/libmdiv-lua.a: $(MODULE_OBJECTS) $(HOST_OBJECTS)
 $(ARCHIVES):
 	@echo 'archive $@'
 	@$(CC) -r -nostdlib -o $(@:.a=.o) $^
-	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
+	@$(OBJCOPY) $(EXPORTS:%=--keep-global-symbol=%) $(@:.a=.o)
 	@$(AR) rcs $@ $(@:.a=.o)
 
 $(BUILD)/bundle.o: mk/bundle.lua $(filter-out lua/mdiv/cli/%,$(LUA_SOURCES)) $(BUILD)/probe

@@ -18,7 +18,7 @@ $(TEST_HOST): $(TEST_HOST_OBJECTS) $(BUILD)/libmdiv-lua.a
 	@mkdir -p $(@D)
 	@echo 'link $@'
 	@$(LINK_SHARED) -o $@ $^ -Wl,-z,nodelete $(LPEG_LIBS) $(MODULE_LIBS) \
-	    $(patsubst %,-Xlinker --wrap=%,malloc calloc realloc pthread_create)
+	    $(patsubst %,-Xlinker --wrap=%,malloc calloc realloc posix_memalign pthread_create)
 
 -include $(TEST_HOST_OBJECTS:.o=.d)
 

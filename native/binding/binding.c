@@ -2,6 +2,15 @@
 
 #include <limits.h>
 #include <math.h>
+#include <stdarg.h>
+
+int mdiv_lua_raise(lua_State *L, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    lua_pushvfstring(L, format, arguments);
+    va_end(arguments);
+    return lua_error(L);
+}
 
 int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status) {
     lua_pushnil(L);

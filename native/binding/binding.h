@@ -17,6 +17,9 @@ void mdiv_lua_check_idle(lua_State *L);
 /* Raises if the host has forbidden scripts to read and write files. */
 void mdiv_lua_check_file_access(lua_State *L);
 
+/* luaL_error without the position, which could be a line of mdiv's own. */
+int mdiv_lua_raise(lua_State *L, const char *format, ...);
+
 /* Raises for MDIV_ERR_ARGUMENT; otherwise pushes nil, message, code and returns 3. */
 int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status);
 

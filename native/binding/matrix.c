@@ -15,14 +15,14 @@ typedef struct {
 
 static void check_shape(lua_State *L, size_t rows, size_t cols) {
     if (rows > INT_MAX || cols > INT_MAX)
-        luaL_error(L, "a matrix has at most %d rows or columns", INT_MAX);
+        mdiv_lua_raise(L, "a matrix has at most %d rows or columns", INT_MAX);
 }
 
 static double *push_storage(lua_State *L, size_t rows, size_t cols) {
     const double bytes = (double)rows * (double)cols * sizeof(double);
     mdiv_context ctx = mdiv_lua_context(L, 0);
     if (mdiv_require_memory(&ctx, bytes, "it") != MDIV_OK)
-        luaL_error(L, "a %dx%d matrix is too large: %s", (int)rows, (int)cols, ctx.message);
+        mdiv_lua_raise(L, "a %dx%d matrix is too large: %s", (int)rows, (int)cols, ctx.message);
     return lua_newuserdatauv(L, rows * cols * sizeof(double), 0);
 }
 
@@ -53,7 +53,7 @@ void mdiv_lua_borrow_matrix(lua_State *L, size_t rows, size_t cols, const double
 
 static handle *check_handle(lua_State *L, int index) {
     handle *self = luaL_checkudata(L, index, MDIV_MATRIX_TYPE);
-    if (self->withdrawn) luaL_error(L, "the host has withdrawn this matrix");
+    if (self->withdrawn) mdiv_lua_raise(L, "the host has withdrawn this matrix");
     return self;
 }
 
@@ -88,15 +88,15 @@ mdiv_matrix *mdiv_lua_check_writable_matrix(lua_State *L, int index) {
 const mdiv_matrix *mdiv_lua_check_square_matrix(lua_State *L, int index, const char *operation) {
     const mdiv_matrix *a = mdiv_lua_check_matrix(L, index);
     if (a->rows != a->cols)
-        luaL_error(L, "%s: the matrix must be square, not %dx%d", operation, (int)a->rows,
-                   (int)a->cols);
+        mdiv_lua_raise(L, "%s: the matrix must be square, not %dx%d", operation, (int)a->rows,
+                       (int)a->cols);
     return a;
 }
 
 int mdiv_lua_shape_error(lua_State *L, const char *operation, const mdiv_matrix *a,
                          const mdiv_matrix *b, const char *need) {
-    return luaL_error(L, "%s: the shapes %dx%d and %dx%d do not fit; %s", operation, (int)a->rows,
-                      (int)a->cols, (int)b->rows, (int)b->cols, need);
+    return mdiv_lua_raise(L, "%s: the shapes %dx%d and %dx%d do not fit; %s", operation,
+                          (int)a->rows, (int)a->cols, (int)b->rows, (int)b->cols, need);
 }
 
 static int l_withdraw(lua_State *L) {

@@ -24,6 +24,8 @@ const double *mdiv_lua_pin_matrix(lua_State *L, int index);
 
 /* Between the files of this type. */
 
+/* A table or a column there is first replaced by its matrix. */
+const mdiv_matrix *mdiv_lua_to_matrix(lua_State *L, int index);
 /* The matrix, with entries that nothing else relies on. */
 mdiv_matrix *mdiv_lua_check_writable_matrix(lua_State *L, int index);
 const mdiv_matrix *mdiv_lua_check_square_matrix(lua_State *L, int index, const char *operation);

@@ -5,7 +5,8 @@ static size_t check_position(lua_State *L, int index, const mdiv_matrix *a, cons
                              size_t size) {
     const lua_Integer position = luaL_checkinteger(L, index);
     if (position < 1 || (lua_Unsigned)position > size)
-        luaL_error(L, "a %dx%d matrix has no %s %I", (int)a->rows, (int)a->cols, what, position);
+        mdiv_lua_raise(L, "a %dx%d matrix has no %s %I", (int)a->rows, (int)a->cols, what,
+                       position);
     return (size_t)position - 1;
 }
 
@@ -52,8 +53,8 @@ static size_t check_range(lua_State *L, int index, const mdiv_matrix *a, const c
     const lua_Integer first = luaL_optinteger(L, index, 1);
     const lua_Integer last = luaL_optinteger(L, index + 1, (lua_Integer)size);
     if (first < 1 || last < first - 1 || last > (lua_Integer)size)
-        luaL_error(L, "a %dx%d matrix has no %s %I to %I", (int)a->rows, (int)a->cols, what, first,
-                   last);
+        mdiv_lua_raise(L, "a %dx%d matrix has no %s %I to %I", (int)a->rows, (int)a->cols, what,
+                       first, last);
     *start = (size_t)first - 1;
     return (size_t)last - *start;
 }
@@ -82,13 +83,21 @@ static int l_col(lua_State *L) {
     return 1;
 }
 
+/* take(row numbers) */
+static int l_take(lua_State *L) {
+    const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *rows = mdiv_lua_to_matrix(L, 2);
+    mdiv_matrix *out = mdiv_lua_new_matrix(L, mdiv_matrix_count(rows), a->cols);
+    if (mdiv_matrix_take_rows(a, rows->data, out)) return 1;
+    return mdiv_lua_raise(L, "take: rows must be whole numbers from 1 to %d", (int)a->rows);
+}
+
 /* reshape(rows, cols): the same entries, column by column. */
 static int l_reshape(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1);
     const lua_Integer rows = luaL_checkinteger(L, 2), cols = luaL_checkinteger(L, 3);
     if (rows < 0 || cols < 0 || (double)rows * (double)cols != (double)mdiv_matrix_count(a))
-        return luaL_error(L, "reshape: a %dx%d matrix cannot become %Ix%I", (int)a->rows,
-                          (int)a->cols, rows, cols);
+        return mdiv_lua_raise(L, "reshape: a %dx%d matrix cannot become %Ix%I", (int)a->rows,
+                              (int)a->cols, rows, cols);
     mdiv_matrix copy = {a->rows, a->cols, mdiv_lua_new_matrix(L, (size_t)rows, (size_t)cols)->data};
     mdiv_matrix_get_block(a, 0, 0, &copy);
     return 1;
@@ -107,7 +116,7 @@ static int l_vech(lua_State *L) {
 }
 
 const luaL_Reg mdiv_lua_matrix_accessors[] = {
-    {"size", l_size}, {"get", l_get}, {"set", l_set},         {"slice", l_slice},
-    {"row", l_row},   {"col", l_col}, {"reshape", l_reshape}, {"t", l_transpose},
-    {"vech", l_vech}, {NULL, NULL},
+    {"size", l_size}, {"get", l_get},   {"set", l_set},         {"slice", l_slice},
+    {"row", l_row},   {"col", l_col},   {"reshape", l_reshape}, {"t", l_transpose},
+    {"vech", l_vech}, {"take", l_take}, {NULL, NULL},
 };

@@ -61,12 +61,12 @@ static int l_times(lua_State *L) {
 
 static int l_over(lua_State *L) {
     if (lua_type(L, 2) != LUA_TNUMBER)
-        return luaL_error(L, "a matrix is divided by a number; see A:div(B) and A:solve(B)");
+        return mdiv_lua_raise(L, "a matrix is divided by a number; see A:div(B) and A:solve(B)");
     return combine(L, MDIV_MATRIX_DIVIDE, "A / b", false);
 }
 
 static int l_caret(lua_State *L) {
-    return luaL_error(L, "A ^ p is ambiguous: write A:pow(p) for each entry, or A * A");
+    return mdiv_lua_raise(L, "A ^ p is ambiguous: write A:pow(p) for each entry, or A * A");
 }
 
 static int l_equal(lua_State *L) {
@@ -122,9 +122,19 @@ static int l_log(lua_State *L) {
     return apply(L, log);
 }
 
+/* In other languages a second argument picks rows or columns. Ignoring it would be a wrong answer.
+ */
+static const mdiv_matrix *check_whole(lua_State *L) {
+    if (!lua_isnoneornil(L, 2))
+        mdiv_lua_raise(L,
+                       "sum, mean, range and norm are of the whole matrix, and take no argument; "
+                       "see col_sums, row_sums, col_means and row_means");
+    return mdiv_lua_check_matrix(L, 1);
+}
+
 static int l_sum(lua_State *L) {
     double sum = 0;
-    mdiv_matrix_sum(mdiv_lua_check_matrix(L, 1), &(mdiv_matrix){1, 1, &sum});
+    mdiv_matrix_sum(check_whole(L), &(mdiv_matrix){1, 1, &sum});
     lua_pushnumber(L, sum);
     return 1;
 }
@@ -143,21 +153,21 @@ static int l_row_sums(lua_State *L) {
 
 static int l_range(lua_State *L) {
     double least = 0, greatest = 0;
-    mdiv_matrix_range(mdiv_lua_check_matrix(L, 1), &least, &greatest);
+    mdiv_matrix_range(check_whole(L), &least, &greatest);
     lua_pushnumber(L, least);
     lua_pushnumber(L, greatest);
     return 2;
 }
 
 static int l_norm(lua_State *L) {
-    lua_pushnumber(L, mdiv_matrix_norm(mdiv_lua_check_matrix(L, 1)));
+    lua_pushnumber(L, mdiv_matrix_norm(check_whole(L)));
     return 1;
 }
 
 /* crossprod(B = A) */
 static int l_crossprod(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1);
-    const mdiv_matrix *b = lua_isnone(L, 2) ? a : mdiv_lua_check_matrix(L, 2);
+    const mdiv_matrix *b = lua_isnone(L, 2) ? a : mdiv_lua_to_matrix(L, 2);
     if (a->rows != b->rows)
         return mdiv_lua_shape_error(L, "crossprod", a, b, "they need the same number of rows");
     mdiv_matrix_cross_product(a, b, mdiv_lua_new_matrix(L, a->cols, b->cols));
@@ -165,7 +175,7 @@ static int l_crossprod(lua_State *L) {
 }
 
 static int l_kron(lua_State *L) {
-    const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *b = mdiv_lua_check_matrix(L, 2);
+    const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *b = mdiv_lua_to_matrix(L, 2);
     mdiv_matrix_kronecker(a, b, mdiv_lua_new_matrix(L, a->rows * b->rows, a->cols * b->cols));
     return 1;
 }

@@ -9,7 +9,7 @@ static int finish(lua_State *L, const mdiv_context *ctx, mdiv_status status, int
 }
 
 static int solve(lua_State *L, const char *name, bool by_least_squares) {
-    const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *b = mdiv_lua_check_matrix(L, 2);
+    const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *b = mdiv_lua_to_matrix(L, 2);
     if (a->rows != b->rows)
         return mdiv_lua_shape_error(L, name, a, b, "they need the same number of rows");
     if (a->rows < a->cols)
@@ -67,7 +67,7 @@ static int l_qr(lua_State *L) {
 /* eigen(B = I) */
 static int l_eigen(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_check_square_matrix(L, 1, "eigen");
-    const mdiv_matrix *b = lua_isnone(L, 2) ? NULL : mdiv_lua_check_matrix(L, 2);
+    const mdiv_matrix *b = lua_isnone(L, 2) ? NULL : mdiv_lua_to_matrix(L, 2);
     if (b && (b->rows != a->rows || b->cols != a->cols))
         return mdiv_lua_shape_error(L, "eigen", a, b, "they must be equal");
     mdiv_context ctx = mdiv_lua_context(L, 0);

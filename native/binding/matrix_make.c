@@ -30,8 +30,8 @@ static int l_draws(lua_State *L) {
 static void read_entry(lua_State *L, size_t position, size_t row, size_t col, mdiv_matrix *a) {
     const int type = lua_rawgeti(L, -1, (lua_Integer)position + 1);
     if (type != LUA_TNUMBER && type != LUA_TBOOLEAN)
-        luaL_error(L, "entry (%d, %d) of a matrix must be a number, got %s", (int)row + 1,
-                   (int)col + 1, lua_typename(L, type));
+        mdiv_lua_raise(L, "entry (%d, %d) of a matrix must be a number, got %s", (int)row + 1,
+                       (int)col + 1, lua_typename(L, type));
     *mdiv_matrix_at(a, row, col) = type == LUA_TNUMBER ? lua_tonumber(L, -1) : lua_toboolean(L, -1);
     lua_pop(L, 1);
 }
@@ -47,22 +47,22 @@ static void push_from_rows(lua_State *L, int index, size_t cols) {
     mdiv_matrix *a = mdiv_lua_new_matrix(L, lua_rawlen(L, index), cols);
     for (size_t i = 0; i < a->rows; i++) {
         if (lua_rawgeti(L, index, (lua_Integer)i + 1) != LUA_TTABLE)
-            luaL_error(L, "row %d of a matrix must be a table, got %s", (int)i + 1,
-                       luaL_typename(L, -1));
+            mdiv_lua_raise(L, "row %d of a matrix must be a table, got %s", (int)i + 1,
+                           luaL_typename(L, -1));
         if (lua_rawlen(L, -1) != cols)
-            luaL_error(L, "row %d of a matrix has %I entries, but row 1 has %d", (int)i + 1,
-                       (lua_Integer)lua_rawlen(L, -1), (int)cols);
+            mdiv_lua_raise(L, "row %d of a matrix has %I entries, but row 1 has %d", (int)i + 1,
+                           (lua_Integer)lua_rawlen(L, -1), (int)cols);
         for (size_t j = 0; j < cols; j++) read_entry(L, j, i, j, a);
         lua_pop(L, 1);
     }
 }
 
 static void push_from_table(lua_State *L, int index) {
-    const int first = lua_rawgeti(L, index, 1);
+    const int top = lua_gettop(L), first = lua_rawgeti(L, index, 1);
     const size_t cols = lua_rawlen(L, -1);
     if (first == LUA_TNIL && lua_next(L, index))
-        luaL_error(L, "a matrix is made from a list of rows or of numbers, starting at 1");
-    lua_settop(L, index);
+        mdiv_lua_raise(L, "a matrix is made from a list of rows or of numbers, starting at 1");
+    lua_settop(L, top);
     if (first == LUA_TTABLE)
         push_from_rows(L, index, cols);
     else
@@ -71,33 +71,36 @@ static void push_from_table(lua_State *L, int index) {
 
 static void push_from_column(lua_State *L, int index) {
     const mdiv_column *column = mdiv_lua_check_column(L, index);
-    if (column->kind == MDIV_FACTOR) luaL_error(L, "a matrix holds numbers, not a factor");
+    if (column->kind == MDIV_FACTOR) mdiv_lua_raise(L, "a matrix holds numbers, not a factor");
     mdiv_matrix *a = mdiv_lua_new_matrix(L, column->length, 1);
     column = mdiv_lua_check_column(L, index); /* a finaliser may have run */
     for (size_t i = 0; i < column->length; i++) a->data[i] = column->values[i];
 }
 
+const mdiv_matrix *mdiv_lua_to_matrix(lua_State *L, int index) {
+    const mdiv_matrix *a = mdiv_lua_test_matrix(L, index);
+    if (a) return a;
+    if (luaL_testudata(L, index, MDIV_COLUMN_TYPE))
+        push_from_column(L, index);
+    else if (lua_istable(L, index))
+        push_from_table(L, index);
+    else
+        mdiv_lua_raise(L, "expected a matrix, a column or a table of numbers, got %s",
+                       lua_isnone(L, index) ? "nothing" : luaL_typename(L, index));
+    lua_replace(L, index);
+    return mdiv_lua_check_matrix(L, index);
+}
+
 /* from(rows | list | column | matrix): always a new matrix. */
 static int l_from(lua_State *L) {
     const mdiv_matrix *source = mdiv_lua_test_matrix(L, 1);
-    if (source)
+    if (source) {
         mdiv_matrix_get_block(source, 0, 0, mdiv_lua_new_matrix(L, source->rows, source->cols));
-    else if (luaL_testudata(L, 1, MDIV_COLUMN_TYPE))
-        push_from_column(L, 1);
-    else if (lua_istable(L, 1))
-        push_from_table(L, 1);
-    else
-        return luaL_error(L, "a matrix is made from a table, a column or a matrix, got %s",
-                          luaL_typename(L, 1));
+    } else {
+        mdiv_lua_to_matrix(L, 1);
+        lua_settop(L, 1);
+    }
     return 1;
-}
-
-/* take(matrix, a matrix of row numbers) */
-static int l_take(lua_State *L) {
-    const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *rows = mdiv_lua_check_matrix(L, 2);
-    mdiv_matrix *out = mdiv_lua_new_matrix(L, mdiv_matrix_count(rows), a->cols);
-    if (mdiv_matrix_take_rows(a, rows->data, out)) return 1;
-    return luaL_error(L, "take: rows must be whole numbers from 1 to %d", (int)a->rows);
 }
 
 static int l_is(lua_State *L) {
@@ -106,6 +109,5 @@ static int l_is(lua_State *L) {
 }
 
 const luaL_Reg mdiv_lua_matrix_constructors[] = {
-    {"zeros", l_zeros}, {"draws", l_draws}, {"from", l_from},
-    {"take", l_take},   {"is", l_is},       {NULL, NULL},
+    {"zeros", l_zeros}, {"draws", l_draws}, {"from", l_from}, {"is", l_is}, {NULL, NULL},
 };

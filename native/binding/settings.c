@@ -58,7 +58,7 @@ static int forward_progress(void *user, const char *stage, double fraction) {
 
 static mdiv_lua_settings *idle_settings(lua_State *L) {
     mdiv_lua_settings *settings = mdiv_lua_state_settings(L);
-    if (settings->in_callback) luaL_error(L, "a progress function cannot call mdiv");
+    if (settings->in_callback) mdiv_lua_raise(L, "a progress function cannot call mdiv");
     return settings;
 }
 
@@ -68,7 +68,7 @@ void mdiv_lua_check_idle(lua_State *L) {
 
 void mdiv_lua_check_file_access(lua_State *L) {
     if (mdiv_lua_state_settings(L)->files_forbidden)
-        luaL_error(L, "the host does not let scripts read or write files");
+        mdiv_lua_raise(L, "the host does not let scripts read or write files");
 }
 
 static size_t tighter(size_t a, size_t b) {

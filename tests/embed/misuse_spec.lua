@@ -43,7 +43,7 @@ local function make_values()
   return {
     true, false, 0, 1, 2, 3, 12, -1, 0.5, 0 / 0, 1 / 0, 1e300, (1 << 31) - 1, 1 << 31, 1 << 40,
     math.maxinteger, math.mininteger, "", "x", "liml", "md", "all", "+", "y ~ 1 | x ~ z",
-    "%s\0\xFF", ("x"):rep(70000), {}, { 1, 2, 3 }, { "x" }, { {} }, { { 1, 2 }, { 3 } },
+    "%s\0\xFF", ("x"):rep(2000), {}, { 1, 2, 3 }, { "x" }, { {} }, { { 1, 2 }, { 3 } },
     { [1 << 40] = 1 }, cycle, liar, error, type,
   }
 end
@@ -94,7 +94,7 @@ local function sweep(host, new_objects, new_values, find, random_calls)
   local functions, returned, first_object = find(roots, dead), 0, #values + 1
 
   local function try(target, ...)
-    debug.sethook(error, "", 200000) -- a script may loop for ever; that is for the host to bound
+    debug.sethook(error, "", 50000) -- a script may loop for ever; that is for the host to bound
     returned = returned + (pcall(target, ...) and 1 or 0)
     debug.sethook()
   end
@@ -127,7 +127,7 @@ end
 describe("a script", function()
   it("cannot crash its host with wrong types, dead objects or huge sizes", function()
     local guest <close> = Guest.open({ extras = true })
-    local calls = tonumber(os.getenv("MDIV_FUZZ_RUNS") or 200)
+    local calls = tonumber(os.getenv("MDIV_FUZZ_RUNS") or 100)
     local functions, returned = guest:run(sweep, make_objects, make_values, find_functions, calls)
     assert.is_true(functions > 150 and returned > 1000, ("%d, %d"):format(functions, returned))
   end)

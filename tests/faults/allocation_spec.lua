@@ -20,6 +20,7 @@ local function fail_each(host, kind, growth, script, folder)
     if returned then
       assert(answer == expected, ("allocation %d changed the answer"):format(nth))
     else
+      answer = tostring(answer)
       local says_why = answer:find("memory") or answer:find("stack overflow") -- it could not grow
       assert(says_why, ("allocation %d: %s"):format(nth, answer))
       errors = errors + 1

@@ -61,10 +61,7 @@ describe("make install #install", function()
     local core, host = prefix .. "/include/mdiv.h", prefix .. "/include/mdiv_lua.h"
     assert.same(declared(core), exported("--dynamic", "libmdiv.so"))
     assert.same(declared(core), exported("--extern-only", "libmdiv.a"))
-    assert.same(
-      declared(core, host, "native/binding/module.c"),
-      exported("--extern-only", "libmdiv-lua.a")
-    )
+    assert.same(declared(core, host), exported("--extern-only", "libmdiv-lua.a"))
   end)
 
   it("keeps Lua and the readers' libraries out of libmdiv", function()

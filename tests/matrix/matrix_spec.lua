@@ -27,6 +27,7 @@ describe("a matrix", function()
     raises("row 2 of a matrix must be a table", matrix, { { 1 }, 2 })
     raises("starting at 1", matrix, { rows = 2 })
     raises("got string", matrix, "1 2")
+    assert.matches("^row 2", select(2, pcall(matrix, { { 1 }, 2 }))) -- no position inside mdiv
   end)
 
   it("refuses sizes that cannot be had", function()
@@ -106,6 +107,8 @@ describe("a matrix", function()
     assert.same({ { 5, 7, 9 } }, A:col_sums():to_table())
     assert.equal(matrix({ 2, 5 }), A:row_means())
     assert.equal(6, A:row(1):row_sums():scalar())
+    raises("see col_sums", A.sum, A, 1)
+    raises("see col_sums", A.mean, A, 2)
     assert.equal(91, A:crossprod():trace())
     assert.near(5e200, matrix({ 3e200, 4e200 }):norm(), 1e186)
     assert.near(1e5, (matrix.zeros(1000000) + 0.1):sum(), 1e-9) -- a plain loop is off by 1e-6

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* The library's `nth` call of malloc, calloc or realloc from now fails; none does for 0. */
+/* The library's `nth` allocation from now fails; none does for 0. */
 void faults_fail_malloc(long nth);
 bool faults_malloc_has_failed(void);
 

@@ -17,6 +17,7 @@ local EPSILON = 0x1p-52
 ---@field slice fun(self, top: integer?, bottom: integer?, left: integer?, right: integer?): self
 ---@field row fun(self, row: integer): mdiv.Matrix
 ---@field col fun(self, col: integer): mdiv.Matrix
+---@field take fun(self, rows: mdiv.MatrixLike): mdiv.Matrix
 ---@field reshape fun(self, rows: integer, cols: integer): mdiv.Matrix
 ---@field t mdiv.Unary
 ---@field vech mdiv.Unary
@@ -34,15 +35,15 @@ local EPSILON = 0x1p-52
 ---@field row_sums mdiv.Unary
 ---@field range fun(self): number, number
 ---@field norm fun(self): number
----@field crossprod fun(self, other: mdiv.Matrix?): mdiv.Matrix
----@field kron fun(self, other: mdiv.Matrix): mdiv.Matrix
----@field solve fun(self, sides: mdiv.Matrix): mdiv.Matrix?, string?, string?
----@field least_squares fun(self, sides: mdiv.Matrix): mdiv.Matrix?, string?, string?
+---@field crossprod fun(self, other: mdiv.MatrixLike?): mdiv.Matrix
+---@field kron fun(self, other: mdiv.MatrixLike): mdiv.Matrix
+---@field solve fun(self, sides: mdiv.MatrixLike): mdiv.Matrix?, string?, string?
+---@field least_squares fun(self, sides: mdiv.MatrixLike): mdiv.Matrix?, string?, string?
 ---@field det fun(self): number?, string?, string?
 ---@field log_det fun(self): number?, integer|string, string?
 ---@field cholesky fun(self): mdiv.Matrix?, string?, string?
 ---@field qr fun(self): mdiv.Matrix?, mdiv.Matrix|string, string?
----@field eigen fun(self, other: mdiv.Matrix?): mdiv.Matrix?, mdiv.Matrix|string, string?
+---@field eigen fun(self, other: mdiv.MatrixLike?): mdiv.Matrix?, mdiv.Matrix|string, string?
 ---@field svd fun(self): mdiv.Matrix?, mdiv.Matrix|string, mdiv.Matrix|string
 ---@field singular_values fun(self): mdiv.Matrix?, string?, string?
 local Matrix = core.methods
@@ -168,13 +169,6 @@ end
 
 Matrix.rbind, Matrix.cbind, Matrix.copy = matrix.rbind, matrix.cbind, core.from
 
----The rows with these numbers, which may repeat.
----@param rows mdiv.MatrixLike
----@return mdiv.Matrix
-function Matrix:take(rows)
-  return core.take(self, as_matrix(rows))
-end
-
 ---The columns, stacked.
 ---@return mdiv.Matrix
 function Matrix:vec()
@@ -235,9 +229,9 @@ function Matrix:map(transform)
 end
 
 ---@return number
-function Matrix:mean()
+function Matrix:mean(...)
   local rows, cols = self:size()
-  return self:sum() / (rows * cols)
+  return self:sum(...) / (rows * cols)
 end
 
 ---@return mdiv.Matrix
