@@ -1,6 +1,9 @@
 -- Every function and method, public or private, is called with arguments that a script should not
 -- pass. Any result or error will do; a crash will not, nor a finding under `make check-address`.
+-- luacheck: globals functions values try
 local Guest = require("support.guest")
+local scratch = require("support.scratch")
+local tour = require("support.tour")
 
 ---A script for a guest: live objects of every type, by name.
 local function make_objects(mdiv)
@@ -48,87 +51,128 @@ local function make_values()
   }
 end
 
----A script for a guest: { name, function, name of its object } for all that can be called.
-local function find_functions(roots, objects)
-  local found, seen = {}, {}
-  local function search(name, value, owner)
-    if seen[value] then
-      return
-    elseif type(value) == "function" then
-      seen[value], found[#found + 1] = true, { name, value, owner }
-    elseif type(value) == "table" then
+---A script for a guest. Sets `functions`, from all that can be called to the name of its object or
+---true; `values`, which end with dead objects and live ones; and `try`, which counts what returns.
+local function prepare(host, new_objects, new_values)
+  local mdiv, seen = host.open(), {}
+  functions, values = {}, new_values()
+  local function search(value, owner)
+    if type(value) == "function" then
+      functions[value] = functions[value] or owner
+    elseif type(value) == "table" and not seen[value] and value ~= _G then
       seen[value] = true
-      for key, field in next, value do
-        search(("%s.%s"):format(name, key), field, owner)
+      for _, field in next, value do
+        search(field, owner)
       end
     end
   end
-  for name, object in pairs(objects) do
-    local metatable = debug.getmetatable(object)
-    search(name, metatable, name)
-    if type(metatable.__index) == "function" then -- its methods are in an upvalue
-      for i = 1, debug.getinfo(metatable.__index, "u").nups do
-        local upvalue, value = debug.getupvalue(metatable.__index, i)
-        search(name, upvalue ~= "_ENV" and value or false, name)
-      end
-    end
-  end
-  for name, root in pairs(roots) do
-    search(name, root)
-  end
-  return found
-end
 
----A script for a guest. Returns how many functions it called, and how many calls returned.
-local function sweep(host, new_objects, new_values, find, random_calls)
-  local mdiv = host.open()
-  local values, dead = new_values(), new_objects(mdiv)
-  for _, object in pairs(dead) do
-    local collect = type(object) == "userdata" and debug.getmetatable(object).__gc
-    if collect then
-      collect(object) -- as a script sees an object that a finaliser has brought back
+  for name, object in pairs(new_objects(mdiv)) do
+    local metatable = debug.getmetatable(object)
+    search(metatable, name)
+    local index = metatable.__index
+    for i = 1, type(index) == "function" and debug.getinfo(index, "u").nups or 0 do
+      search(select(2, debug.getupvalue(index, i)), name) -- the methods are in an upvalue
+    end
+    if metatable.__gc then
+      metatable.__gc(object) -- as a script sees an object that a finaliser has brought back
     end
     values[#values + 1] = object
   end
-  local roots = { mdiv = mdiv, core = require("mdiv.core"), make = getmetatable(mdiv.matrix) }
-  local functions, returned, first_object = find(roots, dead), 0, #values + 1
+  for _, object in pairs(new_objects(mdiv)) do
+    values[#values + 1] = object
+  end
+  search({ mdiv, require("mdiv.core"), getmetatable(mdiv.matrix) }, true)
+  for name, value in pairs(debug.getregistry()) do
+    search(tostring(name):find("^mdiv%.") and name ~= "mdiv.environment" and value, true)
+  end
 
-  local function try(target, ...)
-    debug.sethook(error, "", 50000) -- a script may loop for ever; that is for the host to bound
-    returned = returned + (pcall(target, ...) and 1 or 0)
+  function try(target, ...)
+    debug.sethook(error, "", 30000) -- a script may loop for ever; that is for the host to bound
+    local returned = pcall(target, ...)
     debug.sethook()
+    return returned and 1 or 0
   end
-  local function any()
-    return values[math.random(0, #values)]
-  end
-
-  host.bound(1, 4 << 20, false)
-  math.randomseed(1)
-  for _, entry in ipairs(functions) do
-    mdiv.configure({ threads = false, memory_limit = false, progress = false })
-    local objects, target, position = new_objects(mdiv), entry[2], first_object
-    for _, object in pairs(objects) do
-      values[position], position = object, position + 1
-    end
-    local self = objects[entry[3]]
-    for i = 0, #values do
-      try(target, self or any(), values[i])
-    end
-    for _ = 1, random_calls do
-      try(target, self or any(), table.unpack({ any(), any(), any(), any() }, 1, math.random(0, 4)))
-    end
-    for i = 0, #values do
-      try(target, values[i])
-    end
-  end
-  return #functions, returned
 end
 
-describe("a script", function()
-  it("cannot crash its host with wrong types, dead objects or huge sizes", function()
+---A script for a guest: each function with each value, alone and after a live object of its own.
+local function call_with_each_value(host, new_objects)
+  local mdiv, count, returned = host.open(), 0, 0
+  host.bound(1, 4 << 20, false)
+  for target, owner in pairs(functions) do
+    mdiv.configure({ threads = false, memory_limit = false, progress = false })
+    local self = owner ~= true and new_objects(mdiv)[owner]
+    for i = 0, #values do
+      returned = returned + try(target, values[i]) + try(target, self or values[i], values[i])
+    end
+    count = count + 1
+  end
+  return count, returned
+end
+
+---A script for a guest. Wrong arguments seldom get past the first check, so this records each
+---function's first call in a script of the tour, and repeats it with one argument or field spoilt.
+local function spoil_real_calls(host, script, folder)
+  local calls, returned = {}, 0
+  local function record()
+    local frame = debug.getinfo(2, "fr")
+    if functions[frame.func] then
+      local arguments = { target = frame.func, n = frame.ntransfer }
+      for i = 1, arguments.n do
+        arguments[i] = select(2, debug.getlocal(2, i))
+      end
+      calls[#calls + 1], functions[frame.func] = arguments, nil
+    end
+  end
+  host.bound(1, 0, true)
+  debug.sethook(record, "c")
+  script(host.open(), folder)
+  debug.sethook()
+
+  local function spoil(call, place, key, depth)
+    local original = place[key]
+    for i = 0, #values do
+      rawset(place, key, values[i])
+      returned = returned + try(call.target, table.unpack(call, 1, call.n))
+    end
+    rawset(place, key, original)
+    if type(original) == "table" and not getmetatable(original) and depth < 3 then
+      local keys = {}
+      for field in pairs(original) do
+        keys[#keys + 1] = (type(field) == "string" or field == 1) and field or nil
+      end
+      for _, field in ipairs(keys) do
+        spoil(call, original, field, depth + 1)
+      end
+    end
+  end
+  host.bound(1, 4 << 20, false)
+  for _, call in ipairs(calls) do
+    for position = call.n, 1, -1 do
+      spoil(call, call, position, 1)
+    end
+  end
+  return #calls, returned
+end
+
+describe("a script cannot crash its host", function()
+  it("with wrong types, dead objects or huge sizes", function()
     local guest <close> = Guest.open({ extras = true })
-    local calls = tonumber(os.getenv("MDIV_FUZZ_RUNS") or 100)
-    local functions, returned = guest:run(sweep, make_objects, make_values, find_functions, calls)
-    assert.is_true(functions > 150 and returned > 1000, ("%d, %d"):format(functions, returned))
+    guest:run(prepare, make_objects, make_values)
+    local count, returned = guest:run(call_with_each_value, make_objects)
+    assert.is_true(count > 150 and returned > 500, ("%d, %d"):format(count, returned))
+  end)
+
+  it("with one wrong argument among right ones", function()
+    local folder <close> = scratch()
+    tour.prepare(folder)
+    local guest <close> = Guest.open({ extras = true })
+    guest:run(prepare, make_objects, make_values)
+    local count, returned = 0, 0
+    for _, script in pairs(tour.scripts) do
+      local calls, returns = guest:run(spoil_real_calls, script, folder.root)
+      count, returned = count + calls, returned + returns
+    end
+    assert.is_true(count > 100 and returned > 500, ("%d, %d"):format(count, returned))
   end)
 end)
