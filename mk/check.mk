@@ -41,10 +41,10 @@ $(BUILD)/interpreter: $(BUILD)/tests/native/interpreter.o
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(LUA_LIBS)
 
 # A huge request must fail as it does in a real run. ThreadSanitizer cannot see how OpenBLAS's own
-# threads wait for each other.
+# threads wait for each other, nor the lock under which mktime, with no TZ, reloads the time zone.
 run-sanitized: $(MODULES) $(TEST_HOST) $(BUILD)/interpreter
 	ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
-	TSAN_OPTIONS='allocator_may_return_null=1 halt_on_error=1' OPENBLAS_NUM_THREADS=1 \
+	TSAN_OPTIONS='allocator_may_return_null=1 halt_on_error=1' OPENBLAS_NUM_THREADS=1 TZ=UTC0 \
 	    $(BUILD)/interpreter tests/support/busted.lua $(OPTIONS) $(RUN_SPECS)
 
 # `make lint FILES='...'` looks at those files and folders alone.
