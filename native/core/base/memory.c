@@ -112,7 +112,7 @@ void *mdiv_arena_allocate(mdiv_arena *arena, size_t count, size_t size) {
 
 const char *mdiv_arena_copy_text(mdiv_arena *arena, const char *text) {
     const size_t size = strlen(text) + 1;
-    char *copy = MDIV_NEW(arena, char, size);
+    char *copy = MDIV_NEW(arena, size, char);
     return copy ? memcpy(copy, text, size) : NULL;
 }
 

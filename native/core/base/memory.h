@@ -2,7 +2,7 @@
  * it needs, checks once, and has one way out:
  *
  *     mdiv_arena scratch = {0};
- *     double *a = MDIV_NEW(&scratch, double, n), *b = MDIV_NEW(&scratch, double, n);
+ *     double *a = MDIV_NEW(&scratch, n, double), *b = MDIV_NEW(&scratch, n, double);
  *     mdiv_status status = mdiv_arena_status(ctx, &scratch);
  *     if (status == MDIV_OK) status = work(ctx, a, b);
  *     mdiv_arena_release(&scratch);
@@ -26,7 +26,7 @@ typedef struct {
 } mdiv_arena;
 
 void *mdiv_arena_allocate(mdiv_arena *arena, size_t count, size_t size);
-#define MDIV_NEW(arena, type, count) ((type *)mdiv_arena_allocate((arena), (count), sizeof(type)))
+#define MDIV_NEW(arena, count, type) ((type *)mdiv_arena_allocate((arena), (count), sizeof(type)))
 
 const char *mdiv_arena_copy_text(mdiv_arena *arena, const char *text);
 

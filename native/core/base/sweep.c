@@ -40,8 +40,8 @@ mdiv_status mdiv_run_sweep(mdiv_context *ctx, mdiv_sweep sweep, double *sums) {
     sliced_sweep job = {.sweep = sweep,
                         .slice_rows = (sweep.rows + slices - 1) / slices,
                         .sums_stride = sweep.sums + CACHE_LINE};
-    job.partial = MDIV_NEW(&scratch, double, slices *job.sums_stride);
-    job.scratch = MDIV_NEW(&scratch, double, workers *sweep.scratch *MDIV_BLOCK);
+    job.partial = MDIV_NEW(&scratch, slices * job.sums_stride, double);
+    job.scratch = MDIV_NEW(&scratch, workers * sweep.scratch * MDIV_BLOCK, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK)
         status = mdiv_run_tasks(ctx, slices > 1 ? sweep.stage : NULL, slices, visit_slice, &job);

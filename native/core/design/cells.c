@@ -115,8 +115,8 @@ static bool find_cells(pool *self) {
 }
 
 static void keep_first_rows(const pool *self, mdiv_arena *arena, mdiv_term *terms, size_t count) {
-    double *values = MDIV_NEW(arena, double, self->value_count * self->count);
-    int32_t *codes = MDIV_NEW(arena, int32_t, self->code_count * self->count);
+    double *values = MDIV_NEW(arena, self->value_count * self->count, double);
+    int32_t *codes = MDIV_NEW(arena, self->code_count * self->count, int32_t);
     if (arena->failed) return;
     for (size_t cell = 0; cell < self->count; cell++) {
         const int32_t row = self->first_row[cell];
@@ -138,13 +138,13 @@ mdiv_status mdiv_cells_new(mdiv_context *ctx, mdiv_arena *arena, size_t rows, md
     *cells = (mdiv_cells){.count = rows};
     mdiv_arena scratch = {0}, kept = {0};
     pool self = {.rows = rows,
-                 .values = MDIV_NEW(&scratch, const double *, count),
-                 .codes = MDIV_NEW(&scratch, const int32_t *, count),
-                 .levels = MDIV_NEW(&scratch, int32_t, count),
-                 .of_row = MDIV_NEW(&kept, int32_t, rows),
-                 .first_row = MDIV_NEW(&scratch, int32_t, rows),
-                 .hashes = MDIV_NEW(&scratch, uint64_t, rows),
-                 .slots = MDIV_NEW(&scratch, int32_t, 8 * rows)};
+                 .values = MDIV_NEW(&scratch, count, const double *),
+                 .codes = MDIV_NEW(&scratch, count, const int32_t *),
+                 .levels = MDIV_NEW(&scratch, count, int32_t),
+                 .of_row = MDIV_NEW(&kept, rows, int32_t),
+                 .first_row = MDIV_NEW(&scratch, rows, int32_t),
+                 .hashes = MDIV_NEW(&scratch, rows, uint64_t),
+                 .slots = MDIV_NEW(&scratch, 8 * rows, int32_t)};
     const bool ready = !scratch.failed && !kept.failed;
     if (ready) list_arrays(&self, terms, count);
     if (ready && find_cells(&self)) {
@@ -161,7 +161,7 @@ mdiv_status mdiv_cells_weigh(mdiv_context *ctx, mdiv_arena *arena, const mdiv_ce
                              mdiv_rows rows, mdiv_rows *weighted) {
     *weighted = rows;
     if (!cells->of_row) return MDIV_OK;
-    double *totals = MDIV_NEW(arena, double, cells->count);
+    double *totals = MDIV_NEW(arena, cells->count, double);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t i = 0; i < rows.count; i++)
         totals[cells->of_row[i]] += mdiv_or_one(rows.weights, i);

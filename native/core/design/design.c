@@ -54,7 +54,7 @@ static size_t count_levels_in_use(const mdiv_term *factor, size_t rows, int32_t 
 }
 
 static const double *scale_to_mean_one(mdiv_arena *arena, const double *weights, size_t rows) {
-    double *scaled = weights ? MDIV_NEW(arena, double, rows) : NULL, mean = 0;
+    double *scaled = weights ? MDIV_NEW(arena, rows, double) : NULL, mean = 0;
     for (size_t i = 0; scaled && i < rows; i++) mean += weights[i] / (double)rows;
     for (size_t i = 0; scaled && i < rows; i++) scaled[i] = weights[i] / mean;
     return scaled;
@@ -69,10 +69,10 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_
     MDIV_TRY(mdiv_require_memory(ctx, 48.0 * (double)model->rows + 4.0 * (double)levels,
                                  "factorising the model"));
     const mdiv_rows rows = {model->rows, scale_to_mean_one(arena, model->weights, model->rows)};
-    design->terms = MDIV_NEW(arena, mdiv_model_term, model->count);
-    design->uses = MDIV_NEW(arena, mdiv_term_use, model->count);
-    mdiv_term *pooled = MDIV_NEW(scratch, mdiv_term, model->count);
-    int32_t *seen = MDIV_NEW(scratch, int32_t, levels);
+    design->terms = MDIV_NEW(arena, model->count, mdiv_model_term);
+    design->uses = MDIV_NEW(arena, model->count, mdiv_term_use);
+    mdiv_term *pooled = MDIV_NEW(scratch, model->count, mdiv_term);
+    int32_t *seen = MDIV_NEW(scratch, levels, int32_t);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     design->cluster_count = count_levels_in_use(&model->clusters, model->rows, seen);
@@ -96,7 +96,7 @@ mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_des
     *design = NULL;
     if (!model) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a design needs a model");
     mdiv_arena arena = {0}, scratch = {0};
-    mdiv_design *self = MDIV_NEW(&arena, mdiv_design, 1);
+    mdiv_design *self = MDIV_NEW(&arena, 1, mdiv_design);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
     *self = (mdiv_design){.arena = arena,
                           .term_count = model->count,

@@ -23,7 +23,7 @@ static mdiv_status run_locked(mdiv_context *ctx, step_fn step, mdiv_design *desi
 static mdiv_status find_kernel(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
                                mdiv_projection *projection) {
     if (projection->kernel) return MDIV_OK;
-    double *kernel = MDIV_NEW(kept, double, design->cells.count);
+    double *kernel = MDIV_NEW(kept, design->cells.count, double);
     MDIV_TRY(mdiv_arena_status(ctx, kept));
     MDIV_TRY(mdiv_projector_leverages(ctx, &projection->projector, kernel));
     projection->kernel = kernel;
@@ -39,8 +39,8 @@ static mdiv_status drop_leverage_one(mdiv_context *ctx, mdiv_arena *kept, mdiv_d
     for (size_t i = 0; i < rows; i++) left += mdiv_leverage(design, all, i) <= MDIV_LEVERAGE_ONE;
     mdiv_projection *controls = &design->controls;
     if (left < rows) {
-        double *weights = MDIV_NEW(kept, double, rows);
-        controls = MDIV_NEW(kept, mdiv_projection, 1);
+        double *weights = MDIV_NEW(kept, rows, double);
+        controls = MDIV_NEW(kept, 1, mdiv_projection);
         MDIV_TRY(mdiv_arena_status(ctx, kept));
         for (size_t i = 0; i < rows; i++)
             if (mdiv_leverage(design, all, i) <= MDIV_LEVERAGE_ONE)
@@ -57,7 +57,7 @@ static mdiv_status find_m_sums(mdiv_context *ctx, mdiv_arena *kept, mdiv_design 
                                mdiv_projection *all) {
     (void)all;
     if (design->m_sums) return MDIV_OK;
-    mdiv_m_sums *sums = MDIV_NEW(kept, mdiv_m_sums, 1);
+    mdiv_m_sums *sums = MDIV_NEW(kept, 1, mdiv_m_sums);
     MDIV_TRY(mdiv_arena_status(ctx, kept));
     MDIV_TRY(mdiv_sum_powers_of_m(ctx, design, sums));
     design->m_sums = sums;

@@ -83,7 +83,7 @@ static mdiv_powers add_up(const mdiv_powers *parts, size_t count) {
 
 static mdiv_status sum_in_full(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel) {
     const size_t cells = self->design->cells.count;
-    mdiv_powers *sums = MDIV_NEW(self->scratch, mdiv_powers, cells);
+    mdiv_powers *sums = MDIV_NEW(self->scratch, cells, mdiv_powers);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, NULL, cells, sums));
     self->between = add_up(sums, cells);
@@ -95,8 +95,8 @@ static mdiv_status stratify(mdiv_context *ctx, const power_sums *self, const mdi
                             int32_t **order) {
     const mdiv_projection *all = &self->design->all;
     const size_t cells = self->design->cells.count;
-    int32_t *stratum = MDIV_NEW(self->scratch, int32_t, cells);
-    *order = MDIV_NEW(self->scratch, int32_t, cells);
+    int32_t *stratum = MDIV_NEW(self->scratch, cells, int32_t);
+    *order = MDIV_NEW(self->scratch, cells, int32_t);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     for (size_t place = 0; place < cells; place++) {
         const size_t c = mdiv_kernel_row(kernel, place);
@@ -142,10 +142,10 @@ static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, const 
  * few draws are needed. The differences between neighbouring draws give the standard error. */
 static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel,
                                  const int32_t *order, size_t count, double *standard_error) {
-    draw *draws = MDIV_NEW(self->scratch, draw, count);
-    size_t *places = MDIV_NEW(self->scratch, size_t, count);
-    mdiv_powers *sums = MDIV_NEW(self->scratch, mdiv_powers, count);
-    mdiv_powers *parts = MDIV_NEW(self->scratch, mdiv_powers, count);
+    draw *draws = MDIV_NEW(self->scratch, count, draw);
+    size_t *places = MDIV_NEW(self->scratch, count, size_t);
+    mdiv_powers *sums = MDIV_NEW(self->scratch, count, mdiv_powers);
+    mdiv_powers *parts = MDIV_NEW(self->scratch, count, mdiv_powers);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     draw_cells(self, kernel, order, count, draws);
     for (size_t i = 0; i < count; i++) places[i] = draws[i].place;
@@ -170,7 +170,7 @@ static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv
 static mdiv_status bound_between_components(mdiv_context *ctx, const power_sums *self,
                                             double *bound) {
     const size_t cells = self->design->cells.count;
-    double *kernel = MDIV_NEW(self->scratch, double, cells);
+    double *kernel = MDIV_NEW(self->scratch, cells, double);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     MDIV_TRY(mdiv_dense_add_leverages(ctx, &self->design->all.projector.dense, kernel));
     *bound = 0;
@@ -223,7 +223,7 @@ static mdiv_status sum_between_cells(mdiv_context *ctx, power_sums *self) {
 mdiv_status mdiv_sum_powers_of_m(mdiv_context *ctx, const mdiv_design *design, mdiv_m_sums *sums) {
     mdiv_arena scratch = {0};
     power_sums self = {.design = design, .scratch = &scratch};
-    if (design->cells.of_row) self.masses = MDIV_NEW(&scratch, mdiv_powers, design->cells.count);
+    if (design->cells.of_row) self.masses = MDIV_NEW(&scratch, design->cells.count, mdiv_powers);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) {
         const double squares = sum_within_cells(&self);

@@ -31,7 +31,7 @@ mdiv_status mdiv_model_new(mdiv_context *ctx, size_t rows, mdiv_model **model) {
         return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "there are %zu rows; the limit is %d", rows,
                          INT32_MAX);
     mdiv_arena arena = {0};
-    *model = MDIV_NEW(&arena, mdiv_model, 1);
+    *model = MDIV_NEW(&arena, 1, mdiv_model);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
     **model = (mdiv_model){.arena = arena, .rows = rows};
     return MDIV_OK;
@@ -44,7 +44,7 @@ void mdiv_model_free(mdiv_model *model) {
 static mdiv_status make_room(mdiv_context *ctx, mdiv_model *model) {
     if (model->count < model->capacity) return MDIV_OK;
     const size_t capacity = mdiv_max(2 * model->capacity, 64);
-    mdiv_model_term *terms = MDIV_NEW(&model->arena, mdiv_model_term, capacity);
+    mdiv_model_term *terms = MDIV_NEW(&model->arena, capacity, mdiv_model_term);
     MDIV_TRY(mdiv_arena_status(ctx, &model->arena));
     if (model->count > 0) memcpy(terms, model->terms, model->count * sizeof *terms);
     model->terms = terms;

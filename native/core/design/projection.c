@@ -23,8 +23,8 @@ static mdiv_span_parts list_parts(const mdiv_design *design, mdiv_span span, mdi
 mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
                                 mdiv_span span, mdiv_rows rows, mdiv_projection *projection) {
     *projection = (mdiv_projection){.rows = rows};
-    mdiv_term *terms = MDIV_NEW(arena, mdiv_term, design->term_count);
-    mdiv_term_column *columns = MDIV_NEW(arena, mdiv_term_column, design->term_count);
+    mdiv_term *terms = MDIV_NEW(arena, design->term_count, mdiv_term);
+    mdiv_term_column *columns = MDIV_NEW(arena, design->term_count, mdiv_term_column);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     mdiv_rows cells;
     MDIV_TRY(mdiv_cells_weigh(ctx, arena, &design->cells, rows, &cells));
@@ -51,7 +51,7 @@ static mdiv_status subtract_fits(mdiv_context *ctx, const mdiv_design *design,
                                  const mdiv_projection *projection, double *columns, size_t count) {
     const size_t rows = mdiv_design_n(design);
     mdiv_arena scratch = {0};
-    double *fitted = MDIV_NEW(&scratch, double, design->cells.count);
+    double *fitted = MDIV_NEW(&scratch, design->cells.count, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     for (size_t j = 0; j < count && status == MDIV_OK; j++, columns += rows) {
         const mdiv_shifted column = {columns, mdiv_projection_origin(projection, columns)};

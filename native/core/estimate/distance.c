@@ -9,8 +9,8 @@ static mdiv_status minimize_efficiently(mdiv_context *ctx, mdiv_arena *scratch,
     mdiv_moment_model model;
     MDIV_TRY(mdiv_moment_model_at(ctx, scratch, roots, MDIV_AT_RANDOM_EFFECTS, &model));
     MDIV_TRY(mdiv_require_regular(ctx, roots));
-    const mdiv_weight weight = {.matrix = MDIV_NEW(scratch, double, size *size),
-                                .inverse = MDIV_NEW(scratch, double, size *size)};
+    const mdiv_weight weight = {.matrix = MDIV_NEW(scratch, size * size, double),
+                                .inverse = MDIV_NEW(scratch, size * size, double)};
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     mdiv_moment_variance(&model, size, weight.inverse);
     mdiv_copy(size * size, weight.inverse, weight.matrix);

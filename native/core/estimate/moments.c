@@ -51,7 +51,7 @@ static mdiv_status copy_summary(mdiv_context *ctx, mdiv_arena *arena, const mdiv
                                 mdiv_moment_model *model) {
     const size_t d = summary->d, square = d * d;
     model->summary = summary;
-    model->mu = MDIV_NEW(arena, double, d + (3 + d + square) * square);
+    model->mu = MDIV_NEW(arena, d + (3 + d + square) * square, double);
     if (!model->mu) return mdiv_out_of_memory(ctx);
     model->observed = model->mu + d;
     model->xi = model->observed + square;

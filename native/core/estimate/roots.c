@@ -8,7 +8,7 @@
 mdiv_status mdiv_find_roots(mdiv_context *ctx, mdiv_arena *arena, const mdiv_summary *summary,
                             mdiv_roots *roots) {
     const size_t d = summary->d;
-    double *room = MDIV_NEW(arena, double, d + d * d);
+    double *room = MDIV_NEW(arena, d + d * d, double);
     if (!room) return mdiv_out_of_memory(ctx);
     *roots = (mdiv_roots){.summary = summary, .m = room, .vectors = room + d};
     if (!mdiv_generalized_eigen(d, summary->t, summary->s, roots->m, roots->vectors) ||

@@ -93,13 +93,13 @@ static void build(const builder *self, mdiv_arena *arena, const mdiv_term *terms
     add_finest_factors(self, terms, count);
     for (size_t t = 0; t < count && basis->count == 0; t++) {
         if (terms[t].codes || terms[t].values) continue;
-        const int32_t *one_level = MDIV_NEW(arena, int32_t, self->rows.count);
+        const int32_t *one_level = MDIV_NEW(arena, self->rows.count, int32_t);
         basis->terms[basis->count++] = (mdiv_term){.codes = one_level, .levels = 1};
     }
     basis->spans_constant = basis->count > 0;
     for (size_t t = 0; t < count; t++) {
         if (!terms[t].codes || !terms[t].values) continue;
-        double *values = MDIV_NEW(arena, double, self->rows.count);
+        double *values = MDIV_NEW(arena, self->rows.count, double);
         if (values) add_slope(self, &terms[t], values);
     }
 }
@@ -113,15 +113,15 @@ mdiv_status mdiv_basis_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows,
     }
     MDIV_TRY(mdiv_require_memory(ctx, 8.0 * (double)(slopes * rows.count) + 28.0 * (double)levels,
                                  "holding the factors and their slopes"));
-    *basis = (mdiv_basis){.terms = MDIV_NEW(arena, mdiv_term, count)};
+    *basis = (mdiv_basis){.terms = MDIV_NEW(arena, count, mdiv_term)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     mdiv_arena scratch = {0};
     const builder self = {.rows = rows,
                           .basis = basis,
-                          .seen = MDIV_NEW(&scratch, int32_t, levels),
-                          .cross = MDIV_NEW(&scratch, double, levels),
-                          .square = MDIV_NEW(&scratch, double, levels),
-                          .floor = MDIV_NEW(&scratch, double, levels)};
+                          .seen = MDIV_NEW(&scratch, levels, int32_t),
+                          .cross = MDIV_NEW(&scratch, levels, double),
+                          .square = MDIV_NEW(&scratch, levels, double),
+                          .floor = MDIV_NEW(&scratch, levels, double)};
     const mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) build(&self, arena, terms, count);
     mdiv_arena_release(&scratch);

@@ -103,14 +103,14 @@ mdiv_status mdiv_cholesky_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_g
                               const mdiv_gram *unweighted, mdiv_cholesky *cholesky) {
     const mdiv_pattern *pattern = &cholesky->pattern;
     MDIV_TRY(mdiv_pattern_new(ctx, arena, gram, &cholesky->pattern));
-    cholesky->values = MDIV_NEW(arena, double, pattern->entries);
+    cholesky->values = MDIV_NEW(arena, pattern->entries, double);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     const size_t order = (size_t)gram->order;
     mdiv_arena scratch = {0};
     elimination self = {.cholesky = cholesky,
-                        .diagonal = MDIV_NEW(&scratch, double, order),
-                        .probes = MDIV_NEW(&scratch, double, order *PROBES),
-                        .redundant = MDIV_NEW(&scratch, bool, order),
+                        .diagonal = MDIV_NEW(&scratch, order, double),
+                        .probes = MDIV_NEW(&scratch, order * PROBES, double),
+                        .redundant = MDIV_NEW(&scratch, order, bool),
                         .overlaps = mdiv_overlaps_new(&scratch, pattern, "factorising")};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK && unweighted) {

@@ -44,9 +44,9 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sp
                              const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
     MDIV_TRY(mdiv_require_memory(ctx, 3 * 8 * (double)count * (double)count,
                                  "factorising the numeric columns"));
-    dense->inverse = MDIV_NEW(arena, double, count *count);
-    mdiv_centred_column *centred = MDIV_NEW(arena, mdiv_centred_column, count);
-    mdiv_column_size *sizes = MDIV_NEW(arena, mdiv_column_size, count);
+    dense->inverse = MDIV_NEW(arena, count * count, double);
+    mdiv_centred_column *centred = MDIV_NEW(arena, count, mdiv_centred_column);
+    mdiv_column_size *sizes = MDIV_NEW(arena, count, mdiv_column_size);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t j = 0; j < count; j++) {
         centred[j] = mdiv_centre_column(sparse, columns[j]);
@@ -62,7 +62,7 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sp
 /* Once some columns fit every row, the rest are redundant, however many they are. */
 mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
                            const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
-    *dense = (mdiv_dense){.uses = MDIV_NEW(arena, mdiv_term_use, count)};
+    *dense = (mdiv_dense){.uses = MDIV_NEW(arena, count, mdiv_term_use)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t j = 0; j < count; j++) dense->uses[j] = MDIV_TERM_REDUNDANT;
     for (size_t tried = 2 * sparse->rows.count;; tried *= 2) {

@@ -74,18 +74,18 @@ mdiv_status mdiv_gram_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows,
                          order + most_entries, INT32_MAX / 4);
     MDIV_TRY(mdiv_require_memory(ctx, 12 * most_entries + 24 * order, "crossing the factors"));
     *gram = (mdiv_gram){.order = (int32_t)order,
-                        .diagonal = MDIV_NEW(arena, double, (size_t)order),
-                        .start = MDIV_NEW(arena, int32_t, (size_t)order + 1),
-                        .row = MDIV_NEW(arena, int32_t, (size_t)most_entries),
-                        .value = MDIV_NEW(arena, double, (size_t)most_entries)};
+                        .diagonal = MDIV_NEW(arena, (size_t)order, double),
+                        .start = MDIV_NEW(arena, (size_t)order + 1, int32_t),
+                        .row = MDIV_NEW(arena, (size_t)most_entries, int32_t),
+                        .value = MDIV_NEW(arena, (size_t)most_entries, double)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     mdiv_arena scratch = {0};
     assembly self = {.rows = rows,
                      .basis = basis,
                      .gram = gram,
-                     .place = MDIV_NEW(&scratch, int32_t, (size_t)order),
-                     .level_start = MDIV_NEW(&scratch, size_t, (size_t)order + 1),
-                     .by_level = MDIV_NEW(&scratch, int32_t, basis->count > 1 ? rows.count : 0)};
+                     .place = MDIV_NEW(&scratch, (size_t)order, int32_t),
+                     .level_start = MDIV_NEW(&scratch, (size_t)order + 1, size_t),
+                     .by_level = MDIV_NEW(&scratch, basis->count > 1 ? rows.count : 0, int32_t)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = assemble(ctx, &self);
     mdiv_arena_release(&scratch);

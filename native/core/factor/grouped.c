@@ -93,14 +93,15 @@ mdiv_status mdiv_grouped_form(mdiv_context *ctx, const mdiv_projector *projector
     const size_t positions = mdiv_sparse_order(&projector->sparse);
     const size_t order = projector->dense.columns.count;
     mdiv_arena scratch = {0};
-    form_job job = {projector, vector, MDIV_NEW(&scratch, workspace, workers),
-                    MDIV_NEW(&scratch, double, batches)};
+    form_job job = {projector, vector, MDIV_NEW(&scratch, workers, workspace),
+                    MDIV_NEW(&scratch, batches, double)};
     for (size_t w = 0; w < workers && !scratch.failed; w++)
-        job.workspaces[w] = (workspace){.sparse = MDIV_NEW(&scratch, double, positions *MDIV_BATCH),
-                                        .reached = MDIV_NEW(&scratch, bool, panels),
-                                        .panels = MDIV_NEW(&scratch, int32_t, panels),
-                                        .dense = MDIV_NEW(&scratch, double, order *MDIV_BATCH),
-                                        .columns = MDIV_NEW(&scratch, double, order *MDIV_BLOCK)};
+        job.workspaces[w] =
+            (workspace){.sparse = MDIV_NEW(&scratch, positions * MDIV_BATCH, double),
+                        .reached = MDIV_NEW(&scratch, panels, bool),
+                        .panels = MDIV_NEW(&scratch, panels, int32_t),
+                        .dense = MDIV_NEW(&scratch, order * MDIV_BATCH, double),
+                        .columns = MDIV_NEW(&scratch, order * MDIV_BLOCK, double)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK)
         status = mdiv_run_tasks(ctx, "summing within clusters", batches, sum_batch, &job);

@@ -76,9 +76,9 @@ mdiv_status mdiv_cholesky_invert(mdiv_context *ctx, const mdiv_cholesky *cholesk
     mdiv_overlaps overlaps = mdiv_overlaps_new(&scratch, pattern, "finding leverages");
     const inversion self = {.cholesky = cholesky,
                             .inverse = inverse,
-                            .triangle = MDIV_NEW(&scratch, double, room),
-                            .u = MDIV_NEW(&scratch, double, room),
-                            .lanes = MDIV_NEW(&scratch, double, (MDIV_LANES - 1) * room)};
+                            .triangle = MDIV_NEW(&scratch, room, double),
+                            .u = MDIV_NEW(&scratch, room, double),
+                            .lanes = MDIV_NEW(&scratch, (MDIV_LANES - 1) * room, double)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     for (int32_t s = pattern->panel_count - 1; s >= 0 && status == MDIV_OK; s--)
         status = invert_panel(ctx, &self, &overlaps, &pattern->panels[s]);

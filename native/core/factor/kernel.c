@@ -41,10 +41,10 @@ mdiv_status mdiv_kernel_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_pro
     const size_t most_groups = mdiv_min(panels, rows / MDIV_BATCH) + 1;
     *kernel = (mdiv_kernel){.projector = projector,
                             .masses = masses,
-                            .groups = MDIV_NEW(arena, mdiv_row_group, most_groups)};
-    int32_t *group_of = MDIV_NEW(arena, int32_t, panels);
-    int32_t *key = MDIV_NEW(arena, int32_t, rows), *order = MDIV_NEW(arena, int32_t, rows);
-    size_t *start = MDIV_NEW(arena, size_t, most_groups + 1);
+                            .groups = MDIV_NEW(arena, most_groups, mdiv_row_group)};
+    int32_t *group_of = MDIV_NEW(arena, panels, int32_t);
+    int32_t *key = MDIV_NEW(arena, rows, int32_t), *order = MDIV_NEW(arena, rows, int32_t);
+    size_t *start = MDIV_NEW(arena, most_groups + 1, size_t);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t i = 0; i < rows; i++) {
         key[i] = pattern->panel_of[mdiv_sparse_position(sparse, 0, i)];
@@ -220,10 +220,10 @@ mdiv_status mdiv_kernel_sum_powers(mdiv_context *ctx, const mdiv_kernel *kernel,
     mdiv_context alone = {.threads = 1},
                  *runner = mdiv_kernel_cost(kernel) < worth_threads ? &alone : ctx;
     mdiv_arena scratch = {0};
-    batch *batches = MDIV_NEW(&scratch, batch, most_batches);
+    batch *batches = MDIV_NEW(&scratch, most_batches, batch);
     job.batches = batches;
     job.scratch =
-        MDIV_NEW(&scratch, double, (size_t)mdiv_workers(runner, most_batches) * job.scratch_size);
+        MDIV_NEW(&scratch, (size_t)mdiv_workers(runner, most_batches) * job.scratch_size, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK)
         status = mdiv_run_tasks(runner, "summing the moments",

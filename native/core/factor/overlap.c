@@ -16,8 +16,8 @@ mdiv_overlaps mdiv_overlaps_new(mdiv_arena *arena, const mdiv_pattern *pattern, 
     const size_t size = pattern->tallest * mdiv_min(pattern->tallest, MDIV_PANEL_WIDTH);
     return (mdiv_overlaps){.pattern = pattern,
                            .stage = stage,
-                           .places = MDIV_NEW(arena, int32_t, MDIV_LANES * pattern->tallest),
-                           .blocks = MDIV_NEW(arena, double, MDIV_LANES *size),
+                           .places = MDIV_NEW(arena, MDIV_LANES * pattern->tallest, int32_t),
+                           .blocks = MDIV_NEW(arena, MDIV_LANES * size, double),
                            .block_size = size};
 }
 

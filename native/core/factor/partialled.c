@@ -90,14 +90,14 @@ mdiv_status mdiv_partialled_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv
     const size_t size = mdiv_sparse_order(sparse) * count, other_count = others ? others->count : 0;
     MDIV_TRY(
         mdiv_require_memory(ctx, 4 * 8 * (double)size, "taking the factors out of the columns"));
-    double *coefficients = MDIV_NEW(arena, double, size);
+    double *coefficients = MDIV_NEW(arena, size, double);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     if (size > 0) MDIV_TRY(regress(ctx, (regression){partialled, NULL, size, 0}, coefficients));
     partialled->coefficients = coefficients;
     if (size + count * other_count == 0) return MDIV_OK;
 
     mdiv_arena scratch = {0};
-    double *sums = MDIV_NEW(&scratch, double, size + count * other_count);
+    double *sums = MDIV_NEW(&scratch, size + count * other_count, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK)
         status = regress(ctx, (regression){partialled, others, size, other_count}, sums);

@@ -136,7 +136,7 @@ static void list_rows(const analysis *self) {
 static mdiv_status lay_out_panels(mdiv_context *ctx, mdiv_arena *arena, const analysis *self) {
     mdiv_pattern *pattern = self->pattern;
     pattern->panel_count = assign_panels(self);
-    pattern->panels = MDIV_NEW(arena, mdiv_panel, (size_t)pattern->panel_count);
+    pattern->panels = MDIV_NEW(arena, (size_t)pattern->panel_count, mdiv_panel);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (int32_t j = self->order - 1; j >= 0; j--) {
         mdiv_panel *panel = &pattern->panels[pattern->panel_of[j]];
@@ -147,7 +147,7 @@ static mdiv_status lay_out_panels(mdiv_context *ctx, mdiv_arena *arena, const an
     size_t all_rows = 0;
     for (int32_t s = 0; s < pattern->panel_count; s++)
         all_rows += (size_t)pattern->panels[s].height;
-    int32_t *rows = MDIV_NEW(arena, int32_t, all_rows);
+    int32_t *rows = MDIV_NEW(arena, all_rows, int32_t);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (int32_t s = 0; s < pattern->panel_count; s++) {
         mdiv_panel *panel = &pattern->panels[s];
@@ -177,19 +177,19 @@ mdiv_status mdiv_pattern_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gr
                              mdiv_pattern *pattern) {
     const size_t order = (size_t)gram->order;
     *pattern = (mdiv_pattern){.order = gram->order,
-                              .position = MDIV_NEW(arena, int32_t, order),
-                              .panel_of = MDIV_NEW(arena, int32_t, order)};
+                              .position = MDIV_NEW(arena, order, int32_t),
+                              .panel_of = MDIV_NEW(arena, order, int32_t)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     mdiv_arena scratch = {0};
     const analysis self = {.gram = gram,
                            .pattern = pattern,
                            .order = gram->order,
-                           .row_start = MDIV_NEW(&scratch, int32_t, order + 1),
-                           .left = MDIV_NEW(&scratch, int32_t, (size_t)gram->start[order]),
-                           .parent = MDIV_NEW(&scratch, int32_t, order),
-                           .below = MDIV_NEW(&scratch, int32_t, order),
-                           .mark = MDIV_NEW(&scratch, int32_t, order),
-                           .spare = MDIV_NEW(&scratch, int32_t, order)};
+                           .row_start = MDIV_NEW(&scratch, order + 1, int32_t),
+                           .left = MDIV_NEW(&scratch, (size_t)gram->start[order], int32_t),
+                           .parent = MDIV_NEW(&scratch, order, int32_t),
+                           .below = MDIV_NEW(&scratch, order, int32_t),
+                           .mark = MDIV_NEW(&scratch, order, int32_t),
+                           .spare = MDIV_NEW(&scratch, order, int32_t)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = analyse(ctx, arena, &self);
     mdiv_arena_release(&scratch);

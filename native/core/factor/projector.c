@@ -42,9 +42,9 @@ static mdiv_status regress(mdiv_context *ctx, mdiv_arena *scratch, regression *s
     const mdiv_sparse *sparse = &self->projector->sparse;
     const mdiv_dense *dense = &self->projector->dense;
     const size_t order = dense->columns.count, rows = sparse->rows.count;
-    mdiv_centred_column *outcomes = MDIV_NEW(scratch, mdiv_centred_column, count);
-    double *work = MDIV_NEW(scratch, double, count *order);
-    self->slopes = MDIV_NEW(scratch, double, count *order);
+    mdiv_centred_column *outcomes = MDIV_NEW(scratch, count, mdiv_centred_column);
+    double *work = MDIV_NEW(scratch, count * order, double);
+    self->slopes = MDIV_NEW(scratch, count * order, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     for (size_t c = 0; c < count; c++)
         outcomes[c] =

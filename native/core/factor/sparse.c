@@ -25,7 +25,7 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, mdiv_arena *s
     MDIV_TRY(mdiv_gram_new(ctx, scratch, rows, &sparse->basis, &gram));
     if (!weights_could_hide_rank(sparse))
         return mdiv_cholesky_new(ctx, arena, &gram, NULL, &sparse->cholesky);
-    double *present = MDIV_NEW(scratch, double, rows.count);
+    double *present = MDIV_NEW(scratch, rows.count, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     for (size_t i = 0; i < rows.count; i++) present[i] = rows.weights[i] > 0;
     MDIV_TRY(
@@ -37,7 +37,7 @@ mdiv_status mdiv_sparse_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows
                             const mdiv_term *terms, size_t count, mdiv_sparse *sparse) {
     *sparse = (mdiv_sparse){.rows = rows};
     MDIV_TRY(mdiv_basis_new(ctx, arena, rows, terms, count, &sparse->basis));
-    sparse->positions = MDIV_NEW(arena, const int32_t *, sparse->basis.count);
+    sparse->positions = MDIV_NEW(arena, sparse->basis.count, const int32_t *);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     mdiv_arena scratch = {0};
     const mdiv_status status = factorise(ctx, arena, &scratch, sparse);
@@ -137,8 +137,8 @@ mdiv_status mdiv_sparse_add_leverages(mdiv_context *ctx, const mdiv_sparse *spar
                                       double *leverages) {
     mdiv_arena scratch = {0};
     const mdiv_pattern *pattern = &sparse->cholesky.pattern;
-    double *inverse = MDIV_NEW(&scratch, double, pattern->entries);
-    double *diagonal = MDIV_NEW(&scratch, double, mdiv_sparse_order(sparse));
+    double *inverse = MDIV_NEW(&scratch, pattern->entries, double);
+    double *diagonal = MDIV_NEW(&scratch, mdiv_sparse_order(sparse), double);
     const leverage_job job = {sparse, inverse, diagonal, leverages};
     const mdiv_sweep sweep = {.stage = "finding leverages",
                               .rows = sparse->rows.count,

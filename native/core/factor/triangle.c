@@ -83,9 +83,9 @@ static bool invert_by_cholesky(const triangle *self, double *norms) {
 static mdiv_status reflect_rows(mdiv_context *ctx, mdiv_arena *scratch, const triangle *self) {
     const size_t order = self->order, rows = self->columns->sparse->rows.count;
     const size_t reflectors = mdiv_min(order, REFLECTOR_BLOCK);
-    double *values = MDIV_NEW(scratch, double, order *MDIV_BLOCK);
-    double *factors = MDIV_NEW(scratch, double, order *reflectors);
-    double *work = MDIV_NEW(scratch, double, order *reflectors);
+    double *values = MDIV_NEW(scratch, order * MDIV_BLOCK, double);
+    double *factors = MDIV_NEW(scratch, order * reflectors, double);
+    double *work = MDIV_NEW(scratch, order * reflectors, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     memset(self->r, 0, order * order * sizeof *self->r);
     for (size_t first = 0; first < rows; first += MDIV_BLOCK) {
@@ -145,7 +145,7 @@ static void remove_redundant_columns(const triangle *self, double *work) {
 
 static mdiv_status find_inverse(mdiv_context *ctx, mdiv_arena *scratch, const triangle *self) {
     const size_t order = self->order;
-    double *work = MDIV_NEW(scratch, double, order);
+    double *work = MDIV_NEW(scratch, order, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     const mdiv_sweep sweep = {.stage = "factorising",
                               .rows = self->columns->sparse->rows.count,

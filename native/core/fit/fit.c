@@ -17,7 +17,7 @@ static mdiv_status check_endogenous(mdiv_context *ctx, int endogenous) {
 /* The fit lives in its own arena. NULL when there is no memory. */
 static mdiv_fit *empty_fit(void) {
     mdiv_arena arena = {0};
-    mdiv_fit *fit = MDIV_NEW(&arena, mdiv_fit, 1);
+    mdiv_fit *fit = MDIV_NEW(&arena, 1, mdiv_fit);
     if (fit)
         *fit = (mdiv_fit){.arena = arena, .fuller_c = 1, .kappa = NAN, .md.origin = fit->origin};
     return fit;
@@ -33,8 +33,8 @@ static mdiv_status hand_over(mdiv_status status, mdiv_fit *made, mdiv_fit **fit)
 static mdiv_status project_from_origin(mdiv_context *ctx, mdiv_fit *fit,
                                        const double *const *columns, const char *const *names) {
     const size_t n = mdiv_design_n(fit->design), count = mdiv_fit_endogenous(fit);
-    double *outcome = MDIV_NEW(&fit->arena, double, n);
-    const double **shifted = MDIV_NEW(&fit->arena, const double *, count + 1);
+    double *outcome = MDIV_NEW(&fit->arena, n, double);
+    const double **shifted = MDIV_NEW(&fit->arena, count + 1, const double *);
     MDIV_TRY(mdiv_arena_status(ctx, &fit->arena));
     mdiv_copy(n, columns[0], outcome);
     shifted[0] = outcome;
@@ -111,9 +111,9 @@ static mdiv_status copy_semidefinite(mdiv_context *ctx, const char *name, size_t
 static mdiv_status take_summary(mdiv_context *ctx, mdiv_fit *fit, mdiv_summary sizes,
                                 const double *s, const double *t) {
     const size_t d = sizes.d;
-    mdiv_summary *summary = MDIV_NEW(&fit->arena, mdiv_summary, 1);
-    sizes.s = MDIV_NEW(&fit->arena, double, d *d);
-    sizes.t = MDIV_NEW(&fit->arena, double, d *d);
+    mdiv_summary *summary = MDIV_NEW(&fit->arena, 1, mdiv_summary);
+    sizes.s = MDIV_NEW(&fit->arena, d * d, double);
+    sizes.t = MDIV_NEW(&fit->arena, d * d, double);
     MDIV_TRY(mdiv_arena_status(ctx, &fit->arena));
     *summary = sizes;
     fit->summary = summary;
@@ -182,7 +182,7 @@ mdiv_status mdiv_fit_set(mdiv_context *ctx, mdiv_fit *fit, mdiv_setting setting,
 static mdiv_status replace_weight(mdiv_context *ctx, mdiv_arena *scratch, mdiv_fit *fit,
                                   const double *weight) {
     const size_t order = mdiv_vech_size(fit->summary->d), size = order * order;
-    double *both = MDIV_NEW(scratch, double, 2 * size);
+    double *both = MDIV_NEW(scratch, 2 * size, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_copy_symmetric(ctx, "the weight matrix", order, weight, both));
     mdiv_copy(size, both, both + size);

@@ -25,7 +25,7 @@ mdiv_status mdiv_matrix_qr(mdiv_context *ctx, const mdiv_matrix *a, mdiv_matrix 
     if (r == 0) return MDIV_OK;
     mdiv_arena scratch = {0};
     const mdiv_matrix packed = mdiv_matrix_scratch_copy(&scratch, a);
-    double *tau = MDIV_NEW(&scratch, double, r), size = 0;
+    double *tau = MDIV_NEW(&scratch, r, double), size = 0;
     LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, m, n, packed.data, m, tau, &size, -1);
     const mdiv_matrix_work work = mdiv_matrix_scratch_work(&scratch, size); /* dorgqr needs less */
     const mdiv_status status = mdiv_arena_status(ctx, &scratch);
@@ -49,7 +49,7 @@ mdiv_status mdiv_matrix_svd(mdiv_context *ctx, const mdiv_matrix *a, mdiv_matrix
     double *left = u ? u->data : NULL, *right = u ? vt->data : NULL, size = 0;
     mdiv_arena scratch = {0};
     const mdiv_matrix copy = mdiv_matrix_scratch_copy(&scratch, a);
-    int *iwork = MDIV_NEW(&scratch, int, 8 * values->rows);
+    int *iwork = MDIV_NEW(&scratch, 8 * values->rows, int);
     LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, job, m, n, copy.data, m, values->data, left, m, right, r,
                         &size, -1, iwork);
     const mdiv_matrix_work work = mdiv_matrix_scratch_work(&scratch, size);
@@ -94,7 +94,7 @@ mdiv_status mdiv_matrix_eigen(mdiv_context *ctx, const mdiv_matrix *a, const mdi
     if (n == 0) return MDIV_OK;
     mdiv_arena scratch = {0};
     const mdiv_matrix_work work = mdiv_matrix_scratch_work(&scratch, 1 + 6.0 * n + 2.0 * n * n);
-    int *iwork = MDIV_NEW(&scratch, int, isize);
+    int *iwork = MDIV_NEW(&scratch, isize, int);
     double *factor = b ? mdiv_matrix_scratch_copy(&scratch, b).data : NULL;
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) {

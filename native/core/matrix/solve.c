@@ -36,9 +36,9 @@ static mdiv_status solve_by_lu(mdiv_context *ctx, mdiv_arena *scratch, const mdi
                                mdiv_matrix *x) {
     const int n = (int)a->rows;
     mdiv_matrix lu = mdiv_matrix_scratch_copy(scratch, a);
-    double *row_scale = MDIV_NEW(scratch, double, n), *col_scale = MDIV_NEW(scratch, double, n);
-    double *work = MDIV_NEW(scratch, double, 4 * a->rows);
-    int *pivots = MDIV_NEW(scratch, int, n), *iwork = MDIV_NEW(scratch, int, n);
+    double *row_scale = MDIV_NEW(scratch, n, double), *col_scale = MDIV_NEW(scratch, n, double);
+    double *work = MDIV_NEW(scratch, 4 * a->rows, double);
+    int *pivots = MDIV_NEW(scratch, n, int), *iwork = MDIV_NEW(scratch, n, int);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
 
     equilibrate_rows(&lu, row_scale);
@@ -72,8 +72,8 @@ static mdiv_status solve_by_pivoted_qr(mdiv_context *ctx, mdiv_arena *scratch, c
     const int m = (int)a->rows, n = (int)a->cols, count = (int)b->cols;
     mdiv_matrix qr = mdiv_matrix_scratch_copy(scratch, a);
     mdiv_matrix sides = mdiv_matrix_scratch_copy(scratch, b);
-    double *scale = MDIV_NEW(scratch, double, n), size = 0;
-    int *pivots = MDIV_NEW(scratch, int, n), rank = 0;
+    double *scale = MDIV_NEW(scratch, n, double), size = 0;
+    int *pivots = MDIV_NEW(scratch, n, int), rank = 0;
     const double tolerance = m * DBL_EPSILON;
     LAPACKE_dgelsy_work(LAPACK_COL_MAJOR, m, n, count, qr.data, m, sides.data, m, pivots, tolerance,
                         &rank, &size, -1);
@@ -110,7 +110,7 @@ mdiv_status mdiv_matrix_determinant(mdiv_context *ctx, const mdiv_matrix *a, dou
     const int n = (int)a->rows;
     mdiv_arena scratch = {0};
     const mdiv_matrix lu = mdiv_matrix_scratch_copy(&scratch, a);
-    int *pivots = MDIV_NEW(&scratch, int, n);
+    int *pivots = MDIV_NEW(&scratch, n, int);
     const mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) {
         LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, lu.data, mdiv_matrix_stride(a), pivots);

@@ -19,12 +19,12 @@ mdiv_status mdiv_matrix_admit(mdiv_context *ctx, const mdiv_matrix *a, int copie
 }
 
 mdiv_matrix mdiv_matrix_scratch_copy(mdiv_arena *scratch, const mdiv_matrix *a) {
-    mdiv_matrix copy = {a->rows, a->cols, MDIV_NEW(scratch, double, mdiv_matrix_count(a))};
+    mdiv_matrix copy = {a->rows, a->cols, MDIV_NEW(scratch, mdiv_matrix_count(a), double)};
     if (copy.data) mdiv_matrix_get_block(a, 0, 0, &copy);
     return copy;
 }
 
 mdiv_matrix_work mdiv_matrix_scratch_work(mdiv_arena *scratch, double size) {
     const int count = (int)fmin(fmax(size, 1), INT_MAX);
-    return (mdiv_matrix_work){MDIV_NEW(scratch, double, count), count};
+    return (mdiv_matrix_work){MDIV_NEW(scratch, count, double), count};
 }

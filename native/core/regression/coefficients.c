@@ -68,12 +68,12 @@ static int compare_rows(const void *first, const void *second) {
 static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, request *self,
                         mdiv_coefficients *table) {
     const size_t d = self->influence.sample->d;
-    mdiv_listing *listing = MDIV_NEW(scratch, mdiv_listing, 1);
+    mdiv_listing *listing = MDIV_NEW(scratch, 1, mdiv_listing);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_listing_new(ctx, scratch, self->influence.sample, self->span, listing));
     self->influence.listing = listing;
-    double *sums = MDIV_NEW(scratch, double, listing->count *d);
-    table->rows = MDIV_NEW(&table->arena, mdiv_coefficient, listing->count);
+    double *sums = MDIV_NEW(scratch, listing->count * d, double);
+    table->rows = MDIV_NEW(&table->arena, listing->count, mdiv_coefficient);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_arena_status(ctx, &table->arena));
     MDIV_TRY(mdiv_influence_sums(ctx, scratch, &self->influence, sums));
@@ -88,7 +88,7 @@ static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, request *self,
 
 static mdiv_status tabulate(mdiv_context *ctx, request *self, mdiv_coefficients **table) {
     mdiv_arena arena = {0}, scratch = {0};
-    mdiv_coefficients *made = MDIV_NEW(&arena, mdiv_coefficients, 1);
+    mdiv_coefficients *made = MDIV_NEW(&arena, 1, mdiv_coefficients);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
     made->arena = arena;
     const mdiv_status status = fill(ctx, &scratch, self, made);

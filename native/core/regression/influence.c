@@ -87,9 +87,9 @@ mdiv_status mdiv_influence_sums(mdiv_context *ctx, mdiv_arena *scratch,
                   0};
     MDIV_TRY(mdiv_require_memory(ctx, 8.0 * (double)(self.count * (d + clustered * listed)),
                                  "the table of coefficients"));
-    self.masses = MDIV_NEW(scratch, double, self.count *d);
-    self.columns = clustered ? MDIV_NEW(scratch, double, self.count *listed) : NULL;
-    double *x = MDIV_NEW(scratch, double, listed *MDIV_BLOCK);
+    self.masses = MDIV_NEW(scratch, self.count * d, double);
+    self.columns = clustered ? MDIV_NEW(scratch, self.count * listed, double) : NULL;
+    double *x = MDIV_NEW(scratch, listed * MDIV_BLOCK, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     if (clustered) {
         MDIV_TRY(sum_in_clusters(ctx, &self, x));

@@ -30,9 +30,9 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_de
             "the table would have %zu coefficients, and the limit is %d; fixed effects "
             "do not count, and each row's fitted values have no limit",
             count, MOST_LISTED);
-    *listing = (mdiv_listing){.labels = MDIV_NEW(arena, mdiv_coefficient, count)};
-    mdiv_term_column *columns = MDIV_NEW(arena, mdiv_term_column, count);
-    mdiv_term *effects = MDIV_NEW(arena, mdiv_term, design->term_count);
+    *listing = (mdiv_listing){.labels = MDIV_NEW(arena, count, mdiv_coefficient)};
+    mdiv_term_column *columns = MDIV_NEW(arena, count, mdiv_term_column);
+    mdiv_term *effects = MDIV_NEW(arena, design->term_count, mdiv_term);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     list_columns(design, span, MDIV_CONTROL, columns, listing);
     list_columns(design, span, MDIV_INSTRUMENT, columns, listing);
@@ -55,8 +55,8 @@ mdiv_status mdiv_listing_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sa
                          "the columns are too nearly collinear for their separate coefficients to "
                          "be found; centre them");
     const size_t cells = design->cells.count;
-    double *means = MDIV_NEW(arena, double, cells * sample->d);
-    listing->coefficients = MDIV_NEW(arena, double, listing->count * sample->d);
+    double *means = MDIV_NEW(arena, cells * sample->d, double);
+    listing->coefficients = MDIV_NEW(arena, listing->count * sample->d, double);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t j = 0; j < sample->d; j++) {
         const mdiv_shifted column = {sample->columns[j], 0};

@@ -39,8 +39,8 @@ static mdiv_status measure_noise(mdiv_context *ctx, mdiv_arena *scratch, const m
     const uint64_t draws = 32;
     const size_t rows = sampler->rows, d = sampler->d;
     double *columns[MDIV_MAX_ORDER];
-    for (size_t j = 0; j < d; j++) columns[j] = MDIV_NEW(scratch, double, rows);
-    double *along = MDIV_NEW(scratch, double, rows), *spare = MDIV_NEW(scratch, double, rows);
+    for (size_t j = 0; j < d; j++) columns[j] = MDIV_NEW(scratch, rows, double);
+    double *along = MDIV_NEW(scratch, rows, double), *spare = MDIV_NEW(scratch, rows, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     for (uint64_t draw = 0; draw < draws; draw++) {
         mdiv_sampler_draw(sampler, draw, MDIV_SETUP_STREAM, columns);

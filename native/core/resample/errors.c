@@ -15,8 +15,8 @@ typedef struct {
 static mdiv_status new_pool(mdiv_context *ctx, const mdiv_sample *sample, mdiv_sampler *sampler,
                             error_pool **made) {
     const size_t d = sampler->d;
-    error_pool *pool = MDIV_NEW(&sampler->arena, error_pool, 1);
-    double *residuals = MDIV_NEW(&sampler->arena, double, d * sampler->rows);
+    error_pool *pool = MDIV_NEW(&sampler->arena, 1, error_pool);
+    double *residuals = MDIV_NEW(&sampler->arena, d * sampler->rows, double);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     for (size_t i = 0; i < sampler->rows; i++)
         for (size_t j = 0; j < d; j++)
@@ -118,7 +118,7 @@ mdiv_status mdiv_wild_errors(mdiv_context *ctx, const mdiv_sample *sample, mdiv_
     mdiv_design *design = sample->design;
     error_pool *pool = NULL;
     MDIV_TRY(new_pool(ctx, sample, sampler, &pool));
-    pool->unseen = MDIV_NEW(&sampler->arena, bool, sampler->rows);
+    pool->unseen = MDIV_NEW(&sampler->arena, sampler->rows, bool);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->all));
     for (size_t i = 0; i < sampler->rows; i++) {

@@ -12,7 +12,7 @@ mdiv_status mdiv_offer_pooling(mdiv_context *ctx, const mdiv_fit *fit, const dou
     const size_t cells = fit->design->cells.count, least_rows_a_cell = 4;
     if (sampler->d != D || fit->working != fit->sample || least_rows_a_cell * cells > sampler->rows)
         return MDIV_OK;
-    double *signal = MDIV_NEW(&sampler->arena, double, D *cells);
+    double *signal = MDIV_NEW(&sampler->arena, D * cells, double);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     const double *py = fit->sample->instrumented;
     mdiv_copy(D * cells, py, signal);
@@ -50,7 +50,7 @@ mdiv_status mdiv_pooled_fit(mdiv_context *ctx, const mdiv_design *design,
     const size_t n = sampler->rows, k = mdiv_design_k(design), l = mdiv_design_l(design);
     double s[D * D] = {0}, t[D * D] = {0};
     mdiv_arena scratch = {0};
-    double *fitted = MDIV_NEW(&scratch, double, D * sampler->cells);
+    double *fitted = MDIV_NEW(&scratch, D * sampler->cells, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = summarise(ctx, design, sampler, rng, fitted, s, t);
     mdiv_arena_release(&scratch);

@@ -152,11 +152,11 @@ static mdiv_status run_on_workers(mdiv_context *ctx, mdiv_arena *scratch, replic
     const size_t rows = job->sampler->rows, d = job->sampler->d;
     MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)(count * d) * (double)rows,
                                  "a replicate on each thread"));
-    job->workers = MDIV_NEW(scratch, worker, count);
+    job->workers = MDIV_NEW(scratch, count, worker);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     for (worker *each = job->workers; each < job->workers + count; each++) {
         each->ctx = (mdiv_context){.threads = 1, .memory_limit = ctx->memory_limit};
-        for (size_t j = 0; j < d; j++) each->columns[j] = MDIV_NEW(scratch, double, rows);
+        for (size_t j = 0; j < d; j++) each->columns[j] = MDIV_NEW(scratch, rows, double);
     }
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_run_tasks(ctx, job->plan->stage, job->plan->count, run_replicate, job));

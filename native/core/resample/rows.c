@@ -5,8 +5,8 @@
 
 mdiv_status mdiv_groups_new(mdiv_context *ctx, mdiv_arena *arena, const int32_t *codes,
                             int32_t levels, size_t rows, mdiv_groups *groups) {
-    *groups = (mdiv_groups){.start = MDIV_NEW(arena, size_t, (size_t)levels + 1),
-                            .rows = MDIV_NEW(arena, int32_t, rows)};
+    *groups = (mdiv_groups){.start = MDIV_NEW(arena, (size_t)levels + 1, size_t),
+                            .rows = MDIV_NEW(arena, rows, int32_t)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     size_t *start = groups->start;
     mdiv_sort_by_key(codes, rows, (size_t)levels, start, groups->rows);

@@ -10,8 +10,8 @@ mdiv_status mdiv_sampler_start(mdiv_context *ctx, const mdiv_design *design, siz
     MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)rows * (double)(3 * d + 4), "resampling"));
     sampler->rows = rows;
     sampler->d = d;
-    sampler->mean = MDIV_NEW(&sampler->arena, double, d *rows);
-    sampler->error_scale = weights ? MDIV_NEW(&sampler->arena, double, rows) : NULL;
+    sampler->mean = MDIV_NEW(&sampler->arena, d * rows, double);
+    sampler->error_scale = weights ? MDIV_NEW(&sampler->arena, rows, double) : NULL;
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     for (size_t i = 0; weights && i < rows; i++) sampler->error_scale[i] = 1 / sqrt(weights[i]);
     return MDIV_OK;

@@ -104,7 +104,7 @@ static mdiv_status add_direct_effects(mdiv_context *ctx, workshop *shop) {
 static mdiv_status vary_effect(mdiv_context *ctx, workshop *shop) {
     mdiv_sampler *sampler = shop->sampler;
     const double *f = first_stage_of(sampler, 0);
-    double *g = shop->model->effect_shift = MDIV_NEW(&sampler->arena, double, sampler->rows);
+    double *g = shop->model->effect_shift = MDIV_NEW(&sampler->arena, sampler->rows, double);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     fill_with_noise(shop, g);
     MDIV_TRY(make_pattern(ctx, shop, "varying effects", 1, g));
@@ -119,7 +119,7 @@ static mdiv_status vary_effect(mdiv_context *ctx, workshop *shop) {
  * the errors that assume homoskedasticity. It averages one. */
 static mdiv_status vary_error_sd(mdiv_context *ctx, workshop *shop) {
     mdiv_sampler *sampler = shop->sampler;
-    double *s = shop->model->error_sd = MDIV_NEW(&sampler->arena, double, sampler->rows);
+    double *s = shop->model->error_sd = MDIV_NEW(&sampler->arena, sampler->rows, double);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     MDIV_TRY(mdiv_design_leverages(ctx, shop->design, MDIV_SPAN_ALL, s));
     MDIV_TRY(mdiv_design_leverages(ctx, shop->design, MDIV_SPAN_CONTROLS, shop->scratch));
@@ -163,11 +163,11 @@ mdiv_status mdiv_simulation_sampler(mdiv_context *ctx, mdiv_design *design,
         return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
                          "varying effects are simulated for one endogenous regressor only");
     MDIV_TRY(mdiv_sampler_start(ctx, design, 1 + scenario->endogenous, sampler));
-    simulated_model *model = MDIV_NEW(&sampler->arena, simulated_model, 1);
+    simulated_model *model = MDIV_NEW(&sampler->arena, 1, simulated_model);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     mdiv_arena scratch = {0};
     workshop shop = {.design = design, .sampler = sampler, .model = model};
-    shop.scratch = MDIV_NEW(&scratch, double, sampler->rows);
+    shop.scratch = MDIV_NEW(&scratch, sampler->rows, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = build(ctx, &shop, scenario);
     mdiv_arena_release(&scratch);

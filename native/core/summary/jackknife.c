@@ -160,7 +160,7 @@ static mdiv_status fit_cells(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_
                              const mdiv_projection *projection, mdiv_row_source source,
                              double **fitted) {
     MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)design->cells.count, "the jackknife"));
-    *fitted = MDIV_NEW(scratch, double, design->cells.count);
+    *fitted = MDIV_NEW(scratch, design->cells.count, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     return mdiv_projection_fit(ctx, design, projection, source, *fitted);
 }
@@ -196,7 +196,7 @@ static mdiv_status estimate(mdiv_context *ctx, mdiv_arena *scratch, jackknife *s
                             mdiv_jackknife *result) {
     const mdiv_design *design = self->design;
     const size_t clusters = (size_t)design->clusters.levels;
-    double *sums = MDIV_NEW(scratch, double, FIRST_CLUSTER + clusters), denominator = 0;
+    double *sums = MDIV_NEW(scratch, FIRST_CLUSTER + clusters, double), denominator = 0;
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(find_estimate(ctx, scratch, self, result, &denominator));
     MDIV_TRY(fit_cells(ctx, scratch, design, &design->all, (mdiv_row_source){source_du, self},

@@ -85,8 +85,8 @@ static mdiv_status estimate(mdiv_context *ctx, mdiv_arena *kept, mdiv_arena *scr
                               .scratch = 1 + 2 * d + pairs,
                               .visit = add_moments,
                               .job = &job};
-    double *results = MDIV_NEW(kept, double, d + d * d * d + d * d * d * d);
-    double *sums = MDIV_NEW(scratch, double, sweep.sums);
+    double *results = MDIV_NEW(kept, d + d * d * d + d * d * d * d, double);
+    double *sums = MDIV_NEW(scratch, sweep.sums, double);
     MDIV_TRY(mdiv_arena_status(ctx, kept));
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_run_sweep(ctx, sweep, sums));

@@ -23,9 +23,9 @@ static mdiv_status sum_clusters(mdiv_context *ctx, mdiv_arena *scratch, const md
                                 double *noise) {
     const mdiv_design *design = sample->design;
     const size_t n = mdiv_design_n(design), clusters = (size_t)design->clusters.levels;
-    size_t *start = MDIV_NEW(scratch, size_t, clusters + 1);
-    int32_t *order = MDIV_NEW(scratch, int32_t, n);
-    double *values = MDIV_NEW(scratch, double, n);
+    size_t *start = MDIV_NEW(scratch, clusters + 1, size_t);
+    int32_t *order = MDIV_NEW(scratch, n, int32_t);
+    double *values = MDIV_NEW(scratch, n, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     mdiv_sort_by_key(design->clusters.codes, n, clusters, start, order);
     for (size_t at = 0; at < n; at++) {

@@ -86,9 +86,9 @@ static mdiv_status summarise(mdiv_context *ctx, mdiv_sample *self, double *both)
 static mdiv_status build(mdiv_context *ctx, mdiv_sample *self, const char *const *names) {
     const size_t size = self->design->cells.count * self->d;
     MDIV_TRY(mdiv_require_memory(ctx, 2 * 8 * (double)size, "projecting the outcome"));
-    self->fitted = MDIV_NEW(&self->arena, double, size);
-    self->instrumented = MDIV_NEW(&self->arena, double, size);
-    double *both = MDIV_NEW(&self->arena, double, 2 * self->d * self->d);
+    self->fitted = MDIV_NEW(&self->arena, size, double);
+    self->instrumented = MDIV_NEW(&self->arena, size, double);
+    double *both = MDIV_NEW(&self->arena, 2 * self->d * self->d, double);
     MDIV_TRY(mdiv_arena_status(ctx, &self->arena));
     MDIV_TRY(project(ctx, self));
     MDIV_TRY(summarise(ctx, self, both));
@@ -103,7 +103,7 @@ mdiv_status mdiv_sample_new(mdiv_context *ctx, mdiv_design *design, const double
             mdiv_check_finite(ctx, mdiv_column_name(names, j), columns[j], mdiv_design_n(design)));
     MDIV_TRY(mdiv_check_counts(ctx, design, endogenous));
     mdiv_arena arena = {0};
-    mdiv_sample *self = MDIV_NEW(&arena, mdiv_sample, 1);
+    mdiv_sample *self = MDIV_NEW(&arena, 1, mdiv_sample);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
     *self = (mdiv_sample){.arena = arena, .design = design, .d = 1 + (size_t)endogenous};
     for (size_t j = 0; j < self->d; j++) self->columns[j] = columns[j];

@@ -58,7 +58,7 @@ mdiv_status mdiv_sample_score_variance(mdiv_context *ctx, const mdiv_sample *sam
                               .job = &job};
     memset(variance, 0, order * order * sizeof *variance);
     mdiv_arena scratch = {0};
-    double *sums = clustered ? MDIV_NEW(&scratch, double, sweep.sums) : variance;
+    double *sums = clustered ? MDIV_NEW(&scratch, sweep.sums, double) : variance;
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = mdiv_run_sweep(ctx, sweep, sums);
     if (status == MDIV_OK && clustered) mdiv_add_gram(order, clusters, sums, clusters, variance);

@@ -26,7 +26,7 @@ void mdiv_buffer_release(mdiv_buffer *buffer) {
 }
 
 bool mdiv_keep_text(mdiv_arena *arena, mdiv_text *text) {
-    char *copy = MDIV_NEW(arena, char, text->length);
+    char *copy = MDIV_NEW(arena, text->length, char);
     if (copy && text->length > 0) memcpy(copy, text->start, text->length);
     if (copy) text->start = copy;
     return copy != NULL;

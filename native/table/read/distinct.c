@@ -44,7 +44,7 @@ static mdiv_status clean_cell(mdiv_context *ctx, mdiv_recoder *recoder, char quo
 
 mdiv_status mdiv_clean_copy(mdiv_context *ctx, mdiv_recoder *recoder, char quote, mdiv_arena *arena,
                             mdiv_text *cell) {
-    char *place = MDIV_NEW(arena, char, cell->length);
+    char *place = MDIV_NEW(arena, cell->length, char);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     return clean_cell(ctx, recoder, quote, arena, place, cell);
 }
@@ -85,7 +85,7 @@ mdiv_status mdiv_clean_levels(mdiv_distinct *levels, const mdiv_dictionary *dict
     const mdiv_conventions *conventions = levels->conventions;
     const mdiv_missing_marks *marks = &conventions->options->marks;
     mdiv_arena *arena = &levels->result->texts;
-    char *place = MDIV_NEW(arena, char, dictionary->bytes.size);
+    char *place = MDIV_NEW(arena, dictionary->bytes.size, char);
     mdiv_status status = mdiv_arena_status(levels->ctx, arena);
     mdiv_recoder recoder = {0};
     for (size_t i = 0; status == MDIV_OK && i < levels->count; i++) {
@@ -137,8 +137,8 @@ static mdiv_status renumber(mdiv_distinct *levels, mdiv_label *labels, int32_t *
 
 mdiv_status mdiv_distinct_to_factor(mdiv_distinct *levels) {
     mdiv_arena scratch = {0};
-    mdiv_label *labels = MDIV_NEW(&scratch, mdiv_label, levels->count);
-    int32_t *final_codes = MDIV_NEW(&scratch, int32_t, levels->count);
+    mdiv_label *labels = MDIV_NEW(&scratch, levels->count, mdiv_label);
+    int32_t *final_codes = MDIV_NEW(&scratch, levels->count, int32_t);
     mdiv_status status = mdiv_arena_status(levels->ctx, &scratch);
     if (status == MDIV_OK) status = renumber(levels, labels, final_codes);
     mdiv_arena_release(&scratch);

@@ -67,7 +67,7 @@ mdiv_status mdiv_recode(mdiv_context *ctx, mdiv_recoder *recoder, mdiv_arena *ar
                                : mdiv_out_of_memory(ctx);
     recoder->count++;
     size_t left = text->length, room = 3 * left;
-    char *from = (char *)text->start, *converted = MDIV_NEW(arena, char, room), *to = converted;
+    char *from = (char *)text->start, *converted = MDIV_NEW(arena, room, char), *to = converted;
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     while (iconv(recoder->converter, &from, &left, &to, &room) == (size_t)-1) {
         /* Five bytes have no character. Like Windows, take them as U+0081 to U+009D. */

@@ -259,7 +259,7 @@ mdiv_status mdiv_guess_layout(mdiv_context *ctx, const mdiv_read_options *option
                               mdiv_layout *layout) {
     *layout = (mdiv_layout){0};
     mdiv_arena scratch = {0};
-    survey *cut = MDIV_NEW(&scratch, survey, 1);
+    survey *cut = MDIV_NEW(&scratch, 1, survey);
     const size_t room = mdiv_min(sample.length, MDIV_MAX_COLUMNS) + 1;
     mdiv_text *cells = malloc(room * sizeof *cells); /* few are touched, so it is not zeroed */
     mdiv_status status = cut && cells ? MDIV_OK : mdiv_out_of_memory(ctx);

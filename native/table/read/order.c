@@ -85,8 +85,8 @@ mdiv_status mdiv_sort_labels(mdiv_context *ctx, mdiv_label *labels, size_t count
     for (size_t i = 0; i < count; i++) bytes += labels[i].text.length;
     mdiv_arena scratch = {0};
     unsigned char *keys = mdiv_arena_allocate(&scratch, bytes, KEY_GROWTH);
-    keyed_label *keyed = MDIV_NEW(&scratch, keyed_label, 2 * count);
-    mdiv_label *sorted = MDIV_NEW(&scratch, mdiv_label, count);
+    keyed_label *keyed = MDIV_NEW(&scratch, 2 * count, keyed_label);
+    mdiv_label *sorted = MDIV_NEW(&scratch, count, mdiv_label);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = sort_by_keys(ctx, labels, count, keys, keyed, sorted);
     if (status == MDIV_OK) memcpy(labels, sorted, count * sizeof *labels);

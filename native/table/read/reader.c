@@ -54,7 +54,7 @@ mdiv_status mdiv_reader_open(mdiv_context *ctx, const char *path, const mdiv_rea
 mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
                              const mdiv_wanted_type *types) {
     const size_t fields = MDIV_ITEM_COUNT(reader->names, mdiv_text);
-    reader->columns = MDIV_NEW(&reader->arena, mdiv_read_column, fields);
+    reader->columns = MDIV_NEW(&reader->arena, fields, mdiv_read_column);
     MDIV_TRY(mdiv_arena_status(ctx, &reader->arena));
     for (size_t i = 0; i < fields; i++) {
         if (types[i] == MDIV_NOT_WANTED) continue;

@@ -205,7 +205,7 @@ static void aim(const mdiv_text_table *table, const mdiv_read_column *column, bo
     target->watched = !again && column->without_strays && is_mostly_fractions(profile);
     target->as_text =
         again || (profile->not_plain && !target->watched) || column->type == MDIV_AS_TEXT;
-    if (target->as_text) target->texts = MDIV_NEW(arena, mdiv_dictionary, MDIV_MAX_READERS);
+    if (target->as_text) target->texts = MDIV_NEW(arena, MDIV_MAX_READERS, mdiv_dictionary);
 }
 
 /* Reads the columns that have no cells yet. */
@@ -214,7 +214,7 @@ static mdiv_status read_pass(mdiv_context *ctx, mdiv_text_table *table, bool aga
     mdiv_arena scratch = {0};
     mdiv_row_plan plan = {.layout = &table->layout,
                           .options = table->conventions.options,
-                          .targets = MDIV_NEW(&scratch, mdiv_target, count)};
+                          .targets = MDIV_NEW(&scratch, count, mdiv_target)};
     for (size_t i = 0; i < count && !scratch.failed; i++)
         if (!columns[i].column.owned)
             aim(table, &columns[i], again, &scratch, &plan.targets[plan.count++]);

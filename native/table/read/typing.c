@@ -227,12 +227,12 @@ mdiv_status mdiv_settle_type(mdiv_context *ctx, const mdiv_conventions *conventi
     mdiv_arena scratch = {0};
     mdiv_distinct levels = {.ctx = ctx,
                             .conventions = conventions,
-                            .items = MDIV_NEW(&scratch, mdiv_level, count),
+                            .items = MDIV_NEW(&scratch, count, mdiv_level),
                             .count = count,
                             .codes = result->column.owned,
                             .rows = result->column.length,
                             .result = result};
-    reading column = {.levels = &levels, .traits = MDIV_NEW(&scratch, unsigned, count)};
+    reading column = {.levels = &levels, .traits = MDIV_NEW(&scratch, count, unsigned)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = settle(&column, dictionary);
     mdiv_arena_release(&scratch);
