@@ -23,7 +23,9 @@ static double *push_storage(lua_State *L, size_t rows, size_t cols) {
     mdiv_context ctx = mdiv_lua_context(L, 0);
     if (mdiv_require_memory(&ctx, bytes, "it") != MDIV_OK)
         mdiv_lua_raise(L, "a %dx%d matrix is too large: %s", (int)rows, (int)cols, ctx.message);
-    return lua_newuserdatauv(L, rows * cols * sizeof(double), 0);
+    double *storage = lua_newuserdatauv(L, rows * cols * sizeof(double), 0);
+    mdiv_prefer_huge_pages(storage, rows * cols * sizeof(double));
+    return storage;
 }
 
 /* Replaces the storage on top of the stack with a matrix that holds it. */

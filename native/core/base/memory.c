@@ -26,20 +26,30 @@ struct mdiv_block {
 #ifdef MADV_HUGEPAGE
 #define HUGE_PAGE ((size_t)2 << 20)
 
-/* Faulting in a long column 4 kB at a time costs more than several passes of arithmetic over it,
- * so it is laid on huge pages. Giving the pages back first makes them read as zeros, untouched. */
+void mdiv_prefer_huge_pages(void *memory, size_t bytes) {
+    const size_t lead = (HUGE_PAGE - (uintptr_t)memory % HUGE_PAGE) % HUGE_PAGE;
+    if (bytes >= lead + HUGE_PAGE)
+        madvise((char *)memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
+
+/* A large block starts on a huge page. Giving its pages back makes them read as zeros, untouched.
+ */
 static void *allocate_zeroed(size_t bytes) {
     if (bytes < HUGE_PAGE / 2) return calloc(1, bytes);
     const size_t whole = (bytes + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
     void *memory = NULL;
     if (posix_memalign(&memory, HUGE_PAGE, mdiv_max(bytes, whole)) != 0) return NULL;
-    madvise(memory, whole, MADV_HUGEPAGE);
+    mdiv_prefer_huge_pages(memory, whole);
     const size_t zeroed = madvise(memory, whole, MADV_DONTNEED) == 0 ? whole : 0;
     if (zeroed < bytes) memset((char *)memory + zeroed, 0, bytes - zeroed);
     (void)VALGRIND_MAKE_MEM_DEFINED(memory, zeroed);
     return memory;
 }
 #else
+void mdiv_prefer_huge_pages(void *memory, size_t bytes) {
+    (void)memory, (void)bytes;
+}
+
 static void *allocate_zeroed(size_t bytes) {
     return calloc(1, bytes);
 }

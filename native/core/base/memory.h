@@ -15,6 +15,10 @@
 /* count x size zeroed bytes, for free(). NULL on overflow or failure, but not for a count of 0. */
 void *mdiv_allocate(size_t count, size_t size);
 
+/* For a block from another allocator, before it is written. Faulting in a long column 4 kB at a
+ * time costs more than several passes of arithmetic over it. */
+void mdiv_prefer_huge_pages(void *memory, size_t bytes);
+
 /* MDIV_ERR_MEMORY, saying what `task` would need, if so many more bytes are not to be had.
  * Call it before a large step: the kernel may grant memory that it cannot deliver. */
 mdiv_status mdiv_require_memory(mdiv_context *ctx, double bytes, const char *task);

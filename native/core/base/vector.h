@@ -1,7 +1,8 @@
-/* Asks the compiler for more from a few hot loops. Neither changes a result. */
+/* Asks the compiler for more from a few hot loops. None of it changes a result. */
 #ifndef MDIV_BASE_VECTOR_H
 #define MDIV_BASE_VECTOR_H
 
+#include <stddef.h>
 #include <stdint.h> /* defines __GLIBC__ */
 
 /* Also compiles a function for AVX2, to be chosen at load time where the processor has it. The
@@ -12,6 +13,13 @@
 #else
 #define MDIV_WIDE
 #endif
+
+/* Starts to fetch doubles that will soon be read. They may lie past the array's end. */
+static inline void mdiv_prefetch(const double *values, size_t count) {
+    enum { LINE = 8 };
+    for (size_t i = 0; i < count; i += LINE)
+        __builtin_prefetch((const void *)((uintptr_t)values + i * sizeof *values), 0, 2);
+}
 
 /* For a function whose callers pass constant sizes, so that each gets loops of known length. */
 #define MDIV_SPECIALISED static inline __attribute__((always_inline))

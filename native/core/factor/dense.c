@@ -4,11 +4,12 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/base/parallel.h"
 #include "core/base/product.h"
 #include "core/base/vector.h"
 #include "core/factor/triangle.h"
 
-enum { TRIANGLE_STRIP = 64 };
+enum { TRIANGLE_STRIP = 64, TASK_ENTRIES = 1 << 19 };
 
 /* Scales the column to keep its squares in range. A double is good to about 1e-16 of its size. A
  * fraction that has been through a text file may be good to only twelve digits, but a whole number
@@ -40,6 +41,20 @@ static mdiv_column_size measure(mdiv_rows rows, mdiv_centred_column *column) {
     return (mdiv_column_size){spread, 1e-14 * level + (whole ? 1e-12 : 1e-10) * spread};
 }
 
+typedef struct {
+    mdiv_rows rows;
+    mdiv_centred_column *columns;
+    mdiv_column_size *sizes;
+    size_t count, each; /* columns in all, and in a task */
+} measuring;
+
+static void measure_some(void *job, size_t task, int worker) {
+    (void)worker;
+    const measuring *self = job;
+    for (size_t j = task * self->each; j < mdiv_min((task + 1) * self->each, self->count); j++)
+        self->sizes[j] = measure(self->rows, &self->columns[j]);
+}
+
 static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
                              const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
     MDIV_TRY(mdiv_require_memory(ctx, 3 * 8 * (double)count * (double)count,
@@ -48,10 +63,9 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sp
     mdiv_centred_column *centred = MDIV_NEW(arena, count, mdiv_centred_column);
     mdiv_column_size *sizes = MDIV_NEW(arena, count, mdiv_column_size);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
-    for (size_t j = 0; j < count; j++) {
-        centred[j] = mdiv_centre_column(sparse, columns[j]);
-        sizes[j] = measure(sparse->rows, &centred[j]);
-    }
+    for (size_t j = 0; j < count; j++) centred[j] = mdiv_centre_column(sparse, columns[j]);
+    measuring job = {sparse->rows, centred, sizes, count, 1 + TASK_ENTRIES / sparse->rows.count};
+    MDIV_TRY(mdiv_run_tasks(ctx, NULL, (count + job.each - 1) / job.each, measure_some, &job));
     MDIV_TRY(mdiv_partialled_new(ctx, arena, sparse, centred, count, NULL, NULL, &dense->columns));
     MDIV_TRY(mdiv_invert_triangle(ctx, &dense->columns, sizes, dense->inverse, dense->uses));
     dense->rank = 0;

@@ -123,7 +123,6 @@ static void solve_for_rows(const mdiv_projector *projector, const mdiv_row_group
  * so they are all asked for before the first is needed. */
 MDIV_WIDE static void find_entries(const mdiv_projector *projector, const mdiv_row_group *group,
                                    mdiv_block partners, kernel_rows *self) {
-    enum { LINE = 8 };
     const mdiv_sparse *sparse = &projector->sparse;
     const mdiv_partialled *dense = &projector->dense.columns;
     memset(self->entries, 0, partners.count * MDIV_BATCH * sizeof *self->entries);
@@ -136,7 +135,7 @@ MDIV_WIDE static void find_entries(const mdiv_projector *projector, const mdiv_r
         for (size_t i = 0; i < partners.count; i++) {
             const int32_t position = mdiv_sparse_position(sparse, t, mdiv_block_row(partners, i));
             rows[i] = self->sparse + ((size_t)position - group->first_position) * MDIV_BATCH;
-            for (size_t c = 0; c < MDIV_BATCH; c += LINE) __builtin_prefetch(rows[i] + c);
+            mdiv_prefetch(rows[i], MDIV_BATCH);
         }
         for (size_t i = 0; i < partners.count; i++)
             mdiv_add_multiple(MDIV_BATCH, mdiv_or_one(values, mdiv_block_row(partners, i)), rows[i],

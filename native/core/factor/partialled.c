@@ -17,6 +17,7 @@ MDIV_WIDE void mdiv_centred_load(const mdiv_centred_column *column, mdiv_block b
     if (source.values && !source.codes && !block.list) {
         for (size_t i = 0; i < block.count; i++)
             values[i] = (source.values[block.first + i] - origin) * scale;
+        mdiv_prefetch(source.values + block.first + block.count, block.count);
         return;
     }
     for (size_t i = 0; i < block.count; i++) {
