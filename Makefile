@@ -29,7 +29,9 @@ fuzz:
 	@scripts/setup build fuzz
 	@$(MAKE) --no-print-directory run-fuzzer
 
-bench: all
+bench:
+	@scripts/setup build bench
+	@$(MAKE) --no-print-directory modules
 	scripts/mdiv run scripts/bench/run.lua $(ARGS)
 
 clean:

@@ -50,32 +50,33 @@ end
 ---@field megabytes number
 ---@field output string
 
-local TIMED =
-  [[a=$EPOCHREALTIME; command time -f "peak %%M" %s 2>&1 && echo "from $a to $EPOCHREALTIME"]]
+local TIMED = [[a=$EPOCHREALTIME; %s 2>&1 && echo "from $a to $EPOCHREALTIME"]]
 
----@param words string[]
----@return bench.Run
-local function run_once(words)
-  local script = TIMED:format(measure.command(words))
-  local text = measure.output("LC_ALL=C bash -c " .. measure.quote(script))
-  assert(text, "this failed: " .. measure.command(words))
-  local output, peak, from, to = text:match("^(.*)peak (%d+)\nfrom (%S+) to (%S+)\n$")
-  return { seconds = to - from, megabytes = peak * 1024 / 1e6, output = output }
+---@param command string
+---@return string output
+---@return number seconds
+local function run_once(command)
+  local text = measure.output("LC_ALL=C bash -c " .. measure.quote(TIMED:format(command)))
+  local output, from, to =
+    assert(text, "this failed: " .. command):match("^(.*)from (%S+) to (%S+)\n$")
+  return output, to - from
 end
 
----Runs the commands in turn, `rounds` times, so that a busy moment slows them alike.
+---Runs each command once under GNU time, for its memory and to warm the caches. Then it times them
+---in turn, `rounds` times, so that a busy moment slows them alike. With no rounds, the first counts.
 ---@param rounds integer
 ---@param ... string[] commands
----@return bench.Run ... for each, its median time and its largest memory
+---@return bench.Run ... for each, with its median time
 function measure.in_turn(rounds, ...)
   local commands, runs, times = { ... }, {}, {}
+  for i, words in ipairs(commands) do
+    local text, seconds = run_once("command time -f 'peak %M' " .. measure.command(words))
+    local output, peak = text:match("^(.*)peak (%d+)\n$")
+    runs[i], times[i] = { megabytes = peak * 1024 / 1e6, output = output }, { seconds }
+  end
   for round = 1, rounds do
     for i, words in ipairs(commands) do
-      local run = run_once(words)
-      times[i] = times[i] or {}
-      times[i][round] = run.seconds
-      run.megabytes = math.max(run.megabytes, runs[i] and runs[i].megabytes or 0)
-      runs[i] = run
+      times[i][round] = select(2, run_once(measure.command(words)))
     end
   end
   for i, run in ipairs(runs) do

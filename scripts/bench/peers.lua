@@ -7,9 +7,16 @@ local peers = {}
 local GRETL_CENSUS = [[
 open "%s" --quiet --all-cols
 discrete yob
-list controls = const dummify(yob) dummify(sob)
+list cells = dummify(yob) dummify(sob)
+list controls = const cells
 list quarters = dummify(qob)
-list instruments = quarters ^ controls
+list instruments = quarters
+loop foreach q quarters
+  loop foreach c cells
+    series $q_$c = $q * $c
+    list instruments += $q_$c
+  endloop
+endloop
 tsls lwage education controls ; controls instruments --liml --quiet
 printf "estimate %%.15g\n", $coeff(education)
 ]]
@@ -48,7 +55,7 @@ local function peer(program, script)
     local words = { table.unpack(program.run) }
     words[#words + 1] = data .. ".inp"
     assert(output.replace(words[#words], script:format(data)))
-    local run = measure.in_turn(1, words)
+    local run = measure.in_turn(0, words)
     run.seconds = tonumber(run.output:match("seconds ([%d.]+)")) or run.seconds
     return run, tonumber(run.output:match("estimate (%-?%d%S*)"))
   end

@@ -92,7 +92,7 @@ end
 ---@return number md5sum
 local function time_fit(rounds, hashed, path, formula)
   local hashing, run = measure.in_turn(rounds, { "md5sum", hashed }, fit(path, formula))
-  local alone = measure.in_turn(1, fit(path, formula, "--threads", "1"))
+  local alone = measure.in_turn(0, fit(path, formula, "--threads", "1"))
   assert(alone.output == run.output, "one thread gives another result for " .. path)
   return run, hashing.seconds
 end
@@ -165,19 +165,18 @@ function benchmarks.dense()
   report("dense matrices", { seconds = seconds, megabytes = peak }, dsyrk, target)
 end
 
+---gretl gives the conventional error. The md error has no peer, and so no target.
 function benchmarks.loop()
-  local path, gretl, expected = args.folder .. "/loop.csv", nil, nil
-  for _, inference in ipairs({ "conventional", "md" }) do
-    local seconds, early, peak, liml = numbers_from("loop.lua", path, inference)
-    if not gretl then
-      gretl, expected = peers.gretl_loop(path)
-    end
-    check_agreement("LIML and gretl's", liml, expected or liml, 1e-9)
-    local target =
-      { ratio = gretl and 0.2, of = gretl and "gretl" or "1 s", megabytes = 1.1 * early }
-    local run = { seconds = seconds, megabytes = peak }
-    report("10,000 fits, " .. inference:sub(1, 4), run, gretl and gretl.seconds or 1, target)
-  end
+  local path = args.folder .. "/loop.csv"
+  local seconds, early, peak, liml = numbers_from("loop.lua", path, "conventional")
+  local gretl, expected = peers.gretl_loop(path)
+  check_agreement("LIML and gretl's", liml, expected or liml, 1e-9)
+  local baseline, of = gretl and gretl.seconds or 1, gretl and "gretl" or "1 s"
+  local target = { ratio = gretl and 0.2, of = of, megabytes = 1.1 * early }
+  report("10,000 small fits", { seconds = seconds, megabytes = peak }, baseline, target)
+  seconds, early, peak = numbers_from("loop.lua", path, "md")
+  target = { of = of, megabytes = 1.1 * early }
+  report("  with the md error", { seconds = seconds, megabytes = peak }, baseline, target)
 end
 
 function benchmarks.peers()
