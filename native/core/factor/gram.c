@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { AHEAD = 32 }; /* a level's rows lie anywhere, so their codes are asked for early */
+
 typedef struct {
     mdiv_rows rows;
     const mdiv_basis *basis;
@@ -22,6 +24,7 @@ static void add_column(assembly *self, size_t t, int32_t level, int32_t column) 
         const mdiv_term *other = &self->basis->terms[u];
         for (size_t at = self->level_start[level]; at < self->level_start[level + 1]; at++) {
             const size_t i = (size_t)self->by_level[at];
+            __builtin_prefetch(other->codes + self->by_level[at + AHEAD]);
             const int32_t partner = offset + other->codes[i];
             if (self->place[partner] < gram->start[column]) {
                 self->place[partner] = self->entries;
@@ -85,7 +88,8 @@ mdiv_status mdiv_gram_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows,
                      .gram = gram,
                      .place = MDIV_NEW(&scratch, (size_t)order, int32_t),
                      .level_start = MDIV_NEW(&scratch, (size_t)order + 1, size_t),
-                     .by_level = MDIV_NEW(&scratch, basis->count > 1 ? rows.count : 0, int32_t)};
+                     .by_level =
+                         MDIV_NEW(&scratch, basis->count > 1 ? rows.count + AHEAD : 0, int32_t)};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) status = assemble(ctx, &self);
     mdiv_arena_release(&scratch);

@@ -203,3 +203,14 @@ size_t mdiv_pattern_entry(const mdiv_pattern *pattern, int32_t a, int32_t b) {
     return panel->offset + (size_t)(column - panel->first) * (size_t)panel->height +
            (size_t)mdiv_panel_find(panel, from, row);
 }
+
+/* A look-up is a chain of reads from anywhere in memory, so each link is fetched for all of them
+ * before the next is needed. */
+void mdiv_pattern_entries(const mdiv_pattern *pattern, size_t count, const size_t *a, size_t *b) {
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(&pattern->panels[pattern->panel_of[mdiv_min(a[i], b[i])]]);
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(pattern->panels[pattern->panel_of[mdiv_min(a[i], b[i])]].rows + 1);
+    for (size_t i = 0; i < count; i++)
+        b[i] = mdiv_pattern_entry(pattern, (int32_t)a[i], (int32_t)b[i]);
+}

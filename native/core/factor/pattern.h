@@ -31,6 +31,9 @@ mdiv_status mdiv_pattern_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gr
 /* Where the values keep entry (a, b) or its mirror, which must be in the pattern. */
 size_t mdiv_pattern_entry(const mdiv_pattern *pattern, int32_t a, int32_t b);
 
+/* Replaces each b[i] by the entry for (a[i], b[i]). */
+void mdiv_pattern_entries(const mdiv_pattern *pattern, size_t count, const size_t *a, size_t *b);
+
 /* Where the panel has `row`, which is not before place `from`. Rows rise by at least one, which
  * bounds the search, and ends it at once where the rows are consecutive. */
 static inline int32_t mdiv_panel_find(const mdiv_panel *panel, int32_t from, int32_t row) {

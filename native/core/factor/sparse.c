@@ -124,9 +124,7 @@ static void add_leverages(const void *job, mdiv_block block, double *sums, doubl
             leverages[i] += own.value[i] * own.value[i] * self->diagonal[own.start[i]];
         for (size_t u = 0; u < t; u++) {
             find_entries(sparse, u, block, 1, &other);
-            for (size_t i = 0; i < block.count; i++)
-                other.start[i] = mdiv_pattern_entry(&sparse->cholesky.pattern,
-                                                    (int32_t)own.start[i], (int32_t)other.start[i]);
+            mdiv_pattern_entries(&sparse->cholesky.pattern, block.count, own.start, other.start);
             for (size_t i = 0; i < block.count; i++)
                 leverages[i] += 2 * own.value[i] * other.value[i] * self->inverse[other.start[i]];
         }
