@@ -63,7 +63,8 @@ local function run_once(command)
 end
 
 ---Runs each command once under GNU time, for its memory and to warm the caches. Then it times them
----in turn, `rounds` times, so that a busy moment slows them alike. With no rounds, the first counts.
+---in turn, `rounds` times, so that a busy moment slows them alike. With no rounds, the first run
+---counts.
 ---@param rounds integer
 ---@param ... string[] commands
 ---@return bench.Run ... for each, with its median time
