@@ -1,4 +1,7 @@
 ---Checks of a caller's arguments. A mistake raises, with a message that names it.
+local list = require("mdiv.list")
+local record = require("mdiv.record")
+
 local check = {}
 
 ---The number of single-character edits from a[i..] to b[j..], a swap of neighbours being one; or
@@ -62,10 +65,8 @@ end
 ---@param choices string[]
 ---@return string
 function check.one_of(what, value, choices)
-  for _, choice in ipairs(choices) do
-    if value == choice then
-      return value
-    end
+  if list.position(choices, value) then
+    return value
   end
   local hint = check.suggestion(tostring(value), choices)
   hint = hint ~= "" and hint or "; the choices are " .. table.concat(choices, ", ")
@@ -110,6 +111,14 @@ check.count = check.rule("a positive whole number", function(value)
   return check.integer.accepts(value) and value >= 1 and value < 1 << 31
 end)
 
+check.size = check.rule("a whole number, 0 or more", function(value)
+  return check.integer.accepts(value) and value >= 0
+end)
+
+check.path = check.rule("a file name", function(value)
+  return type(value) == "string" and value ~= "" and not value:find("\0", 1, true)
+end)
+
 check.level = check.rule("a number between 0 and 1, such as 0.95", function(value)
   return type(value) == "number" and value > 0 and value < 1
 end)
@@ -141,12 +150,7 @@ function check.options(options, rules)
   local copy = {}
   for name, value in pairs(options == nil and {} or check.value("options", options, check.table)) do
     if not rules[name] then
-      local names = {}
-      for known in pairs(rules) do
-        names[#names + 1] = known
-      end
-      table.sort(names)
-      check.one_of("option", name, names)
+      check.one_of("option", name, record.sorted_keys(rules))
     end
     copy[name] = check.value(name, value, rules[name])
   end

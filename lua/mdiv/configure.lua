@@ -1,6 +1,7 @@
 ---`mdiv.configure`: the settings of every later call in this Lua state.
 local check = require("mdiv.check")
 local core = require("mdiv.core")
+local record = require("mdiv.record")
 
 ---`false` is the default of each.
 ---@class mdiv.Settings
@@ -31,12 +32,7 @@ local current = { threads = false, memory_limit = false, progress = false }
 ---@param changes mdiv.Settings?
 ---@return mdiv.Settings previous to be passed back, to restore them
 local function configure(changes)
-  local settings, previous = check.options(changes, OPTIONS), current
-  for name, value in pairs(previous) do
-    if settings[name] == nil then
-      settings[name] = value
-    end
-  end
+  local settings, previous = record.merge(current, check.options(changes, OPTIONS)), current
   core.configure(settings.threads or 0, settings.memory_limit or 0, settings.progress or nil)
   current = settings
   return previous

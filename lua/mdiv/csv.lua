@@ -3,6 +3,8 @@ local number = require("mdiv.number")
 
 local csv = {}
 
+local READ_AS_MISSING = { NA = true, NaN = true, NULL = true }
+
 ---A spreadsheet runs text that starts with = + - or @, even in quotes, unless an apostrophe leads.
 ---Text that has such an apostrophe already gets one more, so that a reader can undo the guard.
 ---@param text string
@@ -15,12 +17,7 @@ end
 ---@param text string
 ---@return string
 local function text_cell(text)
-  if
-    text:find("^[A-Za-z_][A-Za-z0-9_.]*$")
-    and text ~= "NA"
-    and text ~= "NaN"
-    and text ~= "NULL"
-  then
+  if text:find("^[A-Za-z_][A-Za-z0-9_.]*$") and not READ_AS_MISSING[text] then
     return text
   end
   return (needs_guard(text) and "\"'" or '"') .. text:gsub('"', '""') .. '"'

@@ -1,8 +1,8 @@
 ---mdiv: instrumental-variables regression with many instruments and many controls.
-local arrays = require("mdiv.fit.arrays")
+local arrays = require("mdiv.frame.arrays")
 local catalog = require("mdiv.fit.catalog")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fitting = require("mdiv.fit")
 
 ---A workflow is loaded at its first call, so that a plain fit does not pay for it.

@@ -4,10 +4,6 @@ local core = require("mdiv.core")
 
 local output = {}
 
-output.path = check.rule("a file name", function(value)
-  return type(value) == "string" and value ~= "" and not value:find("\0", 1, true)
-end)
-
 local content_rule = check.rule("text or a function", function(value)
   return type(value) == "string" or type(value) == "function"
 end)
@@ -28,7 +24,7 @@ end
 ---@return string? message
 ---@return string? code
 function output.replace(path, content)
-  check.value("the path", path, output.path)
+  check.value("the path", path, check.path)
   check.value("the content", content, content_rule)
   local file <close>, reason = core.open_output(path)
   if not file then
@@ -56,7 +52,7 @@ end
 ---@return string? message
 ---@return string? code
 function output.make_folder(path)
-  check.value("the folder", path, output.path)
+  check.value("the folder", path, check.path)
   local made, reason = core.make_folder(path)
   if not made then
     return failure(path, reason)

@@ -1,5 +1,5 @@
 local column = require("mdiv.data.column")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local raises = require("support.raises")
 
 local NA = 0 / 0

@@ -1,7 +1,7 @@
 -- Slips that a newcomer makes. None may pass in silence, or end in an error about mdiv's insides.
 local check = require("mdiv.check")
-local formula = require("mdiv.formula")
 local frames = require("support.frames")
+local framing = require("mdiv.frame")
 local judges = require("support.judges")
 local mdiv = require("mdiv")
 local raises = require("support.raises")
@@ -84,7 +84,7 @@ describe("a name that is not there", function()
   end)
 
   it("may be a text without its quotes, before any row is read", function()
-    local choose = formula.columns(judges.ONE, { where = "court == C1" })
+    local choose = framing.columns(judges.ONE, { where = "court == C1" })
     raises("there is no column 'C1'; if it is text, put it in quotes", choose, data:names())
   end)
 end)
@@ -97,7 +97,7 @@ describe("IDs from a file", function()
     end
     local file = reading.read(table.concat(lines, "\n"))
     local text = ("y ~ %s | x ~ %s"):format(controls or "1", instrument)
-    return frames.note(assert(formula.frame(text, file)), code)
+    return frames.note(assert(framing.from_formula(text, file)), code)
   end
 
   it("that were saved as floating-point numbers get a warning", function()

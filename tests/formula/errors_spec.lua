@@ -1,5 +1,6 @@
 local formula = require("mdiv.formula")
 local frames = require("support.frames")
+local framing = require("mdiv.frame")
 local limits = require("mdiv.formula.limits")
 local raises = require("support.raises")
 
@@ -117,12 +118,17 @@ describe("an error in a formula", function()
   it("does not skip a column of a range that was not read", function()
     local data = frames.data()
     data.origin = { header = { "y", "x", "z1", "z5", "z2" }, unread = { "z5" } }
-    raises("'z5' is in the file, but was not read", formula.frame, "y ~ 1 | x ~ z1..z2", data)
+    raises(
+      "'z5' is in the file, but was not read",
+      framing.from_formula,
+      "y ~ 1 | x ~ z1..z2",
+      data
+    )
   end)
 
   it("names a wrong argument", function()
-    raises("the formula must be a string", formula.frame, nil, frames.data())
-    raises("the data must be a data object", formula.frame, "y ~ 1 | x ~ z1", {})
+    raises("the formula must be a string", framing.from_formula, nil, frames.data())
+    raises("the data must be a data object", framing.from_formula, "y ~ 1 | x ~ z1", {})
     raises("did you mean 'weights'?", frames.of, "y ~ 1 | x ~ z1", { weight = "w" })
   end)
 end)

@@ -1,8 +1,8 @@
 -- Generated formulas and filters, whole and damaged. For a longer run, or another one, set
 -- MDIV_FUZZ_RUNS and MDIV_FUZZ_SEED.
 local column = require("mdiv.data.column")
-local formula = require("mdiv.formula")
 local frames = require("support.frames")
+local framing = require("mdiv.frame")
 
 local RUNS = tonumber(os.getenv("MDIV_FUZZ_RUNS")) or 1500
 local SEED = tonumber(os.getenv("MDIV_FUZZ_SEED")) or 1
@@ -84,7 +84,7 @@ end
 
 ---"made", "failed" or "refused"; anything else describes a fault.
 local function outcome(text, data, options)
-  local ok, frame, message, code = pcall(formula.frame, text, data, options)
+  local ok, frame, message, code = pcall(framing.from_formula, text, data, options)
   if not ok then
     local pointed = tostring(frame):find("^in [%a ]+, at character %d+: [^\n]+\n[^\n]*\n +%^+$")
     return (pointed or tostring(frame):find("^only one cluster column")) and "refused" or frame

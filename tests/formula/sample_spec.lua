@@ -1,5 +1,5 @@
-local formula = require("mdiv.formula")
 local frames = require("support.frames")
+local framing = require("mdiv.frame")
 local mdiv = require("mdiv")
 local raises = require("support.raises")
 
@@ -103,7 +103,7 @@ describe("the sample", function()
       general_notes = { { code = "file" } },
       notes = { x = { { code = "x" } }, v = { { code = "v" } } },
     }
-    assert.same({ { code = "file" }, { code = "x" } }, formula.frame(PLAIN, data).notes)
+    assert.same({ { code = "file" }, { code = "x" } }, framing.from_formula(PLAIN, data).notes)
   end)
 
   it("is refused at once when its columns would not fit in memory", function()
@@ -198,8 +198,8 @@ describe("a text column", function()
 
   it("that is mostly numbers is a factor only when that is asked for", function()
     frames.fails("data", CELL, "y ~ t | x ~ z2", strayed())
-    assert.equal(8, formula.frame("y ~ factor(t) | x ~ z2", strayed()).n)
-    assert.equal(8, formula.frame("y ~ 1 | t | x ~ z2", strayed()).n)
+    assert.equal(8, framing.from_formula("y ~ factor(t) | x ~ z2", strayed()).n)
+    assert.equal(8, framing.from_formula("y ~ 1 | t | x ~ z2", strayed()).n)
   end)
 end)
 
@@ -210,7 +210,10 @@ describe("a numeric instrument", function()
       values[row], noise[row] = value_of(row), math.sin(row)
     end
     local data = mdiv.data({ y = noise, x = noise, [name] = values })
-    return frames.note(assert(formula.frame("y ~ 1 | x ~ " .. (term or name), data)), "numeric_id")
+    return frames.note(
+      assert(framing.from_formula("y ~ 1 | x ~ " .. (term or name), data)),
+      "numeric_id"
+    )
   end
 
   local function cycling(first, count, step)

@@ -1,5 +1,6 @@
 local formula = require("mdiv.formula")
 local frames = require("support.frames")
+local framing = require("mdiv.frame")
 local raises = require("support.raises")
 
 local function controls(text, changes)
@@ -91,7 +92,7 @@ describe("the terms of a formula", function()
 
   it("copies no column when all rows are used, and makes a factor once", function()
     local data = frames.data()
-    local frame = assert(formula.frame("y ~ w | year | x ~ g*factor(year)", data))
+    local frame = assert(framing.from_formula("y ~ w | year | x ~ g*factor(year)", data))
     assert.is_nil(frame.rows)
     assert.equal(data.y, frame.outcome.values)
     assert.equal(data.w, frames.term(frame, "w").values)
@@ -194,16 +195,19 @@ describe("formula.parts", function()
   it("gives texts that compose to the same model", function()
     local data = frames.data()
     local text = "log(y) ~ w - 1 | g^year | x ~ z1..z10"
-    assert.equal(text, formula.compose(formula.parts(text, data)))
-    assert.equal("y ~ 0 + w | x ~ z1", formula.compose(formula.parts("y~0+x+w|z1+w-1", data)))
+    assert.equal(text, formula.compose(formula.parts(text, data:names())))
+    assert.equal(
+      "y ~ 0 + w | x ~ z1",
+      formula.compose(formula.parts("y~0+x+w|z1+w-1", data:names()))
+    )
   end)
 end)
 
-describe("formula.columns", function()
+describe("framing.columns", function()
   local header = { "id", "z1", "z2", "z3", "y", "x", "a b", "w", "c", "d", "other" }
 
   it("picks out what the formulas and options use, in file order", function()
-    local pick = formula.columns(
+    local pick = framing.columns(
       { "log(y) ~ 1 | x ~ z1..z2", "y ~ w | x ~ z1" },
       { where = "id > 3", weights = "a b", cluster = "c^d" }
     )
@@ -211,6 +215,6 @@ describe("formula.columns", function()
   end)
 
   it("refuses a misspelt column before any row is read", function()
-    raises("did you mean 'other'?", formula.columns({ "y ~ othre | x ~ z1" }), header)
+    raises("did you mean 'other'?", framing.columns({ "y ~ othre | x ~ z1" }), header)
   end)
 end)

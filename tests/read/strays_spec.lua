@@ -1,4 +1,4 @@
-local formula = require("mdiv.formula")
+local framing = require("mdiv.frame")
 local mdiv = require("mdiv")
 local reading = require("support.reading")
 
@@ -13,7 +13,7 @@ end
 
 local function for_model(text, options)
   options = options or {}
-  options.columns = formula.columns(text or "y ~ 1 | x ~ g")
+  options.columns = framing.columns(text or "y ~ 1 | x ~ g")
   return options
 end
 

@@ -1,6 +1,6 @@
 ---A small data set, and short descriptions of the frames that formulas make of it.
 local assert = require("luassert")
-local formula = require("mdiv.formula")
+local framing = require("mdiv.frame")
 local mdiv = require("mdiv")
 
 local frames = {}
@@ -26,7 +26,7 @@ function frames.data(changes)
 end
 
 function frames.of(text, options, changes)
-  return assert(formula.frame(text, frames.data(changes), options))
+  return assert(framing.from_formula(text, frames.data(changes), options))
 end
 
 ---The names of the terms in a role, such as "(constant) w".
@@ -59,7 +59,7 @@ end
 
 ---Asserts that a frame fails with this code, and a message that contains `text`.
 function frames.fails(code, text, ...)
-  local frame, message, actual = formula.frame(...)
+  local frame, message, actual = framing.from_formula(...)
   assert.is_nil(frame)
   assert.matches(text, message, 1, true)
   assert.equal(code, actual)

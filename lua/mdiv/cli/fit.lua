@@ -1,6 +1,6 @@
 ---`mdiv fit`: one model, or several side by side.
 local check = require("mdiv.check")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
@@ -69,8 +69,7 @@ end
 ---@return table options for mdiv.fit
 local function fit_options(args)
   local options = model_flags.options(args)
-  local all = args.estimators and #args.estimators == 1 and args.estimators[1] == "all"
-  options.estimators = all and "all" or args.estimators
+  options.estimators = args.estimators
   options.small, options.fuller_c = args.small, args.fuller_c
   options.kappa, options.beta0 = args.kappa, args.beta0
   for i, name in ipairs(args.show or {}) do

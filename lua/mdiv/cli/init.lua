@@ -1,7 +1,7 @@
 ---The command's frame: chooses a subcommand, and turns its outcome into a message and a status.
 local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local process = require("mdiv.process")
 

@@ -1,7 +1,7 @@
 ---The flags that choose a model's data and sample, for every subcommand that fits one.
 local check = require("mdiv.check")
 local flags = require("mdiv.cli.flags")
-local formula = require("mdiv.formula")
+local framing = require("mdiv.frame")
 local mdiv = require("mdiv")
 local read_flags = require("mdiv.cli.read_flags")
 
@@ -61,10 +61,8 @@ end
 ---@return string? code
 function model_flags.read(args, formulas)
   local options = read_flags.options(args)
-  options.columns = formula.columns(
-    formulas,
-    { where = args.where, weights = args.weights, cluster = args.cluster }
-  )
+  local sample = { where = args.where, weights = args.weights, cluster = args.cluster }
+  options.columns = framing.columns(formulas, sample)
   options.threads = args.threads
   return mdiv.read(args.file, options)
 end

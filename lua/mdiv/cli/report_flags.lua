@@ -1,7 +1,7 @@
 ---The flags that say how a result is written, and the writing, for every subcommand that has one.
 local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local output = require("mdiv.output")
 local report = require("mdiv.report")
@@ -49,11 +49,12 @@ function report_flags.check_files(args, names)
   for i, name in ipairs(names) do
     local path = args[name]
     if path then
-      check_folder(check.value("--" .. name, path, output.path))
+      check_folder(check.value("--" .. name, path, check.path))
       if input and output.same_file(path, input) then
         check.fail("--%s would replace the input file '%s'", name, path)
       end
-      for _, earlier in ipairs({ table.unpack(names, 1, i - 1) }) do
+      for j = 1, i - 1 do
+        local earlier = names[j]
         if args[earlier] and output.same_file(path, args[earlier]) then
           check.fail("--%s and --%s name the same file", earlier, name)
         end
@@ -68,7 +69,7 @@ end
 ---@return mdiv.ReportOptions
 function report_flags.options(args, count)
   if args.plots then
-    check.value("--plots", args.plots, output.path)
+    check.value("--plots", args.plots, check.path)
   end
   return report.check_options({
     format = args.format,

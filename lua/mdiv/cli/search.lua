@@ -1,6 +1,6 @@
 ---`mdiv search`.
 local candidates = require("mdiv.workflow.search.candidates")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local formula = require("mdiv.formula")
 local mdiv = require("mdiv")

@@ -1,7 +1,7 @@
 ---`mdiv simulate`.
 local check = require("mdiv.check")
 local designs = require("mdiv.workflow.simulation.designs")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")

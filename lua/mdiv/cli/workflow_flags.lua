@@ -1,7 +1,7 @@
 ---The flags that the workflows' subcommands share, and the delivery of a result or a shard.
 local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local report_flags = require("mdiv.cli.report_flags")
 local workflow_options = require("mdiv.workflow.options")

@@ -1,7 +1,7 @@
 ---Operations that make columns. The work on rows is done in C; a lack of memory is thrown, for
 ---`failure.catch`.
 local check = require("mdiv.check")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local is_matrix = require("mdiv.core").matrix.is
 local native = require("mdiv.core").column
 local number = require("mdiv.number")

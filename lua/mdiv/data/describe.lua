@@ -1,6 +1,8 @@
 ---`mdiv.describe`: each column's type, missing count and levels or range, and the dialect.
 local check = require("mdiv.check")
 local data_object = require("mdiv.data")
+local list = require("mdiv.list")
+local record = require("mdiv.record")
 
 ---@class mdiv.ColumnDescription
 ---@field name string
@@ -34,11 +36,7 @@ local metatable = {
 ---@param labels table<number, string>
 ---@return { value: number, label: string }[]
 local function first_value_labels(labels)
-  local values, listed = {}, {}
-  for value in pairs(labels) do
-    values[#values + 1] = value
-  end
-  table.sort(values)
+  local values, listed = record.sorted_keys(labels), {}
   for i = 1, math.min(#values, LISTED) do
     listed[i] = { value = values[i], label = labels[values[i]] }
   end
@@ -72,20 +70,14 @@ local function describe_column(data, name)
   return entry
 end
 
-local data_rule = check.rule("a data object, as from mdiv.read", data_object.is)
-
 ---@param data mdiv.Data
 ---@return mdiv.Description
 return function(data)
-  local origin = check.value("the data", data, data_rule).origin
-  local columns, notes = {}, {}
-  local function add_notes(more)
-    table.move(more or {}, 1, more and #more or 0, #notes + 1, notes)
-  end
-  add_notes(origin.general_notes)
+  local origin = check.value("the data", data, data_object.rule).origin
+  local columns, notes = {}, list.copy(origin.general_notes)
   for i, name in ipairs(data:names()) do
     columns[i] = describe_column(data, name)
-    add_notes(origin.notes and origin.notes[name])
+    list.append(notes, origin.notes and origin.notes[name])
   end
   return setmetatable({
     kind = "description",

@@ -3,8 +3,9 @@ local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
 local csv = require("mdiv.csv")
-local failure = require("mdiv.data.failure")
-local new_scope = require("mdiv.formula.scope")
+local failure = require("mdiv.failure")
+local list = require("mdiv.list")
+local new_scope = require("mdiv.data.scope")
 local origin = require("mdiv.data.origin")
 local output = require("mdiv.output")
 local parser = require("mdiv.formula.parser")
@@ -56,10 +57,6 @@ local name_rule = check.rule("text that is not empty", function(value)
   return type(value) == "string" and value ~= ""
 end)
 
-local row_count_rule = check.rule("a whole number, 0 or more", function(value)
-  return check.integer.accepts(value) and value >= 0
-end)
-
 ---@param self mdiv.Data
 ---@param name string
 ---@param values mdiv.Column
@@ -68,7 +65,9 @@ local function store(self, name, values)
     local format = "column '%s' has %d rows, but '%s' has %d; to end with a missing value, use 0/0"
     check.fail(format, name, #values, self._names[1], self._rows)
   end
-  self._names[#self._names + 1] = not self._columns[name] and name or nil
+  if not self._columns[name] then
+    table.insert(self._names, name)
+  end
   self._columns[name], self._rows = values, #values
 end
 
@@ -107,7 +106,7 @@ end
 
 ---@return string[]
 function Data:names()
-  return table.move(self._names, 1, #self._names, 1, {})
+  return list.copy(self._names)
 end
 
 ---@param name string
@@ -244,8 +243,7 @@ function Data:filter(condition)
       end
     end
     local result = take(self, column.rows_where(condition))
-    local notes = result.origin.general_notes
-    table.move(scope.notes, 1, #scope.notes, #notes + 1, notes)
+    list.append(result.origin.general_notes, scope.notes)
     return result
   end)
 end
@@ -257,7 +255,7 @@ end
 ---@return string? code
 function Data:head(count)
   local rows = {}
-  for row = 1, math.min(check.value("the count", count or 6, row_count_rule), self._rows) do
+  for row = 1, math.min(check.value("the count", count or 6, check.size), self._rows) do
     rows[row] = row
   end
   local head, message, code = self:take(rows)

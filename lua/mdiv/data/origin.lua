@@ -1,6 +1,8 @@
 ---What a data object knows of where it came from, for messages that lead back to the file.
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local list = require("mdiv.list")
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 local unicode = require("mdiv.unicode")
 
 ---Every field may be absent.
@@ -26,16 +28,6 @@ local origin = {}
 
 local BY_COLUMN = { "notes", "first_text", "value_labels", "descriptions" }
 
----@param original table?
----@return table
-local function copy(original)
-  local result = {}
-  for key, value in pairs(original or {}) do
-    result[key] = value
-  end
-  return result
-end
-
 ---Such as "line 12", or "row 11" when the data is not from a text file.
 ---@param data mdiv.Data
 ---@param row integer
@@ -55,9 +47,9 @@ function origin.header(data)
     return names
   end
   local all, listed = {}, {}
-  for _, list in ipairs({ data.origin.header or {}, names, unread }) do
-    for _, name in ipairs(list) do
-      all[#all + 1], listed[name] = not listed[name] and name or nil, true
+  for _, name in ipairs(list.join(data.origin.header or {}, names, unread)) do
+    if not listed[name] then
+      all[#all + 1], listed[name] = name, true
     end
   end
   return all
@@ -84,12 +76,14 @@ end
 ---@return mdiv.TextCell?
 local function first_text(data, name)
   local known, values = data.origin.first_text and data.origin.first_text[name], data:column(name)
-  for row = 1, known and 0 or #values do
+  if known then
+    return known
+  end
+  for row = 1, #values do
     if values[row] and not number.parse(values[row]) then
       return { row = row, text = values[row] }
     end
   end
-  return known
 end
 
 ---Throws for a text column that is used as numbers, and shows the cell that made it text.
@@ -117,8 +111,8 @@ end
 ---@param rows mdiv.Column
 ---@return mdiv.Origin
 function origin.of_rows(data, rows)
-  local result, line_of = copy(data.origin), data.origin.line_of
-  result.general_notes, result.first_text = copy(result.general_notes), {}
+  local result, line_of = record.copy(data.origin), data.origin.line_of
+  result.general_notes, result.first_text = list.copy(result.general_notes), {}
   for name, cell in pairs(data.origin.first_text or {}) do
     local place = cell.place or origin.place(data, cell.row)
     result.first_text[name] = { text = cell.text, stray = cell.stray, place = place }
@@ -135,9 +129,9 @@ end
 ---@param notes mdiv.Note[] all that is known of the new column
 ---@return mdiv.Origin
 function origin.with_column(data, name, notes)
-  local result = copy(data.origin)
+  local result = record.copy(data.origin)
   for _, field in ipairs(BY_COLUMN) do
-    result[field] = copy(result[field])
+    result[field] = record.copy(result[field] or {})
     result[field][name] = nil
   end
   result.notes[name] = notes[1] and notes

@@ -1,4 +1,6 @@
 ---The first rows of a data object, as a table of 80 columns.
+local list = require("mdiv.list")
+local note = require("mdiv.note")
 local number = require("mdiv.number")
 local unicode = require("mdiv.unicode")
 
@@ -43,13 +45,6 @@ local function aligned(name, values, rows)
   return cells, width
 end
 
----@param count integer
----@param noun string
----@return string
-local function counted(count, noun)
-  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
-end
-
 ---Columns that do not fit go on in a further block.
 ---@param data mdiv.Data
 ---@param rows integer how many to show at most
@@ -57,12 +52,12 @@ end
 function preview.text(data, rows)
   local names, lines, used = data:names(), {}, WIDTH
   rows = math.min(rows, #data)
-  lines[1] = ("%s, %s"):format(counted(#data, "row"), counted(#names, "column"))
+  lines[1] = ("%s, %s"):format(note.counted(#data, "row"), note.counted(#names, "column"))
   for _, name in ipairs(names) do
     local cells, width = aligned(name, data:column(name), rows)
     if used + #GAP + width > WIDTH then
       lines[#lines + 1], used = "", width
-      table.move(cells, 1, #cells, #lines + 1, lines)
+      list.append(lines, cells)
     else
       used = used + #GAP + width
       for i, text in ipairs(cells) do
@@ -70,8 +65,9 @@ function preview.text(data, rows)
       end
     end
   end
-  lines[#lines + 1] = rows < #data and ("... and %s"):format(counted(#data - rows, "more row"))
-    or nil
+  if rows < #data then
+    lines[#lines + 1] = "... and " .. note.counted(#data - rows, "more row")
+  end
   return (table.concat(lines, "\n"):gsub(" +%f[\n\0]", ""))
 end
 

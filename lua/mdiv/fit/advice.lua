@@ -63,18 +63,28 @@ local CHOICES = {
   { "liml", "robust" },
 }
 
+---@param result mdiv.FitTable
+---@return mdiv.Recommendation
+local function recommend_when_weak(result)
+  if #result.sets == 0 then
+    return { reason = wording.reason("nothing") }
+  end
+  local reason = wording.reason("clr", result.clusters and " and not clustered" or "")
+  if result.k > CROWDED * result.n then
+    reason = reason .. " " .. wording.reason("clr crowded")
+  end
+  return { set = "clr", reason = reason }
+end
+
 ---Throws a failure.
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
 ---@return mdiv.Recommendation
 function advice.recommend(fit, result)
-  if is_weak(result) and #result.sets > 0 then
-    local proviso = fit.clusters and " and not clustered" or ""
-    local reason = wording.reason("clr", proviso)
-    local crowded = result.k > CROWDED * result.n and " " .. wording.reason("clr crowded") or ""
-    return { set = "clr", reason = reason .. crowded }
+  if is_weak(result) then
+    return recommend_when_weak(result)
   end
-  for _, choice in ipairs(is_weak(result) and {} or CHOICES) do
+  for _, choice in ipairs(CHOICES) do
     local estimator, inference = table.unpack(choice)
     if
       (not choice.only_if or choice.only_if(result))
@@ -90,7 +100,7 @@ end
 
 ---@param names string[]
 ---@return string
-local function list(names)
+local function some_of(names)
   local shown = table.concat(names, ", ", 1, math.min(#names, NAMES_SHOWN))
   return #names > NAMES_SHOWN and format("%s and %d more", shown, #names - NAMES_SHOWN) or shown
 end
@@ -106,9 +116,9 @@ local function first_row(result, estimator)
   end
 end
 
----@alias mdiv.Say fun(code: string, ...)
+---@alias mdiv.Remark fun(code: string, ...)
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param result mdiv.FitTable
 local function remark_on_strength(say, result)
   local f, least = strength(result), least_f(result.k)
@@ -122,7 +132,7 @@ local function remark_on_strength(say, result)
 end
 
 ---TSLS keeps about 1/F of the bias of OLS, and MBTSLS is TSLS with that bias taken out.
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
 local function remark_on_bias(say, fit, result)
@@ -138,7 +148,7 @@ local function remark_on_bias(say, fit, result)
   end
 end
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param result mdiv.FitTable
 local function remark_on_tests(say, result)
   local p = rejection(result)
@@ -150,7 +160,7 @@ local function remark_on_tests(say, result)
   end
 end
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param design mdiv.Design
 local function remark_on_terms(say, design)
   local names = { controls_dropped = {}, instruments_dropped = {}, nearly_collinear = {} }
@@ -159,22 +169,20 @@ local function remark_on_terms(say, design)
     if not name then
       break
     elseif use == "redundant" then
-      table.insert(
-        names[role == "instrument" and "instruments_dropped" or "controls_dropped"],
-        name
-      )
+      local code = role == "instrument" and "instruments_dropped" or "controls_dropped"
+      table.insert(names[code], name)
     elseif use == "nearly_redundant" then
       table.insert(names.nearly_collinear, name)
     end
   end
   for _, code in ipairs({ "controls_dropped", "instruments_dropped", "nearly_collinear" }) do
     if #names[code] > 0 then
-      say(code, list(names[code]))
+      say(code, some_of(names[code]))
     end
   end
 end
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
 local function remark_on_jackknife(say, fit, result)
@@ -192,7 +200,7 @@ local function remark_on_jackknife(say, fit, result)
   end
 end
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param fit mdiv.Fit
 ---@param result mdiv.FitTable
 local function remark_on_moments(say, fit, result)
@@ -207,7 +215,7 @@ end
 
 local HAS_SMALL_FORM = { conventional = true, robust = true, cluster = true }
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param result mdiv.FitTable
 local function remark_on_small(say, result)
   for _, row in ipairs(result.estimates) do
@@ -217,7 +225,7 @@ local function remark_on_small(say, result)
   end
 end
 
----@param say mdiv.Say
+---@param say mdiv.Remark
 ---@param result mdiv.FitTable
 local function remark_on_clusters(say, result)
   if result.clusters < FEW_CLUSTERS then
@@ -255,7 +263,7 @@ function advice.notes(fit, result, inapplicable)
     remark_on_small(say, result)
   end
   if #inapplicable > 0 then
-    say("unsupported", catalog.need(fit), list(inapplicable))
+    say("unsupported", catalog.need(fit), some_of(inapplicable))
   end
   return notes
 end

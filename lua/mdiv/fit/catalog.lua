@@ -1,7 +1,8 @@
 ---Which estimators, errors and tests there are, and which go together.
 local check = require("mdiv.check")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local list = require("mdiv.list")
 
 local catalog = {
   estimators = core.names("estimator"),
@@ -47,7 +48,9 @@ end
 function catalog.inferences_of(estimator, setting)
   local offered = {}
   for _, inference in ipairs(catalog.inferences) do
-    offered[#offered + 1] = catalog.offers(estimator, inference, setting) and inference or nil
+    if catalog.offers(estimator, inference, setting) then
+      offered[#offered + 1] = inference
+    end
   end
   return offered
 end
@@ -102,17 +105,6 @@ function catalog.field_value(value, message, code)
   return value
 end
 
----@param list string[]
----@param name string
----@return integer? position
-function catalog.has(list, name)
-  for position, entry in ipairs(list) do
-    if entry == name then
-      return position
-    end
-  end
-end
-
 ---@param options mdiv.ResultOptions
 ---@param setting mdiv.Setting
 ---@return string[] shown
@@ -122,7 +114,7 @@ function catalog.choose_estimators(options, setting)
   for _, estimator in ipairs(catalog.estimators) do
     local wanted = options.named[estimator]
       or options.others == "all" and not catalog.needs_option[estimator]
-      or options.others == "default" and catalog.has(catalog.default_estimators, estimator)
+      or options.others == "default" and list.position(catalog.default_estimators, estimator)
     if wanted then
       local applies = catalog.default_inference(estimator, setting)
       table.insert(applies and shown or inapplicable, estimator)
@@ -135,12 +127,12 @@ end
 ---@param estimator string?
 ---@return string
 function catalog.check_estimator(fit, estimator)
-  local option =
-    catalog.needs_option[check.one_of("estimator", estimator or "liml", catalog.estimators)]
+  estimator = check.one_of("estimator", estimator or "liml", catalog.estimators)
+  local option = catalog.needs_option[estimator]
   if option and not fit.options[option] then
     check.fail("the estimator %s needs the option %s", estimator, option)
   end
-  return estimator or "liml"
+  return estimator
 end
 
 ---Raises for a pair that has no theory in any sample. The core says why others do not apply here.
@@ -173,7 +165,7 @@ function catalog.check_term(fit, term)
     )
   end
   return term == nil and 1
-    or catalog.has(fit.endogenous, check.one_of("endogenous regressor", term, fit.endogenous))
+    or list.position(fit.endogenous, check.one_of("endogenous regressor", term, fit.endogenous))
 end
 
 return catalog

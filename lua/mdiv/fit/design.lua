@@ -1,10 +1,11 @@
 ---Controls and instruments, factorised once and fitted to any number of outcomes.
-local arrays = require("mdiv.fit.arrays")
+local arrays = require("mdiv.frame.arrays")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local matrix = require("mdiv.matrix")
 local options = require("mdiv.fit.options")
+local record = require("mdiv.record")
 local result = require("mdiv.fit.result")
 
 ---@class mdiv.Design
@@ -39,7 +40,7 @@ function design.new(frame, given)
   local n, k, l, clusters = handle:sizes()
   clusters = clusters > 0 and clusters or nil
   local fields = { n = n, k = k, l = l, clusters = clusters, frame = frame, handle = handle }
-  fields.options = options.select(given, options.design)
+  fields.options = record.select(given, options.design)
   return setmetatable(fields, metatable)
 end
 
@@ -49,7 +50,7 @@ function design.is(value)
   return getmetatable(value) == metatable
 end
 
-local FIT_RULES = options.join(arrays.outcome_rules, options.results)
+local FIT_RULES = record.merge(arrays.outcome_rules, options.results)
 
 ---Fits y and x. A design from a formula has its own, unless others are given.
 ---@param given { y: mdiv.Vector?, x: mdiv.MatrixLike? }|mdiv.FitOptions|nil

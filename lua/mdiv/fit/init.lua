@@ -1,20 +1,23 @@
 ---The ways to make a fit: from a formula, from matrices, or from published numbers.
-local arrays = require("mdiv.fit.arrays")
+local arrays = require("mdiv.frame.arrays")
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
 local design = require("mdiv.fit.design")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local framing = require("mdiv.frame")
+local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
 local options = require("mdiv.fit.options")
+local record = require("mdiv.record")
 local result = require("mdiv.fit.result")
 
 local fitting = {}
 
-local FORMULA_DESIGN = options.join(options.sample, options.design)
-local ARRAY_DESIGN = options.join(arrays.design_rules, options.design)
-local FORMULA_FIT = options.join(FORMULA_DESIGN, options.results)
-local ARRAY_FIT = options.join(ARRAY_DESIGN, arrays.outcome_rules, options.results)
+local FORMULA_DESIGN = record.merge(options.sample, options.design)
+local ARRAY_DESIGN = record.merge(arrays.design_rules, options.design)
+local FORMULA_FIT = record.merge(FORMULA_DESIGN, options.results)
+local ARRAY_FIT = record.merge(ARRAY_DESIGN, arrays.outcome_rules, options.results)
 
 ---@param model any
 ---@param data any
@@ -32,8 +35,8 @@ end
 ---@param given table
 ---@return mdiv.Frame
 local function frame_of(text, data, given)
-  local sample = options.select(given, options.sample)
-  return (failure.unless(require("mdiv.formula").frame(text, data, sample)))
+  local sample = record.select(given, options.sample)
+  return (failure.unless(framing.from_formula(text, data, sample)))
 end
 
 ---Fits a frame on a design of its own. Throws a failure.
@@ -78,12 +81,8 @@ function fitting.design(model, data, given)
   end)
 end
 
-local size = check.rule("a whole number, 0 or more", function(value)
-  return check.integer.accepts(value) and value >= 0
-end)
-
-local SUMMARY = { s = check.any, t = check.any, n = size, k = size, l = size }
-local SUMMARY_FIT = options.join(SUMMARY, options.summary_results)
+local SUMMARY = { s = check.any, t = check.any, n = check.size, k = check.size, l = check.size }
+local SUMMARY_FIT = record.merge(SUMMARY, options.summary_results)
 
 ---A fit from published numbers, which gives what they determine.
 ---@param given { s: mdiv.MatrixLike, t: mdiv.MatrixLike, n: integer, k: integer, l: integer }
@@ -96,8 +95,8 @@ function fitting.from_summary(given)
   local s, settings = matrix(given.s), options.for_results(given)
   local n, k, l = math.tointeger(given.n), math.tointeger(given.k), math.tointeger(given.l)
   return failure.catch(function()
-    local handle, endogenous =
-      failure.unless(core.fit_from_summary(s, matrix(given.t), n, k, l)), {}
+    local handle = failure.unless(core.fit_from_summary(s, matrix(given.t), n, k, l))
+    local endogenous = {}
     for j = 1, s:size() - 1 do
       endogenous[j] = s:size() > 2 and "x" .. j or "x"
     end
@@ -112,12 +111,12 @@ end
 ---@return table<string, number|number[]>
 local function standard_errors(fit, estimator)
   local function compute(errors, inference)
-    local offered = catalog.has(catalog.inferences_of(estimator, fit), inference)
-    local intervals = offered
-        and catalog.field_value(fit.handle:intervals(estimator, inference, fit.level))
-      or {}
+    if not list.position(catalog.inferences_of(estimator, fit), inference) then
+      return nil
+    end
+    local intervals = catalog.field_value(fit.handle:intervals(estimator, inference, fit.level))
     local each = {}
-    for j, interval in ipairs(intervals) do
+    for j, interval in ipairs(intervals or {}) do
       each[j] = interval.se
     end
     errors[inference] = #each > 1 and each or each[1]
@@ -146,10 +145,12 @@ end
 ---@param estimator string
 ---@return fun(given: mdiv.Arrays): mdiv.Estimate?, string?, string?
 function fitting.estimator(estimator)
-  local rules = options.join(ARRAY_FIT)
+  local rules = record.copy(ARRAY_FIT)
   rules.estimators = nil
   for other, option in pairs(catalog.own_option) do
-    rules[option] = other == estimator and rules[option] or nil
+    if other ~= estimator then
+      rules[option] = nil
+    end
   end
   local function estimate(given)
     given.estimators = estimator

@@ -1,7 +1,9 @@
 ---The options of a fit, by the step that uses them.
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
+local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
+local record = require("mdiv.record")
 
 ---@class mdiv.FitOptions
 ---@field estimators string|string[]? "all", or those for the table
@@ -35,33 +37,7 @@ options.summary_results = {
   md_weight = check.any,
   beta0 = check.number,
 }
-
----One table of rules from several.
----@param ... table<string, mdiv.Rule>
----@return table<string, mdiv.Rule>
-function options.join(...)
-  local joined = {}
-  for _, rules in ipairs({ ... }) do
-    for name, rule in pairs(rules) do
-      joined[name] = rule
-    end
-  end
-  return joined
-end
-
-options.results = options.join(options.summary_results, { show = names })
-
----The entries of `given` that `rules` covers.
----@param given table
----@param rules table<string, mdiv.Rule>
----@return table
-function options.select(given, rules)
-  local selected = {}
-  for name in pairs(rules) do
-    selected[name] = given[name]
-  end
-  return selected
-end
+options.results = record.merge(options.summary_results, { show = names })
 
 ---@param what string
 ---@param value string|string[] a list, or names with commas between them
@@ -77,7 +53,7 @@ local function set_of(what, value, choices)
   return set
 end
 
-local ESTIMATOR_CHOICES = { "all", table.unpack(catalog.estimators) }
+local ESTIMATOR_CHOICES = list.join({ "all" }, catalog.estimators)
 local TABLES = { "controls", "first_stage", "reduced_form" }
 
 ---@class mdiv.ResultOptions: mdiv.FitOptions
@@ -89,19 +65,24 @@ local TABLES = { "controls", "first_stage", "reduced_form" }
 ---@param given mdiv.FitOptions
 ---@return mdiv.ResultOptions
 function options.for_results(given)
-  local settled = options.select(given, options.results)
+  local settled = record.select(given, options.results)
   settled.level = given.level or 0.95
   settled.md_weight = given.md_weight and matrix(given.md_weight)
   settled.tables = given.show and set_of("table", given.show, TABLES) or {}
   local named = given.estimators and set_of("estimator", given.estimators, ESTIMATOR_CHOICES) or {}
-  settled.named, settled.others = named, named.all and "all" or not given.estimators and "default"
-  named.all, named.fuller = nil, named.fuller or given.fuller_c and true
-  for estimator, option in pairs(catalog.needs_option) do
-    if named[estimator] and not given[option] then
+  if named.all then
+    settled.others, named.all = "all", nil
+  elseif not given.estimators then
+    settled.others = "default"
+  end
+  for estimator, option in pairs(catalog.own_option) do
+    if given[option] then
+      named[estimator] = true
+    elseif named[estimator] and catalog.needs_option[estimator] then
       check.fail("the estimator %s needs the option %s", estimator, option)
     end
-    named[estimator] = given[option] and true
   end
+  settled.named = named
   return settled
 end
 

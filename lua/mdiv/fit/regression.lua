@@ -3,7 +3,7 @@ local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local data = require("mdiv.data")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 
 ---@class mdiv.Fit
 local Fit = {}
@@ -17,8 +17,10 @@ local unless = failure.unless
 ---@return mdiv.Column[]
 local function lined_up(fit, kind, estimator)
   local columns = unless(fit.handle:rows(kind, catalog.check_estimator(fit, estimator)))
-  for j = 1, fit.frame.rows and #columns or 0 do
-    columns[j] = unless(columns[j]:scatter(fit.frame.rows, fit.frame.input_rows))
+  if fit.frame.rows then
+    for j, values in ipairs(columns) do
+      columns[j] = unless(values:scatter(fit.frame.rows, fit.frame.input_rows))
+    end
   end
   return columns
 end

@@ -2,7 +2,8 @@
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
 
 ---A method gives nil, message, code for a value that does not exist in this sample.
@@ -139,8 +140,8 @@ end
 ---@param term string? needed with several endogenous regressors
 ---@return mdiv.Interval? interval, string? message, string? code
 function Fit:interval(estimator, inference, term)
-  local names_term = term == nil and catalog.has(self.endogenous, inference)
-  if names_term and not catalog.has(catalog.inferences, inference) then
+  local names_term = term == nil and list.position(self.endogenous, inference)
+  if names_term and not list.position(catalog.inferences, inference) then
     inference, term = nil, inference
   end
   estimator, inference = catalog.check_pair(self, estimator, inference)
@@ -182,9 +183,7 @@ function Fit:covariance(estimator, inference)
   return self.handle:covariance(catalog.check_pair(self, estimator, inference))
 end
 
-local TESTS = table.move(catalog.weak_tests, 1, #catalog.weak_tests, #catalog.overid_tests + 1, {
-  table.unpack(catalog.overid_tests),
-})
+local TESTS = list.join(catalog.overid_tests, catalog.weak_tests)
 
 ---@class mdiv.Test
 ---@field test string
@@ -201,7 +200,7 @@ local TESTS = table.move(catalog.weak_tests, 1, #catalog.weak_tests, #catalog.ov
 ---@return mdiv.Test? test, string? message, string? code
 function Fit:test(name, beta0)
   local test, message, code
-  if catalog.has(catalog.weak_tests, check.one_of("test", name, TESTS)) then
+  if list.position(catalog.weak_tests, check.one_of("test", name, TESTS)) then
     beta0 = check.value("beta0", beta0 or self.options.beta0 or 0, check.number)
     test, message, code = self.handle:weak_test(name, beta0)
   elseif beta0 then

@@ -2,7 +2,8 @@
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
 local core = require("mdiv.core")
-local frames = require("mdiv.fit.frames")
+local list = require("mdiv.list")
+local record = require("mdiv.record")
 local wording = require("mdiv.fit.wording")
 
 ---@class mdiv.EstimateRow: mdiv.Interval
@@ -111,10 +112,15 @@ end
 ---@param fit mdiv.Fit
 ---@param gaps mdiv.Gaps
 local function add_tests(result, fit, gaps)
-  for _, name in ipairs(fit.k > #fit.endogenous and catalog.overid_tests or {}) do
-    table.insert(result.tests, attempt(gaps, name, fit:test(name)) or { test = name })
+  if fit.k > #fit.endogenous then
+    for _, name in ipairs(catalog.overid_tests) do
+      table.insert(result.tests, attempt(gaps, name, fit:test(name)) or { test = name })
+    end
   end
-  for _, method in ipairs(#fit.endogenous == 1 and catalog.weak_tests or {}) do
+  if #fit.endogenous > 1 then
+    return
+  end
+  for _, method in ipairs(catalog.weak_tests) do
     local intervals = attempt(gaps, ("the %s set"):format(method), fit:confidence_set(method))
     if intervals then
       table.insert(result.sets, { method = method, level = fit.level, intervals = intervals })
@@ -125,10 +131,17 @@ local function add_tests(result, fit, gaps)
   end
 end
 
----@param list table[]
----@param more table[]?
-local function append(list, more)
-  table.move(more or {}, 1, more and #more or 0, #list + 1, list)
+---Those with coefficients for the controls. If there are none, each is asked, so a note says why.
+---@param estimators string[]
+---@return string[]
+local function k_class_among(estimators)
+  local k_class = {}
+  for _, estimator in ipairs(estimators) do
+    if core.supports(estimator, "conventional", 1) then
+      k_class[#k_class + 1] = estimator
+    end
+  end
+  return #k_class > 0 and k_class or estimators
 end
 
 ---@param result mdiv.FitTable
@@ -137,22 +150,21 @@ end
 ---@param estimators string[]
 local function add_coefficients(result, fit, gaps, estimators)
   local tables = fit.options.tables
-  for name in pairs(tables) do
-    result[name] = {}
+  if tables.controls then
+    result.controls = {}
+    for _, estimator in ipairs(k_class_among(estimators)) do
+      local name = ("the controls under %s"):format(estimator)
+      list.append(result.controls, attempt(gaps, name, fit:controls(estimator)))
+    end
   end
-  local k_class = {}
-  for _, estimator in ipairs(tables.controls and estimators or {}) do
-    k_class[#k_class + 1] = core.supports(estimator, "conventional", 1) and estimator or nil
-  end
-  for _, estimator in ipairs(tables.controls and (k_class[1] and k_class or estimators) or {}) do
-    local name = ("the controls under %s"):format(estimator)
-    append(result.controls, attempt(gaps, name, fit:controls(estimator)))
-  end
-  for _, term in ipairs(tables.first_stage and fit.endogenous or {}) do
-    append(result.first_stage, attempt(gaps, "the first stage", fit:first_stage(nil, term)))
+  if tables.first_stage then
+    result.first_stage = {}
+    for _, term in ipairs(fit.endogenous) do
+      list.append(result.first_stage, attempt(gaps, "the first stage", fit:first_stage(nil, term)))
+    end
   end
   if tables.reduced_form then
-    append(result.reduced_form, attempt(gaps, "the reduced form", fit:reduced_form()))
+    result.reduced_form = attempt(gaps, "the reduced form", fit:reduced_form()) or {}
   end
 end
 
@@ -164,7 +176,7 @@ local function tabulate(fit)
     kind = "fit",
     formula = fit.formula,
     outcome = fit.outcome,
-    endogenous = frames.copy(fit.endogenous),
+    endogenous = list.copy(fit.endogenous),
     n = fit.n,
     k = fit.k,
     l = fit.l,
@@ -187,8 +199,8 @@ local function tabulate(fit)
   add_tests(result, fit, gaps)
   add_coefficients(result, fit, gaps, estimators)
   result.recommendation = advice.recommend(fit, result)
-  append(result.notes, frame.notes)
-  append(result.notes, advice.notes(fit, result, inapplicable))
+  list.append(result.notes, frame.notes)
+  list.append(result.notes, advice.notes(fit, result, inapplicable))
   for _, reason in ipairs(gaps) do
     table.insert(result.notes, wording.note("undefined", table.concat(gaps[reason], ", "), reason))
   end
@@ -200,5 +212,5 @@ end
 ---@return mdiv.FitTable
 return function(fit)
   fit.tabulated = fit.tabulated or tabulate(fit)
-  return frames.deep_copy(fit.tabulated)
+  return record.deep_copy(fit.tabulated)
 end

@@ -1,5 +1,6 @@
 ---The words of a fit's notes and recommendations. Each is a format, and line ends count as spaces.
 local format = require("mdiv.number").format
+local note = require("mdiv.note")
 
 local wording = {}
 
@@ -53,7 +54,6 @@ local NOTES = {
   moments_approximated = [[
     Two sums in the corrections for skewness and kurtosis were found to within 0.1%%; set moments to
     exact to sum them in full.]],
-  rows_zero_weight = "Left out %d of %d rows, where the weight is zero.",
   small_not_applied = [[
     The option small does not change the jackknife, or errors other than conventional, robust and
     cluster, which have no small-sample form.]],
@@ -93,28 +93,24 @@ local REASONS = {
 }
 
 ---@param text string
----@param ... any
 ---@return string
-local function fill(text, ...)
-  return format((text:gsub("^%s+", ""):gsub("\n%s*", " ")), ...)
+local function on_one_line(text)
+  return (text:gsub("^%s+", ""):gsub("\n%s*", " "))
 end
 
 ---@param key string
 ---@param ... any
 ---@return mdiv.Note
 function wording.note(key, ...)
-  return {
-    code = key:match("^[^:]*"),
-    severity = WARNINGS[key] and "warning" or "note",
-    message = fill(WARNINGS[key] or NOTES[key], ...),
-  }
+  local severity, text = WARNINGS[key] and "warning" or "note", WARNINGS[key] or NOTES[key]
+  return note.new(severity, key:match("^[^:]*"), on_one_line(text), ...)
 end
 
 ---@param choice string such as "liml md"
 ---@param ... any
 ---@return string
 function wording.reason(choice, ...)
-  return fill(REASONS[choice], ...)
+  return format(on_one_line(REASONS[choice]), ...)
 end
 
 return wording

@@ -1,5 +1,5 @@
 ---Refuses a model whose exogenous side holds the outcome or an endogenous regressor.
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local place = require("mdiv.formula.place")
 local terms = require("mdiv.formula.terms")
 

@@ -64,14 +64,18 @@ local function quoted(quote)
   return quote * Cs((P("\\") / "" * S(quote .. "\\") + (1 - P(quote))) ^ 0) * quote
 end
 
-local token = space ^ 0
-  * Cp()
-  * (Cc("word") * C(name) + Cc("digit_first") * C(decimal * name) + Cc("number") * C(decimal) + Cc(
-    "symbol"
-  ) * C(symbol) + Cc("name") * quoted("`") + Cc("string") * (quoted('"') + quoted("'")) + Cc(
-    "end"
-  ) * C(P(-1)) + Cc("typographic") * C(typographic) + Cc("stray") * C(1))
-  * Cp()
+-- stylua: ignore
+local kind_and_value = Cc("word") * C(name)
+  + Cc("digit_first") * C(decimal * name)
+  + Cc("number") * C(decimal)
+  + Cc("symbol") * C(symbol)
+  + Cc("name") * quoted("`")
+  + Cc("string") * (quoted('"') + quoted("'"))
+  + Cc("end") * C(P(-1))
+  + Cc("typographic") * C(typographic)
+  + Cc("stray") * C(1)
+
+local token = space ^ 0 * Cp() * kind_and_value * Cp()
 
 ---Each finishes a token of one kind, or refuses it.
 ---@type table<string, fun(token: table)>

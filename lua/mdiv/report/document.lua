@@ -3,7 +3,7 @@ local unicode = require("mdiv.unicode")
 
 local document = {}
 
----@class mdiv.Column
+---@class mdiv.TableColumn
 ---@field heading string
 ---@field align ("right"|"center")? to the left unless given
 
@@ -13,7 +13,7 @@ local document = {}
 ---@field group string? a heading that comes before this row; "" for only a rule
 ---@field strong boolean? the row to report
 
----@class mdiv.Block
+---@class mdiv.DocumentBlock
 ---@field type "facts"|"table"|"terms"|"paragraph"|"list"|"figure"
 ---@field title string?
 ---@field caption string? a sentence or two that go with it
@@ -22,7 +22,7 @@ local document = {}
 ---@class mdiv.Document
 ---@field title string?
 ---@field subtitle string? code, such as a formula
----@field blocks mdiv.Block[]
+---@field blocks mdiv.DocumentBlock[]
 local Document = {}
 Document.__index = Document
 
@@ -50,7 +50,7 @@ function Document:facts(items)
   self:add("facts", { items = items }, items)
 end
 
----@param block { title: string?, columns: mdiv.Column[], rows: mdiv.Row[], caption: string? }
+---@param block { title: string?, columns: mdiv.TableColumn[], rows: mdiv.Row[], caption: string? }
 function Document:table(block)
   self:add("table", block, block.rows)
 end

@@ -3,7 +3,7 @@
 ---A module in kinds/ knows one kind of result. It turns results into a document (document.lua),
 ---which the formats for readers set, and into records for the formats that programs read.
 local check = require("mdiv.check")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local output = require("mdiv.output")
 
 local report = {}
@@ -49,7 +49,7 @@ end)
 
 local RULES = {
   format = check.string,
-  output = output.path,
+  output = check.path,
   title = check.string,
   labels = check.table,
   digits = report.digits,
@@ -193,7 +193,7 @@ end
 ---@param options { folder: string?, labels: string[]? }?
 ---@return { name: string, svg: string }[]? plots, string? message, string? code
 function report.plots(subject, options)
-  options = check.options(options, { folder = output.path, labels = check.table })
+  options = check.options(options, { folder = check.path, labels = check.table })
   return failure.catch(draw_plots, subject, options)
 end
 

@@ -1,5 +1,7 @@
 ---Fits a table to a page of fixed width: cells wrap, and what still does not fit goes to a
 ---further panel, which repeats the first column.
+local list = require("mdiv.list")
+
 local layout = {}
 
 ---The widths below which the first column, and other columns of words, are not squeezed. A column
@@ -37,7 +39,7 @@ end
 ---@param panel mdiv.Slot[]
 ---@param spare integer
 local function widen(panel, spare)
-  local by_need = table.move(panel, 1, #panel, 1, {})
+  local by_need = list.copy(panel)
   table.sort(by_need, function(a, b)
     local need_a, need_b = a.natural - a.width, b.natural - b.width
     return need_a < need_b or need_a == need_b and a.index < b.index
@@ -48,7 +50,7 @@ local function widen(panel, spare)
   end
 end
 
----@param block { columns: mdiv.Column[], rows: mdiv.Row[] }
+---@param block { columns: mdiv.TableColumn[], rows: mdiv.Row[] }
 ---@param width integer of the page, in characters
 ---@param gap integer between columns
 ---@param width_of fun(text: string): integer

@@ -1,5 +1,6 @@
 ---Elements of HTML and SVG.
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 local unicode = require("mdiv.unicode")
 
 local markup = {}
@@ -19,15 +20,13 @@ end
 ---@param content (string|string[])? markup, already escaped; nil for an empty SVG element
 ---@return string
 function markup.element(name, attributes, content)
-  local keys, written = {}, {}
-  for key, value in pairs(attributes or {}) do
-    keys[#keys + 1] = value and key or nil
-  end
-  table.sort(keys)
-  for i, key in ipairs(keys) do
+  local written = {}
+  for _, key in ipairs(record.sorted_keys(attributes or {})) do
     local value = attributes[key]
-    local text = type(value) == "number" and number.format("%.5g", value) or markup.escape(value)
-    written[i] = (' %s="%s"'):format(key:gsub("_", "-"), text)
+    if value then
+      local text = type(value) == "number" and number.format("%.5g", value) or markup.escape(value)
+      written[#written + 1] = (' %s="%s"'):format(key:gsub("_", "-"), text)
+    end
   end
   local tag = name .. table.concat(written)
   if type(content) == "table" then

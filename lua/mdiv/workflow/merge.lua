@@ -1,8 +1,7 @@
 ---`mdiv.merge`: joins a study's shards into the result that one run would have given.
 local check = require("mdiv.check")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local number = require("mdiv.number")
-local output = require("mdiv.output")
 local replicates = require("mdiv.workflow.replicates")
 local shard = require("mdiv.workflow.shard")
 
@@ -22,7 +21,7 @@ local function read_file(path)
   if not io then
     check.fail("this Lua state cannot read files; pass the shard's text")
   end
-  local file <close>, reason = io.open(check.value("a shard's name", path, output.path), "rb")
+  local file <close>, reason = io.open(check.value("a shard's name", path, check.path), "rb")
   if not file then
     failure.throw("io", "cannot read '%s': %s", path, reason:sub(#path + 3))
   end

@@ -2,9 +2,9 @@
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fit_result = require("mdiv.fit.result")
-local frames = require("mdiv.fit.frames")
+local record = require("mdiv.record")
 local result = require("mdiv.workflow.result")
 
 local replicates = {}
@@ -88,7 +88,7 @@ end
 ---@return fun(replicate: integer): mdiv.Fit
 function replicates.fitter(sampler, seed, design, names, settings)
   return function(replicate)
-    local frame, values = frames.copy(design.frame), { sampler:draw(seed, replicate) }
+    local frame, values = record.copy(design.frame), { sampler:draw(seed, replicate) }
     frame.formula, frame.endogenous = names.formula, {}
     frame.outcome = { name = names.outcome, values = values[1] }
     for j, name in ipairs(names.endogenous) do

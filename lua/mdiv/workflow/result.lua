@@ -1,7 +1,7 @@
 ---What the workflows' results have in common: plain fields, `to_table`, printing and notes.
-local failure = require("mdiv.data.failure")
-local frames = require("mdiv.fit.frames")
-local number = require("mdiv.number")
+local failure = require("mdiv.failure")
+local note = require("mdiv.note")
+local record = require("mdiv.record")
 
 local result = {}
 
@@ -10,11 +10,11 @@ local result = {}
 ---@param methods table<string, function>?
 ---@return table
 function result.new(fields, methods)
-  methods = frames.copy(methods or {})
+  methods = record.copy(methods or {})
   function methods.to_table()
-    return frames.deep_copy(fields)
+    return record.deep_copy(fields)
   end
-  return setmetatable(frames.deep_copy(fields), {
+  return setmetatable(record.deep_copy(fields), {
     __name = "mdiv." .. fields.kind,
     __index = methods,
     __tostring = function(self)
@@ -28,7 +28,7 @@ end
 ---@return mdiv.Say
 function result.notes_to(notes)
   return function(severity, code, text, ...)
-    notes[#notes + 1] = { code = code, severity = severity, message = number.format(text, ...) }
+    notes[#notes + 1] = note.new(severity, code, text, ...)
   end
 end
 
@@ -46,9 +46,11 @@ local ABOUT_THE_MODEL = {
 ---@param fit mdiv.Fit
 ---@return mdiv.Note[]
 function result.notes_of(fit)
-  local notes = frames.deep_copy(fit.frame.notes)
-  for _, note in ipairs(failure.unless(fit:to_table()).notes) do
-    notes[#notes + 1] = ABOUT_THE_MODEL[note.code] and note or nil
+  local notes = record.deep_copy(fit.frame.notes)
+  for _, own in ipairs(failure.unless(fit:to_table()).notes) do
+    if ABOUT_THE_MODEL[own.code] then
+      notes[#notes + 1] = own
+    end
   end
   return notes
 end

@@ -1,5 +1,7 @@
 ---Puts into words what the reader found, and what it did about it.
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local note = require("mdiv.note")
+local number = require("mdiv.number")
 
 local findings = {}
 
@@ -103,20 +105,13 @@ local function quoted(text)
   return ("'%s%s'"):format(shown, #shown < #text and "..." or "")
 end
 
----@param count integer
----@param noun string
----@return string
-local function counted(count, noun)
-  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
-end
-
 ---@param severity "note"|"warning"
 ---@param code string
 ---@param format string a sentence, less its full stop
 ---@param ... any
 ---@return mdiv.Note
-local function note(severity, code, format, ...)
-  return { code = code, severity = severity, message = format:format(...) .. "." }
+local function sentence(severity, code, format, ...)
+  return note.new(severity, code, format .. ".", ...)
 end
 
 ---The note for a finding, if it needs one. Throws for a finding that stops the reading.
@@ -135,13 +130,13 @@ function findings.about_column(finding, name, column, line_of)
   local message = template:gsub("{(%a+)}", {
     name = (severity == "error" and "column " or "Column ") .. quoted(name),
     cell = quoted(finding.text) .. " " .. place,
-    cells = counted(finding.count, "cell"),
-    value = type(value) == "number" and require("mdiv.number").text(value) or "missing",
+    cells = note.counted(finding.count, "cell"),
+    value = type(value) == "number" and number.text(value) or "missing",
   })
   if severity == "error" then
     failure.throw("data", "%s", message)
   end
-  return note(severity, finding.code, "%s", message)
+  return sentence(severity, finding.code, "%s", message)
 end
 
 ---@param written string
@@ -150,7 +145,7 @@ end
 ---@return mdiv.Note
 function findings.about_repeat(written, name, field)
   local message = "Several columns are named %s; %s is the file's column %d"
-  return note("warning", "repeated_name", message, quoted(written), quoted(name), field)
+  return sentence("warning", "repeated_name", message, quoted(written), quoted(name), field)
 end
 
 ---Notes on the guesses that concern a whole text table.
@@ -161,11 +156,11 @@ end
 function findings.about_table(head, body, options)
   local notes = {}
   local function add(...)
-    notes[#notes + 1] = note(...)
+    notes[#notes + 1] = sentence(...)
   end
   if head.title ~= "" then
     local message = "Left out %s above the table, starting %s; the option 'skip' sets how many"
-    add("note", "title_skipped", message, counted(head.skip, "line"), quoted(head.title))
+    add("note", "title_skipped", message, note.counted(head.skip, "line"), quoted(head.title))
   end
   if head.format == "text" and not head.header and options.header == nil then
     local message = "Line %d looks like data, so the columns are named V1, V2 and so on; if it "
@@ -194,7 +189,7 @@ function findings.about_table(head, body, options)
       severity,
       "footer_skipped",
       message,
-      counted(body.footer_lines, "line"),
+      note.counted(body.footer_lines, "line"),
       quoted(body.footer)
     )
   end

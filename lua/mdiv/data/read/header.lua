@@ -1,11 +1,12 @@
 ---A file's column names, made usable, and the choice among them.
 local check = require("mdiv.check")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local list = require("mdiv.list")
 local read_options = require("mdiv.data.read.options")
 
 local header = {}
 
----@class mdiv.Header
+---@class mdiv.FileHeader
 ---@field names string[] distinct, and none empty
 ---@field field_of table<string, integer>
 ---@field unnamed table<integer, true> the fields that had no name
@@ -13,7 +14,7 @@ local header = {}
 
 ---A column with no name is V and its position; the second called x is x_2.
 ---@param written string[]
----@return mdiv.Header
+---@return mdiv.FileHeader
 function header.new(written)
   local self = { names = {}, field_of = {}, unnamed = {}, repeats = {} }
   for field = #written, 1, -1 do
@@ -38,7 +39,7 @@ function header.new(written)
   return self
 end
 
----@param self mdiv.Header
+---@param self mdiv.FileHeader
 ---@param name string
 ---@return integer
 local function field_or_throw(self, name)
@@ -48,7 +49,7 @@ end
 
 ---How to read each field that is wanted: as "found", "without_strays", "number" or "text".
 ---A function `columns` may also return a set of those names in which it would refuse a stray word.
----@param self mdiv.Header
+---@param self mdiv.FileHeader
 ---@param options mdiv.ReadOptions
 ---@return table<integer, string>
 function header.choose(self, options)
@@ -56,7 +57,7 @@ function header.choose(self, options)
   local lenient = type(wanted) == "function" -- its author has seen the names, and can say more
   local strict
   if lenient then
-    wanted, strict = wanted(table.move(self.names, 1, #self.names, 1, {}))
+    wanted, strict = wanted(list.copy(self.names))
     check.value("the result of the function 'columns'", wanted, read_options.names)
   end
   for name in pairs(types) do

@@ -3,7 +3,7 @@ local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
 local data = require("mdiv.data")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local findings = require("mdiv.data.read.findings")
 local header = require("mdiv.data.read.header")
 local read_options = require("mdiv.data.read.options")
@@ -64,9 +64,9 @@ end
 
 ---Files what was found in one column under its name.
 ---@param origin table
----@param names mdiv.Header
+---@param names mdiv.FileHeader
 ---@param result { field: integer, column: mdiv.Column, findings: table[], value_labels: table? }
-local function record(origin, names, result)
+local function file_findings(origin, names, result)
   local name, notes = names.names[result.field], {}
   if names.repeats[result.field] then
     notes[1] = findings.about_repeat(names.repeats[result.field], name, result.field)
@@ -85,7 +85,7 @@ local function record(origin, names, result)
 end
 
 ---A separator at the end of every line makes a column with no name and nothing in it.
----@param names mdiv.Header
+---@param names mdiv.FileHeader
 ---@param body table
 local function drop_blank_columns(names, body)
   while #body > 1 and names.unnamed[#names.names] do
@@ -100,7 +100,7 @@ end
 ---@param source string
 ---@param head table
 ---@param body table
----@param names mdiv.Header
+---@param names mdiv.FileHeader
 ---@param options mdiv.ReadOptions
 ---@return mdiv.Data
 local function assemble(source, head, body, names, options)
@@ -119,7 +119,7 @@ local function assemble(source, head, body, names, options)
   local read, columns, is_read = {}, {}, {}
   for i, result in ipairs(body) do
     local name, description = names.names[result.field], head.descriptions[result.field]
-    record(origin, names, result)
+    file_findings(origin, names, result)
     origin.descriptions[name] = description ~= "" and description or nil
     read[i], columns[i], is_read[name] = name, result.column, true
     if options.types and options.types[name] == "text" and result.column:kind() ~= "factor" then
@@ -127,7 +127,9 @@ local function assemble(source, head, body, names, options)
     end
   end
   for _, name in ipairs(names.names) do
-    origin.unread[#origin.unread + 1] = not is_read[name] and name or nil
+    if not is_read[name] then
+      table.insert(origin.unread, name)
+    end
   end
   return data.from_columns(read, columns, origin)
 end
@@ -148,10 +150,6 @@ local function read_file(path, source, given)
   return assemble(source, head, body, names, options)
 end
 
-local path_rule = check.rule("a file's name, or '-' for standard input", function(value)
-  return type(value) == "string" and value ~= "" and not value:find("\0", 1, true)
-end)
-
 ---Reads a text table, or a Stata, SPSS or SAS file. Any of them may be gzipped.
 ---@param path string "-" is standard input
 ---@param options mdiv.ReadOptions?
@@ -159,7 +157,7 @@ end)
 ---@return string? message
 ---@return string? code
 return function(path, options)
-  check.value("the path", path, path_rule)
+  check.value("the path", path, check.path)
   local source = path == "-" and "standard input" or path
   local result, message, code = failure.catch(read_file, path, source, options)
   if not result then

@@ -1,5 +1,6 @@
 ---The options of `mdiv.read`: their checks, and the form that the C reader takes.
 local check = require("mdiv.check")
+local list = require("mdiv.list")
 local number = require("mdiv.number")
 
 local read_options = {}
@@ -79,6 +80,8 @@ local function is_list_of(value, accepts)
   return true
 end
 
+---@param value any
+---@return boolean
 local function is_mark(value)
   return type(value) == "string" or check.number.accepts(value)
 end
@@ -100,7 +103,10 @@ local RULES = {
     return type(value) == "function" or read_options.names.accepts(value)
   end),
   types = check.rule('a table from names to "number" or "text"', function(value)
-    for name, wanted in pairs(type(value) == "table" and value or { false }) do
+    if type(value) ~= "table" then
+      return false
+    end
+    for name, wanted in pairs(value) do
       if type(name) ~= "string" or (wanted ~= "number" and wanted ~= "text") then
         return false
       end
@@ -132,11 +138,11 @@ local RULES = {
 ---@param value string|number|(string|number)[]|nil
 ---@return string[]
 local function mark_list(value)
-  local list = {}
+  local texts = {}
   for i, mark in ipairs(type(value) == "table" and value or { value }) do
-    list[i] = type(mark) == "number" and number.text(mark) or mark:match("^ *(.-) *$")
+    texts[i] = type(mark) == "number" and number.text(mark) or mark:match("^ *(.-) *$")
   end
-  return list
+  return texts
 end
 
 ---Returns a checked copy of `given`, and the settings for `core.open_table`.
@@ -165,10 +171,8 @@ function read_options.check(given)
     check.fail("the option 'row_names' needs a header")
   end
   for _, kept in ipairs(settings.not_missing) do
-    for _, mark in ipairs(settings.missing) do
-      if mark == kept then
-        check.fail("'%s' is listed both as missing and as not missing", mark)
-      end
+    if list.position(settings.missing, kept) then
+      check.fail("'%s' is listed both as missing and as not missing", kept)
     end
   end
   return options, settings
@@ -178,8 +182,8 @@ end
 ---@param options mdiv.ReadOptions
 ---@param format string
 function read_options.check_format(options, format)
-  for _, name in ipairs(format == "text" and {} or TEXT_ONLY) do
-    if options[name] ~= nil then
+  for _, name in ipairs(TEXT_ONLY) do
+    if options[name] ~= nil and format ~= "text" then
       check.fail("the option '%s' is for text tables, and this is a %s file", name, format)
     end
   end

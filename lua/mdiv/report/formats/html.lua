@@ -83,7 +83,9 @@ function set.table(block)
     headings[j] = text("th", { class = column.align, scope = "col" }, column.heading)
   end
   for i, row in ipairs(block.rows) do
-    bodies[#bodies + 1] = (i == 1 or row.group) and {} or nil
+    if i == 1 or row.group then
+      bodies[#bodies + 1] = {}
+    end
     local body, cells = bodies[#bodies], {}
     if row.group and row.group ~= "" then
       body[1] =
@@ -125,7 +127,7 @@ local function figure(block)
     )
 end
 
----@param block mdiv.Block
+---@param block mdiv.DocumentBlock
 ---@return string
 local function section(block)
   local parts = { block.title and text("h2", nil, block.title) }

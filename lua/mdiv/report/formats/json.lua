@@ -1,6 +1,7 @@
 ---JSON with its fields in a fixed order, and doubles that read back exactly. The usual libraries
 ---write 14 digits, and cannot tell an undefined value from an absent one.
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 local unicode = require("mdiv.unicode")
 
 local json = {}
@@ -27,7 +28,7 @@ end
 ---@param shape mdiv.Shape
 ---@return string[]
 local function field_names(object, shape)
-  local names, named, others = {}, {}, {}
+  local names, named = {}, {}
   for _, field in ipairs(shape) do
     local name, optional = field:match("^(.-)(%??)$")
     named[name] = true
@@ -35,11 +36,12 @@ local function field_names(object, shape)
       names[#names + 1] = name
     end
   end
-  for name in pairs(object) do
-    others[#others + 1] = not named[name] and name or nil
+  for _, name in ipairs(record.sorted_keys(object)) do
+    if not named[name] then
+      names[#names + 1] = name
+    end
   end
-  table.sort(others)
-  return table.move(others, 1, #others, #names + 1, names)
+  return names
 end
 
 ---@param value any

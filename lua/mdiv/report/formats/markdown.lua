@@ -23,7 +23,7 @@ local function bold(text)
   return text:find("%S") and "**" .. escape(text):match("^.*%S") .. "**" or ""
 end
 
----@param columns mdiv.Column[]
+---@param columns mdiv.TableColumn[]
 ---@param rows string[][] already escaped; the first is the header
 ---@return string
 local function pipe_table(columns, rows)

@@ -1,5 +1,6 @@
 ---Plain text, at most 80 columns wide.
 local layout = require("mdiv.report.layout")
+local list = require("mdiv.list")
 local unicode = require("mdiv.unicode")
 
 local text = {}
@@ -119,7 +120,7 @@ function set.facts(lines, block)
   if unicode.width(rows[1]) > WIDTH then
     return set.terms(lines, block)
   end
-  table.move(rows, 1, #rows, #lines + 1, lines)
+  list.append(lines, rows)
 end
 
 function set.paragraph(lines, block)

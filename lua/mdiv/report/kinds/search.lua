@@ -2,7 +2,7 @@
 local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local glossary = require("mdiv.report.glossary")
-local parts = require("mdiv.report.kinds.fit.parts")
+local list = require("mdiv.list")
 local workflow = require("mdiv.report.kinds.workflow")
 
 local kind = {}
@@ -116,7 +116,7 @@ local function instruments_key(result)
   for i, row in ipairs(result.specifications) do
     place[row] = i
   end
-  for i, alike in ipairs(parts.group(result.specifications, "instruments")) do
+  for i, alike in ipairs(list.group(result.specifications, "instruments")) do
     local numbers = {}
     for j = 1, math.min(#alike, 4) do
       numbers[j] = place[alike[j]]
@@ -130,9 +130,9 @@ end
 ---@param show table<string, mdiv.Show>
 ---@return string
 local function advice(result, show)
-  local best = parts.where(result.specifications, "best", true)[1]
+  local best = list.where(result.specifications, "best", true)[1]
   local value, low, high = show[best.outcome], math.huge, -math.huge
-  for _, row in ipairs(parts.where(result.specifications, "outcome", best.outcome)) do
+  for _, row in ipairs(list.where(result.specifications, "outcome", best.outcome)) do
     low, high = math.min(low, row.estimate or low), math.max(high, row.estimate or high)
   end
   local text = "%s: %s, with the %s interval %s. It has all the controls, and the instruments that"
@@ -168,7 +168,7 @@ end
 local function draw_curve(result)
   local all, varied, models = result.specifications, {}, {}
   for _, field in ipairs({ "instruments", "outcome" }) do
-    varied[field] = #parts.group(all, field) > 1
+    varied[field] = #list.group(all, field) > 1
   end
   for _, row in ipairs(all) do
     models[#models + 1] = row.estimate
@@ -210,7 +210,7 @@ end
 ---@return mdiv.Document
 function kind.document(results, options)
   local result, show, reasons = workflow.only_result(results, options), {}, {}
-  for _, rows in ipairs(parts.group(result.specifications, "outcome")) do
+  for _, rows in ipairs(list.group(result.specifications, "outcome")) do
     show[rows.key] = digits.for_estimates(rows, options.digits)
   end
   for i, row in ipairs(result.specifications) do

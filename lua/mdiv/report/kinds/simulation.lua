@@ -2,8 +2,8 @@
 local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
 local number = require("mdiv.number")
-local parts = require("mdiv.report.kinds.fit.parts")
 local workflow = require("mdiv.report.kinds.workflow")
 
 local kind = {}
@@ -45,13 +45,9 @@ local ENOUGH_TO_JUDGE = 100
 ---@return table[] records
 function kind.records(results)
   local function rows_of(result)
-    local rows = {}
-    for _, list in ipairs({ result.estimates, result.tests, result.statistics }) do
-      table.move(list, 1, #list, #rows + 1, rows)
-    end
-    return rows
+    return list.join(result.estimates, result.tests, result.statistics)
   end
-  local own = table.move(OTHER_FIELDS, 1, #OTHER_FIELDS, #ESTIMATE + 1, { table.unpack(ESTIMATE) })
+  local own = list.join(ESTIMATE, OTHER_FIELDS)
   local shared = { "reps", "seed", "level", "design", "n", "k", "l", "strength", "errors" }
   return workflow.records(results, rows_of, own, shared)
 end
@@ -115,7 +111,7 @@ local function advice(result)
     return "So few replicates cannot tell; use 1,000 or more."
   end
   local trusted, tightest = {}, nil
-  for _, rows in ipairs(parts.group(result.estimates, glossary.method)) do
+  for _, rows in ipairs(list.group(result.estimates, glossary.method)) do
     local covers = true
     for _, row in ipairs(rows) do
       covers = covers and is_trusted(result, row)
@@ -220,7 +216,7 @@ end
 ---@return string[] one for each reason, with all that it explains
 local function failure_lines(result)
   local lines = {}
-  for i, alike in ipairs(parts.group(result.failures, "reason")) do
+  for i, alike in ipairs(list.group(result.failures, "reason")) do
     local subjects = {}
     for j, entry in ipairs(alike) do
       subjects[j] = ("%s in %s"):format(entry.subject, digits.count(entry.count))
@@ -238,7 +234,7 @@ local DESIGNS = { groups = "judges in courts", dense = "dense instruments", own 
 function kind.document(results, options)
   local result = workflow.only_result(results, options)
   local title, terms =
-    "Simulation of " .. DESIGNS[result.design], parts.group(result.estimates, "term")
+    "Simulation of " .. DESIGNS[result.design], list.group(result.estimates, "term")
   local page = options.compact and document.new() or document.new(title, result.formula)
   page:facts(options.compact and {} or facts(result))
   for _, estimates in ipairs(terms) do

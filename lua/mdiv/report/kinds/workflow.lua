@@ -1,6 +1,7 @@
 ---What the reports of a search, a bootstrap and a simulation have in common.
 local check = require("mdiv.check")
 local digits = require("mdiv.report.digits")
+local list = require("mdiv.list")
 
 local workflow = {}
 
@@ -27,7 +28,7 @@ end
 ---@return string[] header
 ---@return table[] records
 function workflow.records(results, rows_of, own, shared)
-  local header, records = table.move(shared, 1, #shared, #own + 1, { table.unpack(own) }), {}
+  local header, records = list.join(own, shared), {}
   for _, result in ipairs(results) do
     for _, row in ipairs(rows_of(result)) do
       local record = {}

@@ -1,5 +1,6 @@
 ---A chart in SVG: two axes, and marks placed in the data's own units. The result is a whole SVG
 ---file, with no ids or style sheet, so that any number of them can also stand in one page.
+local list = require("mdiv.list")
 local markup = require("mdiv.report.markup")
 local number = require("mdiv.number")
 local unicode = require("mdiv.unicode")
@@ -198,7 +199,7 @@ function Chart:svg()
     element("rect", { width = "100%", height = "100%", fill = "#fff" }),
   }
   self:draw_axes(parts)
-  table.move(self.marks, 1, #self.marks, #parts + 1, parts)
+  list.append(parts, self.marks)
   local baseline = self.bottom + 2 * LINE
   for i, key in ipairs(self.keys) do
     local x = MARGIN + (i - 1) % 2 * WIDTH / 2

@@ -1,6 +1,7 @@
 ---A specification curve: models in order of their estimates, over a grid that marks their choices.
 local axis = require("mdiv.report.plot.axis")
 local chart = require("mdiv.report.plot.chart")
+local list = require("mdiv.list")
 local unicode = require("mdiv.unicode")
 
 local curve = {}
@@ -29,8 +30,10 @@ local function list_choices(models)
         kinds[kind] = {}
         kinds[#kinds + 1] = kinds[kind]
       end
-      table.insert(seen[choice] and {} or kinds[kind], choice)
-      seen[choice] = true
+      if not seen[choice] then
+        seen[choice] = true
+        table.insert(kinds[kind], choice)
+      end
     end
   end
   for _, alike in ipairs(kinds) do
@@ -64,7 +67,7 @@ local function estimate_axis(models, label)
   for _, model in ipairs(models) do
     values[#values + 1] = model.estimate
     if model.low and (model.strong or model.high - model.low <= 4 * widths[(#widths + 1) // 2]) then
-      table.move({ model.low, model.high }, 1, 2, #values + 1, values)
+      list.append(values, { model.low, model.high })
     end
   end
   return axis.covering(values, label)

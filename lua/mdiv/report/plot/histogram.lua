@@ -1,6 +1,7 @@
 ---A histogram of draws, with an estimate and its interval.
 local axis = require("mdiv.report.plot.axis")
 local chart = require("mdiv.report.plot.chart")
+local list = require("mdiv.list")
 
 local histogram = {}
 
@@ -12,7 +13,7 @@ local FENCE = 3
 ---@param spec table
 ---@return mdiv.Axis
 local function x_axis(spec)
-  local sorted = table.move(spec.values, 1, #spec.values, 1, {})
+  local sorted = list.copy(spec.values)
   table.sort(sorted)
   local lower, upper = sorted[#sorted // 4 + 1], sorted[#sorted - #sorted // 4]
   local reach = upper > lower and FENCE * (upper - lower) or math.huge
@@ -59,8 +60,8 @@ function histogram.draw(spec)
   local label = outside > 0 and ("Draws (%d more lie off the scale)"):format(outside) or "Draws"
   local y = axis.covering({ 0, math.max(5, table.unpack(counts)) }, label)
   y.low = 0
-  local plot, width =
-    chart.new({ title = spec.title, x = x, y = y, height = HEIGHT }), (x.high - x.low) / #counts
+  local plot = chart.new({ title = spec.title, x = x, y = y, height = HEIGHT })
+  local width = (x.high - x.low) / #counts
   for bin, count in ipairs(counts) do
     local left, right = x.low + (bin - 0.95) * width, x.low + (bin - 0.05) * width
     if count > 0 then

@@ -2,6 +2,7 @@
 local axis = require("mdiv.report.plot.axis")
 local chart = require("mdiv.report.plot.chart")
 local digits = require("mdiv.report.digits")
+local list = require("mdiv.list")
 
 local intervals = {}
 
@@ -36,7 +37,7 @@ function intervals.draw(title, x_label, rows)
   for i, row in ipairs(rows) do
     labels[i], values[#values + 1] = row.label, row.estimate
     for _, piece in ipairs(row.pieces) do
-      table.move(piece, 1, 2, #values + 1, values)
+      list.append(values, piece)
     end
   end
   local x, y = axis.covering(values, x_label), axis.rows(labels)

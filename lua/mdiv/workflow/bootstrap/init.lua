@@ -2,10 +2,11 @@
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local fit_result = require("mdiv.fit.result")
 local methods = require("mdiv.workflow.bootstrap.methods")
+local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 local shard = require("mdiv.workflow.shard")
@@ -29,7 +30,7 @@ bootstrap.intervals = { "symmetric_t", "basic", "percentile" }
 ---@field shard string? "I/N"
 ---@field threads integer?
 
-local RULES = fit_options.join(workflow_options.replicates, {
+local RULES = record.merge(workflow_options.replicates, {
   method = check.string,
   estimator = check.string,
   inference = check.string,
@@ -167,7 +168,7 @@ end
 ---@param options mdiv.BootstrapOptions
 ---@return table plan for the core
 local function plan_of(fit, options)
-  local plan, columns = fit_options.select(fit.options, fit_options.results), {}
+  local plan, columns = record.select(fit.options, fit_options.results), {}
   for _, name in ipairs(fit.endogenous) do
     table.move({ "estimate:" .. name, "se:" .. name, false, false }, 1, 4, #columns + 1, columns)
   end
@@ -227,7 +228,7 @@ local function run(fit, given)
     return summarise(study, draws)
   end
   options.shard, options.threads = nil, nil
-  local model = fit_options.select(fit.options, workflow_options.estimator)
+  local model = record.select(fit.options, workflow_options.estimator)
   model.data, model.formula = shard.digest_frame(fit.frame), fit.formula
   model.moments = fit.design.options.moments or "auto"
   return shard.new(place, study, draws, model, options)

@@ -2,9 +2,10 @@
 local catalog = require("mdiv.fit.catalog")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fitting = require("mdiv.fit")
-local frames = require("mdiv.fit.frames")
+local frame_rows = require("mdiv.frame.rows")
+local record = require("mdiv.record")
 
 local methods = {}
 
@@ -60,7 +61,7 @@ local function cluster_frames(frame, seed)
   local nested = nested_factors(frame)
   return function(replicate)
     local rows, draws = failure.unless(core.draw_clusters(seed, replicate, frame.cluster.factor))
-    local drawn, clusters = frames.take(frame, rows), column.factor(draws)
+    local drawn, clusters = frame_rows.take(frame, rows), column.factor(draws)
     drawn.cluster.factor = clusters
     for i, term in ipairs(drawn.terms) do
       if nested[frame.terms[i].factor] then
@@ -79,12 +80,12 @@ end
 ---@param threads integer?
 ---@return fun(replicate: integer): mdiv.Fit
 function methods.refitter(method, fit, seed, threads)
-  local options = frames.copy(fit.options)
+  local options = record.copy(fit.options)
   options.moments = fit.design.options.moments
   options.threads = threads or fit.design.options.threads
   local frame_of = method == "cluster" and cluster_frames(fit.frame, seed)
     or function(replicate)
-      return frames.take(fit.frame, core.draw_rows(seed, replicate, fit.n))
+      return frame_rows.take(fit.frame, core.draw_rows(seed, replicate, fit.n))
     end
   return function(replicate)
     return fitting.from_frame(frame_of(replicate), options)

@@ -2,8 +2,8 @@
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
 local data = require("mdiv.data")
-local failure = require("mdiv.data.failure")
-local frames = require("mdiv.fit.frames")
+local failure = require("mdiv.failure")
+local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 
@@ -130,7 +130,7 @@ end
 ---@param draws mdiv.Draws
 ---@return mdiv.Bootstrap
 return function(study, draws)
-  local summary = frames.deep_copy(study)
+  local summary = record.deep_copy(study)
   for j, sample in ipairs(study.terms) do
     summary.terms[j] = summarise_term(sample, study, draws)
   end

@@ -1,7 +1,7 @@
 ---The specifications that a search compares, as formulas.
 local check = require("mdiv.check")
 local formula = require("mdiv.formula")
-local frames = require("mdiv.fit.frames")
+local record = require("mdiv.record")
 
 local candidates = {}
 
@@ -72,7 +72,7 @@ local function control_sets(blocks, nested)
   local sets = { {} }
   for _, block in ipairs(blocks) do
     for i = nested and #sets or 1, #sets do
-      sets[#sets + 1] = frames.copy(sets[i])
+      sets[#sets + 1] = record.copy(sets[i])
       table.insert(sets[#sets], block)
     end
   end
@@ -85,7 +85,7 @@ end
 ---@param instruments string
 ---@return string
 local function compose(parts, outcome, blocks, instruments)
-  local own = frames.copy(parts)
+  local own = record.copy(parts)
   own.outcome, own.instruments = outcome, instruments
   for _, block in ipairs(blocks) do
     own.controls = add_block(own.controls, block)

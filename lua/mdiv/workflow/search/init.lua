@@ -4,11 +4,14 @@ local candidates = require("mdiv.workflow.search.candidates")
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
-local failure = require("mdiv.data.failure")
+local data_object = require("mdiv.data")
+local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local fitting = require("mdiv.fit")
 local formula = require("mdiv.formula")
-local frames = require("mdiv.fit.frames")
+local framing = require("mdiv.frame")
+local origin = require("mdiv.data.origin")
+local record = require("mdiv.record")
 local result = require("mdiv.workflow.result")
 local workflow_options = require("mdiv.workflow.options")
 
@@ -53,7 +56,7 @@ local texts = check.rule("text, or a list of texts", function(value)
   return type(value) == "string" or type(value) == "table" and count == #value
 end)
 
-local RULES = fit_options.join(fit_options.sample, fit_options.design, workflow_options.estimator, {
+local RULES = record.merge(fit_options.sample, fit_options.design, workflow_options.estimator, {
   level = check.level,
   instruments = texts,
   nested = check.boolean,
@@ -79,14 +82,14 @@ local RULES = fit_options.join(fit_options.sample, fit_options.design, workflow_
 ---@param options mdiv.SearchOptions
 ---@return fun(candidate: mdiv.Candidate): mdiv.Fit?, string?, string?
 local function fitter(text, data, options)
-  local spanning = candidates.spanning(options, formula.parts(text, data))
+  local spanning = candidates.spanning(options, formula.parts(text, origin.header(data)))
   return function(candidate)
-    local sample, subsample = fit_options.select(options, fit_options.sample), candidate.subsample
+    local sample, subsample = record.select(options, fit_options.sample), candidate.subsample
     local both = subsample and sample.where and ("(%s) & (%s)"):format(sample.where, subsample)
     sample.where, sample.same_sample_as = both or subsample or sample.where, spanning
     return failure.catch(function()
       return fitting.from_frame(
-        failure.unless(formula.frame(candidate.formula, data, sample)),
+        failure.unless(framing.from_formula(candidate.formula, data, sample)),
         options
       )
     end)
@@ -150,7 +153,7 @@ end
 local function fit_group(run, group)
   local all, rows, outlines, largest = run.summary.specifications, {}, {}, nil
   for i, candidate in ipairs(group) do
-    local row = frames.copy(candidate)
+    local row = record.copy(candidate)
     row.chosen, row.best, rows[i], all[#all + 1] = false, false, row, row
     local fit, reason, code = result.unless_stopped(run.fit(row))
     if fit then
@@ -220,10 +223,11 @@ end
 ---@param given mdiv.SearchOptions?
 ---@return mdiv.Search
 local function compare(text, data, given)
+  check.value("the data", data, data_object.rule)
   local options = check.options(given, RULES)
   local estimator = catalog.check_estimator({ options = options }, options.estimator)
   workflow_options.check_used(options, estimator)
-  local groups = candidates.list(text, formula.parts(text, data), options)
+  local groups = candidates.list(text, formula.parts(text, origin.header(data)), options)
   local summary = {
     kind = "search",
     formula = text,

@@ -1,7 +1,7 @@
 ---The W and Z of a simulation: generated, or the user's own.
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fit_design = require("mdiv.fit.design")
 local fit_result = require("mdiv.fit.result")
 local fitting = require("mdiv.fit")

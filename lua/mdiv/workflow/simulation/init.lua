@@ -3,11 +3,11 @@ local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
 local designs = require("mdiv.workflow.simulation.designs")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local fit_result = require("mdiv.fit.result")
-local frames = require("mdiv.fit.frames")
 local matrix = require("mdiv.matrix")
+local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 local scenario = require("mdiv.workflow.simulation.scenario")
@@ -46,12 +46,11 @@ local simulation = {}
 ---@field shard string? "I/N"
 ---@field threads integer?
 
-local RESULT_RULES = fit_options.join(
+local RESULT_RULES = record.merge(
   workflow_options.estimator,
   { estimators = fit_options.results.estimators, level = check.level }
 )
-local RULES =
-  fit_options.join(workflow_options.replicates, designs.rules, scenario.rules, RESULT_RULES)
+local RULES = record.merge(workflow_options.replicates, designs.rules, scenario.rules, RESULT_RULES)
 
 local STAGE = "simulating"
 
@@ -62,10 +61,7 @@ local STAGE = "simulating"
 local function settle_results(options, count)
   local lent = fit_result.is(options.design) and options.design.options or {}
   local settings = fit_options.for_results(
-    fit_options.join(
-      fit_options.select(lent, RESULT_RULES),
-      fit_options.select(options, RESULT_RULES)
-    )
+    record.merge(record.select(lent, RESULT_RULES), record.select(options, RESULT_RULES))
   )
   local order = (count + 1) * (count + 2) // 2
   local rows, cols = (settings.md_weight or matrix.identity(order)):size()
@@ -101,7 +97,7 @@ end
 ---@param settings mdiv.ResultOptions
 ---@return table study all that the summary needs beside the draws
 local function describe(options, design, truth, settings)
-  local study, count = frames.copy(truth), #truth.beta
+  local study, count = record.copy(truth), #truth.beta
   local fit = fit_result.is(options.design) and options.design
   study.kind, study.first_stage, study.endogenous = "simulation", nil, {}
   for j = 1, count do
@@ -110,7 +106,7 @@ local function describe(options, design, truth, settings)
   study.formula, study.n, study.k, study.l = design.frame.formula, design.n, design.k, design.l
   study.first_stage_f = 1 + truth.strength * design.n / design.k
   study.level, study.reps, study.notes =
-    settings.level, options.reps, frames.deep_copy(design.frame.notes)
+    settings.level, options.reps, record.deep_copy(design.frame.notes)
   study.methods = list_methods(settings, { endogenous = study.endogenous, frame = design.frame })
   study.overid_tests = design.k > count and catalog.overid_tests or {}
   study.weak_tests = count == 1 and catalog.weak_tests or {}
@@ -126,7 +122,7 @@ end
 local function measures_of(study)
   local measures = {}
   for i, method in ipairs(study.methods) do
-    measures[i] = frames.copy(method)
+    measures[i] = record.copy(method)
     measures[i].subject, measures[i].columns = method.estimator .. "_" .. method.inference, {}
     for j = 1, #study.endogenous do
       for _, part in ipairs({ "estimate", "se", "low", "high" }) do
@@ -169,7 +165,7 @@ local function run(given)
   local truth = scenario.settle(options, design)
   local settings = settle_results(options, #truth.beta)
   local sampler = failure.unless(core.simulation_sampler(design.handle, truth))
-  local study, plan = describe(options, design, truth, settings), frames.copy(settings)
+  local study, plan = describe(options, design, truth, settings), record.copy(settings)
   study.design = design_name
   plan.stage, plan.seed, plan.threads = STAGE, options.seed, options.threads
   plan.measures, plan.beta0 = measures_of(study), truth.beta[1]
@@ -191,7 +187,7 @@ local function run(given)
   options.first_stage = options.first_stage and truth.first_stage
   options.data = shard.digest_frame((fit or design).frame)
   options.moments = design.options.moments or "auto"
-  return shard.new(place, study, draws, options, fit_options.select(settings, RESULT_RULES))
+  return shard.new(place, study, draws, options, record.select(settings, RESULT_RULES))
 end
 
 ---With `shard` it gives that part of the work.

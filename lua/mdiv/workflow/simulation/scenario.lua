@@ -1,8 +1,8 @@
 ---The truth that a simulation draws from: the effect, the first stage and the errors.
 local check = require("mdiv.check")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local fit_result = require("mdiv.fit.result")
-local frames = require("mdiv.fit.frames")
+local frame_rows = require("mdiv.frame.rows")
 local matrix = require("mdiv.matrix")
 
 local scenario = {}
@@ -90,7 +90,7 @@ end
 local function check_first_stage(given, design, count)
   local values, frame = matrix(given), design.frame
   if frame.rows and values:size() == frame.input_rows then
-    values = frames.take_values(values, frame.rows)
+    values = frame_rows.take_values(values, frame.rows)
   end
   local rows, cols = values:size()
   if rows ~= design.n or cols ~= count then

@@ -1,6 +1,6 @@
 ---A simulation's result, from its study and its draws alone, so that merged shards give the same.
 local core = require("mdiv.core")
-local frames = require("mdiv.fit.frames")
+local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 
@@ -100,7 +100,7 @@ end
 ---@param draws mdiv.Draws
 ---@return mdiv.Simulation
 return function(study, draws)
-  local summary = frames.deep_copy(study)
+  local summary = record.deep_copy(study)
   summary.methods, summary.overid_tests, summary.weak_tests = nil, nil, nil
   summary.estimates, summary.tests, summary.statistics, summary.failures = {}, {}, {}, {}
   for _, method in ipairs(study.methods) do

@@ -3,6 +3,7 @@ local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local figures = require("mdiv.report.kinds.fit.figures")
 local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
 local parts = require("mdiv.report.kinds.fit.parts")
 
 ---Adds a row with a cell for each fit, unless no fit has one.
@@ -23,7 +24,7 @@ end
 ---@param like table an estimate, perhaps of another fit
 ---@return table?
 local function counterpart(fit, like)
-  for _, row in ipairs(parts.where(fit.estimates, "term", like.term)) do
+  for _, row in ipairs(list.where(fit.estimates, "term", like.term)) do
     if row.estimator == like.estimator and row.inference == like.inference then
       return row
     end
@@ -37,7 +38,7 @@ end
 ---@param show table<string, mdiv.Show>[] for each fit
 local function add_estimates(rows, fits, estimates, show)
   local first, term = #rows + 1, estimates.key
-  for _, method in ipairs(parts.group(estimates, glossary.method)) do
+  for _, method in ipairs(list.group(estimates, glossary.method)) do
     add_row(rows, fits, method.key, function(fit, i)
       local row = counterpart(fit, method[1])
       return row and show[i][term](row.estimate)
@@ -78,15 +79,15 @@ local function add_summary(rows, fits, show)
   end
   rows[first].group = ""
   add_row(rows, fits, "Overidentification p", function(fit)
-    local test = parts.where(fit.tests, "test", "modified_cd")[1]
+    local test = list.where(fit.tests, "test", "modified_cd")[1]
     return test and digits.p(test.p)
   end)
   add_row(rows, fits, "CLR set", function(fit, i)
-    local set = parts.where(fit.sets, "method", "clr")[1]
+    local set = list.where(fit.sets, "method", "clr")[1]
     return set and digits.set(show[i][fit.endogenous[1]], set.intervals)
   end)
   add_row(rows, fits, "CLR p", function(fit)
-    local test = parts.where(fit.tests, "test", "clr")[1]
+    local test = list.where(fit.tests, "test", "clr")[1]
     return test and test.p and ("%s (%s)"):format(digits.p(test.p), parts.hypothesis(test)) or nil
   end)
 end
@@ -96,7 +97,7 @@ end
 local function caption(fits)
   local has = {}
   for _, fit in ipairs(fits) do
-    has.test = has.test or parts.where(fit.tests, "test", "modified_cd")[1]
+    has.test = has.test or list.where(fit.tests, "test", "modified_cd")[1]
     has.several = has.several or #fit.endogenous > 1
     has.set, has.clusters = has.set or fit.sets[1], has.clusters or fit.clusters
   end
@@ -104,7 +105,7 @@ local function caption(fits)
   local function add(condition, sentence)
     sentences[#sentences + 1] = condition and sentence or nil
   end
-  add(#parts.where(fits, "small", true) == #fits, "They have small-sample factors.")
+  add(#list.where(fits, "small", true) == #fits, "They have small-sample factors.")
   add(has.clusters, "Those marked u ignore the clusters, as do any test and set.")
   add(has.several, "With several regressors, F is the rank statistic.")
   add(has.test, "Overidentification is by the modified Cragg-Donald test.")
@@ -125,14 +126,15 @@ local function merged_notes(fits, labels)
   local notes, owners = {}, {}
   for i, fit in ipairs(fits) do
     for _, note in ipairs(fit.notes) do
-      notes[#notes + 1] = not owners[note.message] and note or nil
-      owners[note.message] = owners[note.message] or {}
+      if not owners[note.message] then
+        notes[#notes + 1], owners[note.message] = note, {}
+      end
       table.insert(owners[note.message], labels[i])
     end
   end
   for i, note in ipairs(notes) do
-    local lead = #owners[note.message] < #fits and table.concat(owners[note.message], ", ") .. ": "
-      or ""
+    local whose = owners[note.message]
+    local lead = #whose < #fits and table.concat(whose, ", ") .. ": " or ""
     notes[i] = { message = lead .. note.message, severity = note.severity }
   end
   return notes
@@ -147,12 +149,12 @@ return function(fits, options, sources)
   for i, fit in ipairs(fits) do
     labels[i] = options.labels and options.labels[i] or ("(%d)"):format(i)
     columns[i + 1] = { heading = labels[i], align = "center" }
-    show[i] = parts.formats(parts.where(fits, "outcome", fit.outcome), options)
+    show[i] = parts.formats(list.where(fits, "outcome", fit.outcome), options)
     models[#models + 1] = fit.formula and { labels[i], fit.formula }
     advice[#advice + 1] = fit.recommendation and { labels[i], parts.advice(fit, show[i]) }
   end
   local rows, main_rows = {}, parts.all_main_rows(fits)
-  for _, estimates in ipairs(parts.group(main_rows, "term")) do
+  for _, estimates in ipairs(list.group(main_rows, "term")) do
     add_estimates(rows, fits, estimates, show)
   end
   add_summary(rows, fits, show)

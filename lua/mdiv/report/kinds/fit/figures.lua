@@ -1,6 +1,7 @@
 ---The figures of one fit, or of several.
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
 local parts = require("mdiv.report.kinds.fit.parts")
 
 local figures = {}
@@ -14,31 +15,33 @@ local function interval_rows(fits, labels, term)
   local rows, sets = {}, {}
   for i, fit in ipairs(fits) do
     local suffix, advised_set = labels and " " .. labels[i] or "", (fit.recommendation or {}).set
-    for _, row in ipairs(parts.where(parts.main_rows(fit), "term", term)) do
-      rows[#rows + 1] = row.estimate
-        and {
+    for _, row in ipairs(list.where(parts.main_rows(fit), "term", term)) do
+      if row.estimate then
+        rows[#rows + 1] = {
           method = glossary.method(row),
           label = glossary.method(row) .. suffix .. (row.ci_low and "" or ": no interval"),
           estimate = row.estimate,
           pieces = { row.ci_low and { row.ci_low, row.ci_high } },
           strong = not advised_set and parts.is_recommended(fit, row),
         }
+      end
     end
-    for _, set in ipairs(fit.endogenous[1] == term and fit.sets or {}) do
-      local name, is_empty = glossary.test(set.method), set.intervals and #set.intervals == 0
-      sets[#sets + 1] = set.intervals
-        and {
+    for _, set in ipairs(fit.sets) do
+      if set.intervals and fit.endogenous[1] == term then
+        local name = glossary.test(set.method)
+        sets[#sets + 1] = {
           method = name,
-          label = name .. suffix .. (is_empty and ": empty" or ""),
+          label = name .. suffix .. (#set.intervals == 0 and ": empty" or ""),
           pieces = set.intervals,
           strong = set.method == advised_set,
         }
+      end
     end
   end
-  table.move(sets, 1, #sets, #rows + 1, rows)
+  list.append(rows, sets)
   local ordered = {}
-  for _, alike in ipairs(parts.group(rows, "method")) do
-    table.move(alike, 1, #alike, #ordered + 1, ordered)
+  for _, alike in ipairs(list.group(rows, "method")) do
+    list.append(ordered, alike)
   end
   return ordered
 end
@@ -50,7 +53,7 @@ local function fitted_slopes(fit)
   local lines, drawn, show = {}, {}, parts.formats({ fit }, {})[fit.endogenous[1]]
   local chief = (fit.recommendation or {}).estimator or "liml"
   for _, estimator in ipairs({ chief, "tsls", "ols", fit.estimates[1].estimator }) do
-    local row = parts.where(fit.estimates, "estimator", estimator)[1]
+    local row = list.where(fit.estimates, "estimator", estimator)[1]
     if row and row.estimate and not drawn[estimator] and #lines < 3 then
       local label = glossary.estimator(estimator) .. " " .. show(row.estimate)
       lines[#lines + 1], drawn[estimator] = { label = label, slope = row.estimate }, true
@@ -88,7 +91,7 @@ end
 ---@param sources table[]
 ---@param labels string[]?
 function figures.add(document, fits, sources, labels)
-  local terms = parts.group(parts.all_main_rows(fits), "term")
+  local terms = list.group(parts.all_main_rows(fits), "term")
   local level = parts.shared_level(fits) or "confidence"
   for i, term in ipairs(terms) do
     local title = #terms > 1 and "Estimates for " .. term.key or "Estimates"

@@ -4,11 +4,11 @@ local kind = {}
 ---@param text string
 ---@return string[]
 local function words(text)
-  local list = {}
+  local found = {}
   for word in text:gmatch("%S+") do
-    list[#list + 1] = word
+    found[#found + 1] = word
   end
-  return list
+  return found
 end
 
 local COEFFICIENT = " term inference estimate se ci_low ci_high p "

@@ -1,37 +1,10 @@
 ---The pieces that the report of one fit and the comparison of several have in common.
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
 local number = require("mdiv.number")
 
 local parts = {}
-
----@param rows table[]
----@param field string
----@param value any
----@return table[] the rows whose field has that value
-function parts.where(rows, field, value)
-  local kept = {}
-  for _, row in ipairs(rows) do
-    kept[#kept + 1] = row[field] == value and row or nil
-  end
-  return kept
-end
-
----@param rows table[]
----@param by string|fun(row: table): any a field, or a function that gives the key
----@return { key: any, [integer]: table }[] groups in order of first appearance
-function parts.group(rows, by)
-  local groups, by_key = {}, {}
-  for _, row in ipairs(rows) do
-    local key = type(by) == "string" and row[by] or by(row)
-    if not by_key[key] then
-      by_key[key] = { key = key }
-      groups[#groups + 1] = by_key[key]
-    end
-    table.insert(by_key[key], row)
-  end
-  return groups
-end
 
 ---@param fit table
 ---@param row table one of its estimates
@@ -51,7 +24,7 @@ function parts.main_rows(fit)
       table.insert(row.inference == "cluster" and rows or unclustered, row)
     end
   end
-  return table.move(unclustered, 1, #unclustered, #rows + 1, rows)
+  return list.append(rows, unclustered)
 end
 
 ---@param fits table[]
@@ -59,8 +32,7 @@ end
 function parts.all_main_rows(fits)
   local rows = {}
   for _, fit in ipairs(fits) do
-    local own = parts.main_rows(fit)
-    table.move(own, 1, #own, #rows + 1, rows)
+    list.append(rows, parts.main_rows(fit))
   end
   return rows
 end
@@ -68,8 +40,7 @@ end
 ---@param fits table[]
 ---@return string? such as 95%, if they all have it
 function parts.shared_level(fits)
-  return #parts.where(fits, "level", fits[1].level) == #fits and digits.percent(fits[1].level)
-    or nil
+  return #list.where(fits, "level", fits[1].level) == #fits and digits.percent(fits[1].level) or nil
 end
 
 ---@param fits table[] of one outcome
@@ -77,7 +48,7 @@ end
 ---@return table<string, mdiv.Show> the format of each endogenous regressor's numbers
 function parts.formats(fits, options)
   local show = {}
-  for _, rows in ipairs(parts.group(parts.all_main_rows(fits), "term")) do
+  for _, rows in ipairs(list.group(parts.all_main_rows(fits), "term")) do
     show[rows.key] = digits.for_estimates(rows, options.digits)
   end
   return show
@@ -85,7 +56,7 @@ end
 
 ---@param level number
 ---@param ... string the headings of the columns that name a row
----@return mdiv.Column[]
+---@return mdiv.TableColumn[]
 function parts.estimate_columns(level, ...)
   local columns = {}
   for i, heading in ipairs({ ... }) do
@@ -107,15 +78,8 @@ end
 ---@param ... string the cells that name it
 ---@return mdiv.Row
 function parts.estimate_row(row, show, ...)
-  local cells = { ... }
   local interval = digits.interval(show, row.ci_low, row.ci_high)
-  return table.move(
-    { show(row.estimate), show(row.se), interval, digits.p(row.p) },
-    1,
-    4,
-    #cells + 1,
-    cells
-  )
+  return list.append({ ... }, { show(row.estimate), show(row.se), interval, digits.p(row.p) })
 end
 
 ---@param test { beta0: number }
@@ -130,7 +94,7 @@ end
 ---@return string
 function parts.advice(fit, show)
   local advice, level, sentences = fit.recommendation or {}, digits.percent(fit.level), {}
-  for _, set in ipairs(parts.where(fit.sets, "method", advice.set)) do
+  for _, set in ipairs(list.where(fit.sets, "method", advice.set)) do
     local text = digits.set(show[fit.endogenous[1]], set.intervals)
     sentences[#sentences + 1] = ("The %s %s set: %s."):format(
       level,
@@ -161,9 +125,9 @@ end
 ---@return string such as "TSLS, LIML (conventional); LIML (lil)"
 local function methods_of(rows)
   local lists = {}
-  for i, same_error in ipairs(parts.group(rows, "inference")) do
+  for i, same_error in ipairs(list.group(rows, "inference")) do
     local names = {}
-    for j, same in ipairs(parts.group(same_error, "estimator")) do
+    for j, same in ipairs(list.group(same_error, "estimator")) do
       names[j] = glossary.estimator(same.key)
     end
     lists[i] = ("%s (%s)"):format(table.concat(names, ", "), same_error.key)
@@ -176,7 +140,7 @@ end
 ---@param rows table[]
 function parts.add_assumptions(document, rows)
   local items = {}
-  for i, alike in ipairs(parts.group(rows, glossary.assumptions)) do
+  for i, alike in ipairs(list.group(rows, glossary.assumptions)) do
     items[i] = { methods_of(alike), alike.key }
   end
   document:terms({
@@ -200,16 +164,16 @@ local COEFFICIENT_TABLES = {
 ---@param lead string what each title starts with
 function parts.add_coefficients(document, fit, options, lead)
   for _, part in ipairs(COEFFICIENT_TABLES) do
-    local tables = parts.group(fit[part.field] or {}, function(row)
+    local tables = list.group(fit[part.field] or {}, function(row)
       local subject = row.response or glossary.estimator(row.estimator)
       return ("%s%s, with %s errors"):format(lead, part.title:format(subject), row.inference)
     end)
     for _, coefficients in ipairs(tables) do
-      local rows, shared =
-        {}, digits.on_one_scale(coefficients) and digits.for_estimates(coefficients, options.digits)
+      local rows, on_one_scale = {}, digits.on_one_scale(coefficients)
+      local shared = on_one_scale and digits.for_estimates(coefficients, options.digits)
       for i, row in ipairs(coefficients) do
-        rows[i] =
-          parts.estimate_row(row, shared or digits.for_estimates({ row }, options.digits), row.term)
+        local show = shared or digits.for_estimates({ row }, options.digits)
+        rows[i] = parts.estimate_row(row, show, row.term)
       end
       document:table({
         title = coefficients.key,

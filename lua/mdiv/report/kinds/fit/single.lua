@@ -3,6 +3,7 @@ local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local figures = require("mdiv.report.kinds.fit.figures")
 local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
 local parts = require("mdiv.report.kinds.fit.parts")
 
 ---@param fit table
@@ -66,8 +67,8 @@ end
 ---@param fit table
 ---@return table block
 local function tests_table(fit)
-  local rows, in_full = {}, #parts.where(fit.estimates, "main", true) == #fit.estimates
-  local modified = parts.where(fit.tests, "test", "modified_cd")[1]
+  local rows, in_full = {}, #list.where(fit.estimates, "main", true) == #fit.estimates
+  local modified = list.where(fit.tests, "test", "modified_cd")[1]
   for _, test in ipairs(fit.tests) do
     local has_set = test.test == "anderson_rubin" or test.test == "clr"
     if not has_set and (test == modified or in_full or not (modified and modified.p)) then
@@ -122,11 +123,11 @@ local function sets_table(fit, show)
       caption, said[meaning] = caption .. " " .. meaning, true
     end
   end
-  local tested = parts.where(fit.tests, "test", "anderson_rubin")[1]
+  local tested = list.where(fit.tests, "test", "anderson_rubin")[1]
   if tested and tested.beta0 then
     columns[3] = { heading = "p-value, " .. parts.hypothesis(tested), align = "right" }
     for i, set in ipairs(fit.sets) do
-      rows[i][3] = digits.p((parts.where(fit.tests, "test", set.method)[1] or {}).p)
+      rows[i][3] = digits.p((list.where(fit.tests, "test", set.method)[1] or {}).p)
     end
   end
   local title = "If the instruments are weak"
@@ -142,7 +143,7 @@ return function(fit, options, source)
   local page, show = document.new(title, fit.formula), parts.formats({ fit }, options)
   local main_rows = parts.main_rows(fit)
   page:facts(facts(fit))
-  for _, estimates in ipairs(parts.group(main_rows, "term")) do
+  for _, estimates in ipairs(list.group(main_rows, "term")) do
     page:table(estimates_table(fit, estimates, show[estimates.key]))
   end
   if fit.recommendation then

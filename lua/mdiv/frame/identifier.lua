@@ -1,5 +1,6 @@
 ---Guesses whether a numeric column holds IDs or categories, and so was meant as a factor.
 local column = require("mdiv.data.column")
+local record = require("mdiv.record")
 
 local identifier = {}
 
@@ -86,11 +87,7 @@ function identifier.labelled(values, labels)
   if not labels or values:kind() ~= "number" or not labels[values[1]] then
     return nil
   end
-  local labelled = {}
-  for value in pairs(labels) do
-    labelled[#labelled + 1] = value
-  end
-  table.sort(labelled)
+  local labelled = record.sorted_keys(labels)
   local with_label = column.rows_where(column.member(values, column.from(labelled)))
   local levels = #with_label == #values and column.factor(values):levels() or 0
   return levels > 2 and levels or nil

@@ -1,7 +1,7 @@
 ---Makes the columns of terms on the chosen rows. Nothing is made twice, and when all rows are used,
 ---a plain column is passed on as it is.
 local column = require("mdiv.data.column")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
 local limits = require("mdiv.formula.limits")
 local terms = require("mdiv.formula.terms")
 

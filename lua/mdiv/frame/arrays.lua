@@ -1,10 +1,11 @@
 ---A model frame from matrices and Lua arrays, in place of a formula and a data set.
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
-local failure = require("mdiv.data.failure")
-local frames = require("mdiv.fit.frames")
+local failure = require("mdiv.failure")
+local frame_rows = require("mdiv.frame.rows")
 local matrix = require("mdiv.matrix")
-local wording = require("mdiv.fit.wording")
+local note = require("mdiv.note")
+local record = require("mdiv.record")
 
 ---@alias mdiv.Vector mdiv.Matrix|mdiv.Column|number[]|boolean[]
 ---@alias mdiv.Block mdiv.MatrixLike|string[] numbers by row, or a factor
@@ -151,9 +152,10 @@ local function without_zero_weights(frame)
     return frame -- the core names a weight that is wrong
   end
   local rows = column.rows_where(column.compute(">", weights, 0))
-  local kept = frames.take(frame, rows)
+  local kept = frame_rows.take(frame, rows)
   kept.rows, kept.input_rows = rows, frame.n
-  kept.notes = { wording.note("rows_zero_weight", summary.zeros, frame.n) }
+  local format = "Left out %d of %d rows, where the weight is zero."
+  kept.notes = { note.new("note", "rows_zero_weight", format, summary.zeros, frame.n) }
   return kept
 end
 
@@ -190,11 +192,11 @@ function arrays.with_outcome(frame, given)
   local function numbers(name)
     local values = as_native(name, check.value(name, given[name], check.any))
     if frame.rows and shape(values) == frame.input_rows then
-      values = frames.take_values(values, frame.rows)
+      values = frame_rows.take_values(values, frame.rows)
     end
     return take_numbers({ name = given.z and "z" or "the design", rows = frame.n }, name, values)
   end
-  local result = frames.copy(frame)
+  local result = record.copy(frame)
   if given.y or not frame.outcome then
     result.outcome = { name = "y", values = one_wide("y", numbers("y")) }
   end

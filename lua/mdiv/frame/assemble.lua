@@ -1,12 +1,14 @@
 ---Puts a model and a data set together, as the columns that the core takes.
 local column = require("mdiv.data.column")
-local failure = require("mdiv.data.failure")
-local identifier = require("mdiv.formula.identifier")
-local model_of = require("mdiv.formula.model")
-local new_builder = require("mdiv.formula.builder")
-local new_scope = require("mdiv.formula.scope")
+local failure = require("mdiv.failure")
+local formula = require("mdiv.formula")
+local identifier = require("mdiv.frame.identifier")
+local list = require("mdiv.list")
+local new_builder = require("mdiv.frame.builder")
+local new_scope = require("mdiv.data.scope")
+local note = require("mdiv.note")
 local origin = require("mdiv.data.origin")
-local sample = require("mdiv.formula.sample")
+local sample = require("mdiv.frame.sample")
 local terms = require("mdiv.formula.terms")
 
 ---@class mdiv.FrameTerm: mdiv.FrameColumn with neither values nor a factor, it is the constant
@@ -32,7 +34,7 @@ local terms = require("mdiv.formula.terms")
 ---@field weights mdiv.Variable?
 ---@field cluster mdiv.Variable[]?
 
-local frame = {}
+local assemble = {}
 
 local ROLES = {
   { part = "controls", role = "control", separator = ":" },
@@ -90,15 +92,16 @@ end
 ---@param model mdiv.Model
 ---@return mdiv.FrameTerm[]
 local function list_terms(builder, model)
-  local list = { model.constant and { role = "control", name = "(constant)" } or nil }
+  local listed = { model.constant and { role = "control", name = "(constant)" } or nil }
   for _, kind in ipairs(ROLES) do
     for _, term in ipairs(model[kind.part]) do
       for _, made in ipairs(builder:columns(term, kind.separator)) do
-        list[#list + 1], made.role = made, kind.role
+        made.role = kind.role
+        listed[#listed + 1] = made
       end
     end
   end
-  return list
+  return listed
 end
 
 ---@param builder mdiv.TermBuilder
@@ -133,8 +136,7 @@ local function ask_about_codes(builder, term, role)
   end
   local format = "The %s %s is used as one number, but its %d values look like IDs or categories; "
     .. "did you mean factor(%s)?"
-  local message = format:format(role, variable.name, count, variable.text)
-  return { code = "numeric_id", message = message, severity = "warning" }
+  return note.new("warning", "numeric_id", format, role, variable.name, count, variable.text)
 end
 
 ---@param builder mdiv.TermBuilder
@@ -142,8 +144,8 @@ end
 ---@param notes mdiv.Note[]
 local function note_readings(builder, model, notes)
   if model.rewritten then
-    local message = ("The two-part formula was read as %s."):format(model_of.compose(model.parts))
-    notes[#notes + 1] = { code = "formula_two_part", message = message, severity = "note" }
+    local format, text = "The two-part formula was read as %s.", formula.compose(model.parts)
+    notes[#notes + 1] = note.new("note", "formula_two_part", format, text)
   end
   for _, term in ipairs(model.controls) do
     notes[#notes + 1] = ask_about_codes(builder, term, "control")
@@ -156,7 +158,7 @@ end
 ---The first use of each column that a request reads.
 ---@param request mdiv.Request
 ---@return mdiv.Node[]
-function frame.columns_used(request)
+function assemble.columns_used(request)
   local nodes, listed = {}, {}
   local function add(expression)
     for _, node in ipairs(expression.columns) do
@@ -178,11 +180,11 @@ end
 ---@param request mdiv.Request
 ---@return mdiv.Note[]
 local function notes_of_data(data, request)
-  local general, by_column = data.origin.general_notes or {}, data.origin.notes
-  local notes = table.move(general, 1, #general, 1, {})
-  for _, node in ipairs(by_column and next(by_column) and frame.columns_used(request) or {}) do
-    local own = by_column[node.value] or {}
-    table.move(own, 1, #own, #notes + 1, notes)
+  local notes, by_column = list.copy(data.origin.general_notes), data.origin.notes or {}
+  if next(by_column) then
+    for _, node in ipairs(assemble.columns_used(request)) do
+      list.append(notes, by_column[node.value])
+    end
   end
   return notes
 end
@@ -191,7 +193,7 @@ end
 ---@param data mdiv.Data
 ---@param request mdiv.Request
 ---@return mdiv.Frame
-function frame.build(text, data, request)
+function assemble.frame(text, data, request)
   local model, scope, weights = request.model, new_scope(data), request.weights
   check_kinds(scope, request)
   local rows = sample.choose(scope, request.variables, request.where, weights)
@@ -210,9 +212,9 @@ function frame.build(text, data, request)
     cluster = request.cluster and cluster_column(builder, request.cluster),
     notes = notes,
   }
-  table.move(scope.notes, 1, #scope.notes, #notes + 1, notes)
+  list.append(notes, scope.notes)
   note_readings(builder, model, notes)
   return built
 end
 
-return frame
+return assemble

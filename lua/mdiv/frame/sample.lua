@@ -1,32 +1,19 @@
 ---Chooses the one sample that all of a model's columns share, and says what it left out.
 local column = require("mdiv.data.column")
-local failure = require("mdiv.data.failure")
+local failure = require("mdiv.failure")
+local note = require("mdiv.note")
 local number = require("mdiv.number")
 local origin = require("mdiv.data.origin")
 local place = require("mdiv.formula.place")
-
----@class mdiv.Note
----@field code string
----@field message string
----@field severity "note"|"warning"
 
 local sample = {}
 
 local compute = column.compute
 
----@param scope mdiv.Scope
----@param code string
----@param severity "note"|"warning"
----@param format string
----@param ... any
-local function note(scope, code, severity, format, ...)
-  table.insert(scope.notes, { code = code, severity = severity, message = format:format(...) })
-end
-
 ---@param count integer
 ---@return string
 local function rows_text(count)
-  return count == 1 and "1 row" or ("%d rows"):format(count)
+  return note.counted(count, "row")
 end
 
 ---The first row where `condition` holds, as a row of the data, and how many such rows there are.
@@ -59,7 +46,7 @@ local function note_not_finite(scope, variable, dropped, explained)
     first = ("%s, where %s is %s"):format(first, sources[1].value, number.text(value))
   end
   local format = "Left out %s where %s is infinite or undefined (the first is %s)."
-  note(scope, "rows_not_finite", "warning", format, rows_text(count), variable.name, first)
+  scope:say("warning", "rows_not_finite", format, rows_text(count), variable.name, first)
 end
 
 ---Counts each column's missing values among the dropped rows. What they do not explain, such as
@@ -74,9 +61,10 @@ local function note_dropped(scope, variables, dropped)
     for _, node in ipairs(variable.expression.columns) do
       local name = node.value
       local missing = compute("is.na", column.take(scope.data:column(name), dropped))
-      local count = not counted[name] and #column.rows_where(missing) or 0
-      counted[name] = true
-      counts[#counts + 1] = count > 0 and ("%d in %s"):format(count, name) or nil
+      local count = counted[name] and 0 or #column.rows_where(missing)
+      if count > 0 then
+        counts[#counts + 1], counted[name] = ("%d in %s"):format(count, name), true
+      end
       explained = compute("|", explained, missing)
     end
     any_missing = compute("|", any_missing, explained)
@@ -87,14 +75,8 @@ local function note_dropped(scope, variables, dropped)
   end
   if #counts > 0 then
     local total = rows_text(#column.rows_where(any_missing))
-    note(
-      scope,
-      "rows_missing",
-      "note",
-      "Left out %s with missing values: %s.",
-      total,
-      table.concat(counts, ", ")
-    )
+    local format = "Left out %s with missing values: %s."
+    scope:say("note", "rows_missing", format, total, table.concat(counts, ", "))
   end
 end
 
@@ -104,10 +86,9 @@ end
 ---@param kept integer
 local function note_filter(scope, where, condition, kept)
   local unknown = condition:summary().missing
-  note(
-    scope,
-    "rows_filtered",
+  scope:say(
     "note",
+    "rows_filtered",
     "The filter %s holds in %d of %s%s.",
     place.clip(where.root.at.source.text),
     kept,
@@ -131,7 +112,7 @@ local function drop_weightless(scope, weights, rows)
     return rows
   end
   local format = "Left out %s where the weight %s is zero."
-  note(scope, "rows_zero_weight", "note", format, rows_text(summary.zeros), weights.name)
+  scope:say("note", "rows_zero_weight", format, rows_text(summary.zeros), weights.name)
   local positive = column.rows_where(values)
   return rows and column.take(rows, positive) or positive
 end

@@ -2,6 +2,8 @@
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local header = require("mdiv.formula.header")
+local list = require("mdiv.list")
+local note = require("mdiv.note")
 local origin = require("mdiv.data.origin")
 local place = require("mdiv.formula.place")
 
@@ -34,6 +36,11 @@ local function compute(operation, ...)
     end
   end
   return result:summary().missing == 0 and column.compute("*", result, 1)[1] or 0 / 0
+end
+
+---Adds a note. Takes the arguments of `note.new`.
+function Scope:say(...)
+  table.insert(self.notes, note.new(...))
 end
 
 ---@param step mdiv.Step
@@ -157,15 +164,9 @@ function Scope:note_absent(subject, labels, wanted)
     if not present[step.value] then
       local hint = step.value == "" and "; test for a missing value with is.na()."
         or check.suggestion(step.value, labels)
-      local message = ("In no row is %s equal to %s%s"):format(
-        place.quote(subject.at),
-        place.quote(step.at),
-        hint == "" and "." or hint
-      )
-      return table.insert(
-        self.notes,
-        { code = "value_absent", message = message, severity = "warning" }
-      )
+      local format, ending = "In no row is %s equal to %s%s", hint == "" and "." or hint
+      local name, text = place.quote(subject.at), place.quote(step.at)
+      return self:say("warning", "value_absent", format, name, text, ending)
     end
   end
 end
@@ -180,7 +181,7 @@ local function ranked(left, right)
   for i, side in ipairs(sides) do
     local labels = type(side) == "string" and { side } or side:labels()
     offsets[i] = #texts
-    table.move(labels, 1, #labels, #texts + 1, texts)
+    list.append(texts, labels)
   end
   local ranks = column.ranks(texts)
   for i, side in ipairs(sides) do
@@ -271,8 +272,7 @@ function Scope:factor(variable, values)
   if values:kind() == "number" and (is_past_exact(values[1]) or is_past_exact(values[#values])) then
     local format = "The values of %s have more digits than a number holds, so different IDs may "
       .. "have become one level; store and read them as text."
-    local message = format:format(variable.column or variable.name)
-    table.insert(self.notes, { code = "ids_rounded", message = message, severity = "warning" })
+    self:say("warning", "ids_rounded", format, variable.column or variable.name)
   end
   return column.factor(values, variable.column and origin.value_labels(self.data, variable.column))
 end
