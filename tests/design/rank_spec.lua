@@ -1,15 +1,8 @@
 local agree = require("support.agree")
+local column = require("support.column")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
 local textbook = require("support.textbook")
-
-local function column(n, draw)
-  local values = {}
-  for i = 1, n do
-    values[i] = draw(i)
-  end
-  return values
-end
 
 local function codes(n, levels)
   return column(n, function()

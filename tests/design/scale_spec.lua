@@ -1,6 +1,7 @@
 local agree = require("support.agree")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
+local messages = require("support.messages")
 
 ---Examiners with about `cases` cases each, crossed with units, and `controls` numeric controls.
 local function examiners(n, cases, units, controls)
@@ -22,14 +23,6 @@ local function examiners(n, cases, units, controls)
     cluster
 end
 
-local function codes_of(fit)
-  local codes = {}
-  for _, note in ipairs(fit.notes) do
-    codes[note.code] = note.message
-  end
-  return codes
-end
-
 describe("the default sums of powers of M", function()
   for name, shape in pairs({
     ["sampled in one component"] = { 14000, 4, 40, 0 },
@@ -42,13 +35,13 @@ describe("the default sums of powers of M", function()
       local default = assert(mdiv.fit(given))
       local error_bound = default:quantity("m_sums_error")
       assert.is_true(error_bound > 0 and error_bound <= 1e-3)
-      assert.is_string(codes_of(default).moments_approximated)
+      assert.is_string(messages(default).moments_approximated)
       assert.equal(default:quantity("m_sums"), mdiv.fit(given):quantity("m_sums"))
 
       given.moments = "exact"
       local exact = assert(mdiv.fit(given))
       assert.equal(0, exact:quantity("m_sums_error"))
-      assert.is_nil(codes_of(exact).moments_approximated)
+      assert.is_nil(messages(exact).moments_approximated)
       for i = 1, 3 do
         agree(exact:quantity("m_sums"):get(i), default:quantity("m_sums"):get(i), error_bound)
       end

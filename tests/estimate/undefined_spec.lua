@@ -1,14 +1,8 @@
 local agree = require("support.agree")
+local fails = require("support.fails")
 local judges = require("support.judges")
 local mdiv = require("mdiv")
 local raises = require("support.raises")
-
-local function assert_fails(expected_code, text, value, message, code)
-  assert.is_nil(value)
-  assert.equal(expected_code, code)
-  assert.matches(text, message, 1, true)
-  return message
-end
 
 describe("instruments that are no better than noise", function()
   local draws = mdiv.matrix.normal(80, 8, { seed = 5 })
@@ -16,7 +10,7 @@ describe("instruments that are no better than noise", function()
 
   it("leave the many-instrument errors undefined, for one stated reason", function()
     assert.is_true(fit:quantity("roots"):get(2) < fit.k / fit.n)
-    local reason = assert_fails("undefined", "no better than noise", fit:estimate("emd"))
+    local reason = fails("undefined", "no better than noise", fit:estimate("emd"))
     for _, pair in ipairs({
       { "liml", "re" },
       { "liml", "il" },
@@ -26,7 +20,7 @@ describe("instruments that are no better than noise", function()
       { "psd", "boundary" },
     }) do
       assert.is_number(fit:estimate(pair[1]))
-      assert_fails("undefined", reason, fit:interval(table.unpack(pair)))
+      fails("undefined", reason, fit:interval(table.unpack(pair)))
     end
     assert.is_number(fit:se("liml", "lil"))
   end)
@@ -34,7 +28,7 @@ describe("instruments that are no better than noise", function()
   it("include those whose root passes k/n only by rounding", function()
     local t = { { 0, 0 }, { 0, 0.1 + 2e-17 } }
     local edge = mdiv.from_summary({ s = mdiv.matrix.identity(2), t = t, n = 10, k = 1, l = 0 })
-    assert_fails("undefined", "no better than noise", edge:se("liml", "re"))
+    fails("undefined", "no better than noise", edge:se("liml", "re"))
   end)
 
   it("put lambda at zero", function()
@@ -53,8 +47,8 @@ describe("two regressors with the same first stage", function()
     local fit = assert(design:fit({ y = data:column("y"), x = x:cbind(twin) }))
     assert.is_true(fit.first_stage_f < 1e-12 and fit:quantity("regressor_f"):range() > 1)
     assert.is_number(fit:se("ols", "robust", fit.endogenous[1]))
-    assert_fails("undefined", "cannot be told apart", fit:estimate("tsls", fit.endogenous[1]))
-    assert_fails("undefined", "cannot be told apart", fit:test("sargan"))
+    fails("undefined", "cannot be told apart", fit:estimate("tsls", fit.endogenous[1]))
+    fails("undefined", "cannot be told apart", fit:test("sargan"))
   end)
 end)
 
@@ -70,7 +64,7 @@ describe("a singular S", function()
 
   it("has an infinite root, and no EMD", function()
     assert.equal(math.huge, fit:quantity("roots"):get(3))
-    assert_fails("undefined", "singular", fit:estimate("emd", "x"))
+    fails("undefined", "singular", fit:estimate("emd", "x"))
   end)
 
   it("has the tests and errors that a nearly singular one tends to", function()
@@ -88,11 +82,11 @@ describe("there is no number", function()
         return 2.1 * row.x + row.age
       end,
     })
-    assert_fails("exact_fit", "exact combination", mdiv.fit(judges.ONE, data))
+    fails("exact_fit", "exact combination", mdiv.fit(judges.ONE, data))
   end)
 
   it("for the errors of a kappa that is too large", function()
-    assert_fails("undefined", "kappa is too large", judges.fit(nil, { kappa = 5 }):se("kclass"))
+    fails("undefined", "kappa is too large", judges.fit(nil, { kappa = 5 }):se("kclass"))
   end)
 
   it("for clustered errors when the instrument picks out a cluster", function()
@@ -101,8 +95,8 @@ describe("there is no number", function()
         return row.age > 40
       end,
     })
-    assert_fails("undefined", "not positive", fit:se("tsls", "cluster"))
-    assert_fails("undefined", "variance is zero", fit:quantity("effective_f"))
+    fails("undefined", "not positive", fit:se("tsls", "cluster"))
+    fails("undefined", "variance is zero", fit:quantity("effective_f"))
   end)
 
   it("for errors that need skewness, when no judge has more than two cases", function()
@@ -112,17 +106,17 @@ describe("there is no number", function()
       return value + 2 * draws:get(judge[i], 2)
     end)
     local fit = assert(mdiv.fit({ y = x + draws:col(3), x = x, z = mdiv.factor(judge) }))
-    assert_fails("undefined", "skewness cannot be estimated", fit:se("liml", "md"))
+    fails("undefined", "skewness cannot be estimated", fit:se("liml", "md"))
     assert.is_number(fit:se("liml", "re"))
   end)
 
   it("for a pair with no theory", function()
     local one, two = judges.fit().handle, judges.fit(judges.TWO).handle
-    assert_fails("unsupported", "it has md", one:covariance("emd", "robust"))
-    assert_fails("unsupported", "need a cluster variable", one:covariance("tsls", "cluster"))
-    assert_fails("unsupported", "no standard error", one:covariance("psd", "boundary"))
-    assert_fails("unsupported", "several endogenous", two:covariance("liml", "re"))
-    assert_fails("unsupported", "one endogenous regressor", two:estimate("ujive"))
+    fails("unsupported", "it has md", one:covariance("emd", "robust"))
+    fails("unsupported", "need a cluster variable", one:covariance("tsls", "cluster"))
+    fails("unsupported", "no standard error", one:covariance("psd", "boundary"))
+    fails("unsupported", "several endogenous", two:covariance("liml", "re"))
+    fails("unsupported", "one endogenous regressor", two:estimate("ujive"))
   end)
 end)
 
@@ -144,9 +138,9 @@ describe("a fit from published numbers", function()
     end
     assert.same(full:test("sargan"), fit:test("sargan"))
     assert.same(full:confidence_set("clr"), fit:confidence_set("clr"))
-    assert_fails("undefined", "without the rows", fit:test("modified_cd"))
-    assert_fails("undefined", "without the rows", fit.handle:covariance("liml", "robust"))
-    assert_fails("undefined", "without the rows", fit.handle:estimate("ujive"))
+    fails("undefined", "without the rows", fit:test("modified_cd"))
+    fails("undefined", "without the rows", fit.handle:covariance("liml", "robust"))
+    fails("undefined", "without the rows", fit.handle:estimate("ujive"))
   end)
 
   it("refuses matrices that cannot be S or T", function()
@@ -154,16 +148,16 @@ describe("a fit from published numbers", function()
     raises("S must be positive semi-definite", published, { s = { { 1, 2 }, { 2, 1 } } })
     raises("T must be positive semi-definite", published, { t = { { -1, 0 }, { 0, 1 } } })
     raises("not finite", published, { t = { { 1, 0 }, { 0, math.huge } } })
-    assert_fails("exact_fit", "fitted exactly", published({ s = { { 1, 0 }, { 0, 0 } } }))
+    fails("exact_fit", "fitted exactly", published({ s = { { 1, 0 }, { 0, 0 } } }))
     local ones = mdiv.matrix.ones(2, 2)
-    assert_fails("exact_fit", "collinear", published({ s = ones, t = ones }))
+    fails("exact_fit", "collinear", published({ s = ones, t = ones }))
   end)
 
   it("refuses sizes that cannot be", function()
-    assert_fails("data", "too few", published({ n = 121 }))
-    assert_fails("data", "too few", published({ k = math.maxinteger, l = math.maxinteger }))
-    assert_fails("not_identified", "fewer instruments", published({ k = 0 }))
-    assert_fails("limit", "past the limit", published({ n = math.maxinteger }))
+    fails("data", "too few", published({ n = 121 }))
+    fails("data", "too few", published({ k = math.maxinteger, l = math.maxinteger }))
+    fails("not_identified", "fewer instruments", published({ k = 0 }))
+    fails("limit", "past the limit", published({ n = math.maxinteger }))
   end)
 end)
 
@@ -176,6 +170,6 @@ describe("a jackknife whose scores cancel in every cluster", function()
       cluster = { 0, 0, 0, 0, 2 },
     }))
     assert.is_true(fit:se("jive1", "robust") > 0.1)
-    assert_fails("undefined", "variance", fit:se("jive1", "cluster"))
+    fails("undefined", "variance", fit:se("jive1", "cluster"))
   end)
 end)

@@ -2,6 +2,7 @@ local agree = require("support.agree")
 local cases = require("support.cases")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
+local messages = require("support.messages")
 local raises = require("support.raises")
 local textbook = require("support.textbook")
 
@@ -29,14 +30,6 @@ local function rows_of(result, only_main)
     names[#names + 1] = (row.main or not only_main) and row.estimator .. " " .. row.inference or nil
   end
   return table.concat(names, ", ")
-end
-
-local function codes_of(result)
-  local codes = {}
-  for _, note in ipairs(result.notes) do
-    codes[note.code] = note.message
-  end
-  return codes
 end
 
 describe("a fit", function()
@@ -123,7 +116,7 @@ describe("several endogenous regressors", function()
   end)
 
   it("never fall back in silence on what is for one", function()
-    assert.matches("ujive", codes_of(fit(nil, TWO)).unsupported)
+    assert.matches("ujive", messages(fit(nil, TWO)).unsupported)
     assert.equal("unsupported", select(3, fit(nil, TWO):estimate("ujive", "x")))
     assert.equal("unsupported", select(3, mdiv.fit(TWO, data, { estimators = "ujive" })))
     assert.equal("unsupported", select(3, mdiv.fit(TWO, data, { beta0 = 1 })))
@@ -137,33 +130,33 @@ describe("advice", function()
   end
 
   it("warns of TSLS's bias only where it is large", function()
-    assert.is_string(codes_of(fit()).tsls_biased)
-    assert.same({}, codes_of(cases.judges_strong.fit({})))
+    assert.is_string(messages(fit()).tsls_biased)
+    assert.same({}, messages(cases.judges_strong.fit({})))
     assert.equal("liml md", recommended(fit()))
   end)
 
   it("turns to mbtsls when the test rejects", function()
     local varying = cases.judges_varying_effect.fit({})
-    assert.matches("mbtsls", codes_of(varying).overid_rejected)
+    assert.matches("mbtsls", messages(varying).overid_rejected)
     assert.equal("mbtsls umd", recommended(varying))
   end)
 
   it("turns to the CLR set when the instruments are weak", function()
     local weak = fit(nil, "y ~ age | court | x ~ poly(w, 3)")
-    assert.is_string(codes_of(weak).weak_instruments)
+    assert.is_string(messages(weak).weak_instruments)
     assert.equal("clr", recommended(weak))
   end)
 
   it("turns to the jackknife with clusters, and says what it leaves out", function()
     local clustered = fit({ cluster = "court" })
     assert.equal("ujive cluster", recommended(clustered))
-    assert.is_string(codes_of(clustered).jackknife_clusters)
-    assert.matches("leaves out %d+ of", codes_of(fit({ where = "age > 30" })).leverage_one)
+    assert.is_string(messages(clustered).jackknife_clusters)
+    assert.matches("leaves out %d+ of", messages(fit({ where = "age > 30" })).leverage_one)
   end)
 
   it("warns when the outcome's level moves UJIVE", function()
-    assert.is_nil(codes_of(fit()).ujive_level)
-    assert.is_string(codes_of(fit(nil, "I(y + 1000) ~ age | court | x ~ judge")).ujive_level)
+    assert.is_nil(messages(fit()).ujive_level)
+    assert.is_string(messages(fit(nil, "I(y + 1000) ~ age | court | x ~ judge")).ujive_level)
   end)
 end)
 

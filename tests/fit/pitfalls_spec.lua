@@ -1,6 +1,8 @@
 -- Inputs that have broken other IV programs, and that turn on ranks, weights or clusters.
 local agree = require("support.agree")
+local fails = require("support.fails")
 local mdiv = require("mdiv")
+local messages = require("support.messages")
 
 local N = 360
 
@@ -33,11 +35,7 @@ local function fit(formula, options)
 end
 
 local function note(of, code)
-  for _, entry in ipairs(of.notes) do
-    if entry.code == code then
-      return entry.message
-    end
-  end
+  return messages(of)[code]
 end
 
 local function assert_same_numbers(expected, found)
@@ -54,10 +52,7 @@ local function assert_same_numbers(expected, found)
 end
 
 local function assert_fails(code, text, formula, options)
-  local result, message, found = mdiv.fit(formula, data, options)
-  assert.is_nil(result)
-  assert.matches(text, message, 1, true)
-  assert.equal(code, found)
+  fails(code, text, mdiv.fit(formula, data, options))
 end
 
 describe("redundant columns", function()

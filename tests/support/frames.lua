@@ -1,5 +1,6 @@
 ---A small data set, and short descriptions of the frames that formulas make of it.
 local assert = require("luassert")
+local fails = require("support.fails")
 local framing = require("mdiv.frame")
 local mdiv = require("mdiv")
 
@@ -59,10 +60,7 @@ end
 
 ---Asserts that a frame fails with this code, and a message that contains `text`.
 function frames.fails(code, text, ...)
-  local frame, message, actual = framing.from_formula(...)
-  assert.is_nil(frame)
-  assert.matches(text, message, 1, true)
-  assert.equal(code, actual)
+  fails(code, text, framing.from_formula(...))
 end
 
 return frames

@@ -1,18 +1,11 @@
 ---Seeded small models with crossed factors, slopes, collinear columns and singletons, each as a
 ---formula on a data set and as dense matrices.
+local column = require("support.column")
 local matrix = require("mdiv.matrix")
 local textbook = require("support.textbook")
 
 local function noise()
   return math.random() + math.random() - 1 - math.log(1 - math.random()) / 2
-end
-
-local function column(n, draw)
-  local values = {}
-  for i = 1, n do
-    values[i] = draw(i)
-  end
-  return values
 end
 
 ---Levels of very unequal size, the last of them often singletons.
