@@ -34,6 +34,7 @@ describe("mdiv fit", function()
     local flags = " --estimators fuller,kclass --where 'age > 25' --weights w --cluster court"
       .. " --level 0.9 --moments exact --threads 1 --small --fuller-c 4 --kappa 0.5"
       .. " --beta0 -0.25 --show controls,first-stage,reduced-form --digits 6"
+      .. " --md-weight '1,0,0; 0 2 0.5; 0,0.5,1'"
     local expected = library_fit({
       estimators = { "fuller", "kclass" },
       where = "age > 25",
@@ -45,10 +46,18 @@ describe("mdiv fit", function()
       small = true,
       fuller_c = 4,
       kappa = 0.5,
+      md_weight = { { 1, 0, 0 }, { 0, 2, 0.5 }, { 0, 0.5, 1 } },
       beta0 = -0.25,
       show = { "controls", "first_stage", "reduced_form" },
     })
     assert.equal(mdiv.report(expected, { digits = 6 }), shell.output(CALL .. flags))
+  end)
+
+  it("refuses a weight that is not a matrix of the right size", function()
+    for _, rows in ipairs({ "", "1,0;0", "1,0;0,x", "1,0;0,1;", "1e999" }) do
+      fails(2, "--md-weight must be rows of", fit(MODEL, "--md-weight", rows))
+    end
+    fails(2, "3x3", fit(MODEL, "--md-weight", "1,0;0,1"))
   end)
 
   it("reads standard input", function()

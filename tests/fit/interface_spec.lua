@@ -143,7 +143,11 @@ describe("advice", function()
 
   it("turns to the CLR set when the instruments are weak", function()
     local weak = fit(nil, "y ~ age | court | x ~ poly(w, 3)")
-    assert.is_string(messages(weak).weak_instruments)
+    local f = math.min(weak.first_stage_f, weak.effective_f)
+    assert.matches(
+      ("F is %.2f, and k = 3 needs about 6.20"):format(f),
+      messages(weak).weak_instruments
+    )
     assert.equal("clr", recommended(weak))
   end)
 

@@ -14,8 +14,9 @@ mdiv fit judges.csv 'y ~ age | court | x ~ judge'
 mdiv fit judges.csv 'y ~ age | court | x ~ judge' --cluster court \
    --output report.html]]
 
-local ESTIMATORS_HELP = "all, or some of: ols, tsls, liml, fuller, kclass, btsls, mbtsls, emd, psd,"
-  .. " ujive, ijive, jive1"
+local ESTIMATORS_HELP = "all, or some of: ols, tsls, liml, fuller, kclass, btsls, mbtsls, emd, md,"
+  .. " psd, ujive, ijive, jive1"
+local MD_WEIGHT_HELP = "For the md estimator, as in '1,0,0;0,2,0;0,0,1'"
 
 ---@param parser table
 function fit.define(parser)
@@ -32,6 +33,7 @@ function fit.define(parser)
     parser:flag("--small", "Stata's small-sample factors, and t intervals"),
     flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
     flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
+    flags.option(parser, "--md-weight", "ROWS", MD_WEIGHT_HELP, flags.matrix),
     flags.option(
       parser,
       "--beta0",
@@ -71,7 +73,7 @@ local function fit_options(args)
   local options = model_flags.options(args)
   options.estimators = args.estimators
   options.small, options.fuller_c = args.small, args.fuller_c
-  options.kappa, options.beta0 = args.kappa, args.beta0
+  options.kappa, options.md_weight, options.beta0 = args.kappa, args.md_weight, args.beta0
   for i, name in ipairs(args.show or {}) do
     name = check.one_of("table", name:gsub("_", "-"), { "controls", "first-stage", "reduced-form" })
     options.show = options.show or {}

@@ -50,6 +50,26 @@ function flags.list(text)
   return words
 end
 
+---Converts rows with semicolons between them, each of numbers with commas or spaces between.
+---@type mdiv.Converter
+function flags.matrix(text)
+  local rows, expects = {}, "rows of equally many numbers, such as '2,0;0,1'"
+  for line in (text .. ";"):gmatch("(.-);") do
+    local row = flags.list(line)
+    if not row or #row ~= #(rows[1] or row) then
+      return nil, expects
+    end
+    for j, word in ipairs(row) do
+      row[j] = number.parse(word) or 0 / 0
+      if not check.number.accepts(row[j]) then
+        return nil, expects
+      end
+    end
+    rows[#rows + 1] = row
+  end
+  return rows
+end
+
 ---argparse takes the -0.5 of `--beta0 -0.5` for an option, but understands `--beta0=-0.5`.
 ---@param words string[]
 ---@return string[]

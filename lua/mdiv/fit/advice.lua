@@ -120,14 +120,14 @@ end
 
 ---@param say mdiv.Remark
 ---@param result mdiv.FitTable
-local function remark_on_strength(say, result)
+local function remark_on_weakness(say, result)
   local f, least = strength(result), least_f(result.k)
   local which = f == result.effective_f and "effective" or "first-stage"
-  f, least = f * 100 // 1 / 100, math.ceil(least * 100) / 100 -- so that they never print alike
-  if is_weak(result) and #result.endogenous > 1 then
-    say("weak_instruments:several", f, least)
-  elseif is_weak(result) then
-    say("weak_instruments", which, f, result.k, least)
+  local shown = least - f > 0.01 and "%.2f" or "%.5f" -- as in the table, unless they would be alike
+  if #result.endogenous > 1 then
+    say("weak_instruments:several", format(shown, f), format(shown, least))
+  else
+    say("weak_instruments", which, format(shown, f), result.k, format(shown, least))
   end
 end
 
@@ -248,7 +248,9 @@ function advice.notes(fit, result, inapplicable)
   local function say(code, ...)
     notes[#notes + 1] = wording.note(code, ...)
   end
-  remark_on_strength(say, result)
+  if is_weak(result) then
+    remark_on_weakness(say, result)
+  end
   remark_on_bias(say, fit, result)
   remark_on_tests(say, result)
   if fit.design then

@@ -7,13 +7,13 @@ local wording = {}
 ---By code; a suffix after a colon picks one of several texts for the same code.
 local WARNINGS = {
   weak_instruments = [[
-    The instruments are too weak for the estimates' intervals: the %s F is %.3g, and k = %d needs
-    about %.3g. Read the CLR set.]],
+    The instruments are too weak for the estimates' intervals: the %s F is %s, and k = %d needs
+    about %s. Read the CLR set.]],
   ["weak_instruments:several"] = [[
     The instruments cannot tell the regressors apart, or are weak for one of them: the rank
-    statistic is %.3g, below %.3g. None of these intervals can be relied on.]],
+    statistic is %s, below %s. None of these intervals can be relied on.]],
   tsls_biased = [[
-    TSLS is biased towards OLS here: with %d instruments and F = %.3g it keeps about %.0f%% of the
+    TSLS is biased towards OLS here: with %d instruments and F = %.2f it keeps about %.0f%% of the
     bias of OLS%s.]],
   overid_rejected = [[
     The modified Cragg-Donald test rejects (p %s): the effect varies between people, or instruments
