@@ -57,3 +57,15 @@ describe("the page", function()
     end)
   end
 end)
+
+describe("the help", function()
+  for name in shell.mdiv({ "--help" }).stdout:match("Commands:(.-\n)\n"):gmatch("\n +(%a+)") do
+    it(("of %s has examples that run"):format(name), function()
+      local folder <close> = scratch()
+      shell.output({ "cp", "examples/judges.csv", folder.root })
+      folder:write("analysis.lua", 'print(require("mdiv").read(...))')
+      local examples = shell.mdiv({ name, "--help" }).stdout:match("\nExample:\n(.*)")
+      assert.matches("%S", run_in(folder, { "sh", "-e", folder:write("help.sh", examples) }))
+    end)
+  end
+end)
