@@ -176,6 +176,13 @@ local function two_regressors()
   })
 end
 
+---@param interval { ci_low: number?, ci_high: number? }?
+---@return boolean
+local function covers(interval)
+  return interval and interval.ci_low and interval.ci_low <= BETA and BETA <= interval.ci_high
+    or false
+end
+
 ---A statistic that says which of the bootstrap's intervals cover. No interval counts as a miss.
 ---@param options mdiv.BootstrapOptions
 ---@return fun(fit: mdiv.Fit, replicate: integer): table
@@ -183,12 +190,12 @@ local function bootstrap_covers(options)
   return function(fit, replicate)
     options.seed, options.reps = 1000000 + replicate, RESAMPLES
     local result = mdiv.bootstrap(fit, options)
-    local covers = { symmetric_t = false, basic = false, percentile = false }
+    local found = { symmetric_t = false, basic = false, percentile = false }
     for _, each in ipairs(result and result.terms[1].intervals or {}) do
-      covers[each.interval] = each.ci_low ~= nil and each.ci_low <= BETA and BETA <= each.ci_high
+      found[each.interval] = covers(each)
     end
-    covers["no interval"] = not (result and result.ci_low)
-    return covers
+    found["no interval"] = not (result and result.ci_low)
+    return found
   end
 end
 
@@ -251,13 +258,21 @@ local function residual_bootstrap()
   print_row("(samples with no interval)", ("%.3f"):format(find(own, "no interval").mean), "")
 end
 
+---@param rows integer
+---@param size integer
+---@return integer[] each row's group, from 1, where each `size` rows in turn make one
+local function groups_of(rows, size)
+  local group = {}
+  for row = 1, rows do
+    group[row] = (row - 1) // size + 1
+  end
+  return group
+end
+
 ---@param courts integer
 ---@return mdiv.Design four judges of five cases in each court, which is also a cluster
 local function clustered_design(courts)
-  local court, judge = {}, {}
-  for row = 1, 20 * courts do
-    court[row], judge[row] = (row - 1) // 20, (row - 1) // 5
-  end
+  local court, judge = groups_of(20 * courts, 20), groups_of(20 * courts, 5)
   return assert(mdiv.design({ z = mdiv.factor(judge), fixed_effects = court, cluster = court }))
 end
 
@@ -272,6 +287,9 @@ local function other_bootstraps()
   local function many()
     return { courts = 25, strength = 0.12 }
   end
+  local function many_unequal()
+    return { courts = 25, errors = "heteroskedastic" }
+  end
   local names = { "symmetric_t", "basic", "percentile", "no interval" }
   tabulate("Bootstraps with 5 instruments and heteroskedasticity", names, {
     scenario("residual", few(), {}),
@@ -284,6 +302,145 @@ local function other_bootstraps()
     scenario("wild by court", { design = clustered_design(25), strength = 0.3 }, {}),
     scenario("cluster", { design = clustered_design(25), strength = 0.3 }, { method = "cluster" }),
   })
+  tabulate("Bootstraps with 75 instruments and heteroskedasticity", names, {
+    scenario("LIML, wild", many_unequal(), { method = "wild" }),
+    scenario("UJIVE, wild", many_unequal(), { method = "wild", estimator = "ujive" }),
+    scenario("UJIVE, pairs", many_unequal(), { method = "pairs", estimator = "ujive" }),
+  })
+end
+
+---@class ClusteredModel
+---@field design mdiv.Design with its clusters
+---@field first_stage mdiv.Matrix
+---@field shocked integer[] each row's group; half of each error's variance is the group's shock
+---@field correlation number of the group's shocks to y and to x; that of the row's own is 0.6
+
+---Normal draws with variance 1, one row for each group.
+---@param group integer[] each row's
+---@param columns integer
+---@param stream { seed: integer, stream: integer? }
+---@return mdiv.Matrix
+local function shared_draws(group, columns, stream)
+  return matrix.normal(#group, columns, stream):take(group)
+end
+
+---@param model ClusteredModel
+---@param replicate integer
+---@return mdiv.Fit
+local function clustered_sample(model, replicate)
+  local function correlated(draws, correlation)
+    return draws * matrix({ { 1, correlation }, { 0, math.sqrt(1 - correlation ^ 2) } })
+  end
+  local own = matrix.normal(#model.shocked, 2, { seed = 3, stream = replicate })
+  local shocks = shared_draws(model.shocked, 2, { seed = 4, stream = replicate })
+  local errors = (correlated(own, 0.6) + correlated(shocks, model.correlation)) / math.sqrt(2)
+  local x = model.first_stage + errors:col(2)
+  return assert(model.design:fit({ y = BETA * x + errors:col(1), x = x }))
+end
+
+---Three instruments, half of whose variance is also shared within the cluster.
+---@param clusters integer
+---@return ClusteredModel
+local function few_instruments_in(clusters)
+  local cluster = groups_of(500, 500 // clusters)
+  local z = matrix.normal(500, 3, { seed = 5 }) + shared_draws(cluster, 3, { seed = 6 })
+  return {
+    design = assert(mdiv.design({ z = z, cluster = cluster, threads = 1 })),
+    first_stage = z:row_sums() * math.sqrt(0.5 / 6),
+    shocked = cluster,
+    correlation = 0.6,
+  }
+end
+
+---25 courts, each with three judges of eight cases.
+---@param cluster integer[]
+---@param shocked integer[]
+---@param correlation number
+---@return ClusteredModel
+local function judges_in(cluster, shocked, correlation)
+  local court, judge = groups_of(600, 24), groups_of(600, 8)
+  local arrays = { z = mdiv.factor(judge), fixed_effects = court, cluster = cluster, threads = 1 }
+  return {
+    design = assert(mdiv.design(arrays)),
+    first_stage = shared_draws(judge, 1, { seed = 7 }) * math.sqrt(0.75),
+    shocked = shocked,
+    correlation = correlation,
+  }
+end
+
+---Each is an estimator with an error, or with a bootstrap's symmetric t.
+local CLUSTERED_METHODS = {
+  { "tsls", inference = "cluster" },
+  { "liml", inference = "md" },
+  { "liml", inference = "cluster" },
+  { "ujive", inference = "hte" },
+  { "ujive", inference = "cluster" },
+  { "liml", bootstrap = "residual" },
+  { "liml", bootstrap = "wild" },
+  { "liml", bootstrap = "cluster" },
+  { "ujive", bootstrap = "wild" },
+  { "ujive", bootstrap = "cluster" },
+}
+
+---No interval counts as a miss.
+---@param model ClusteredModel
+---@return string[] a cell for each of the methods
+local function clustered_coverage(model)
+  local samples, covered, estimates = math.ceil(SCALE * 1000), {}, {}
+  for replicate = 1, samples do
+    local fit <close> = clustered_sample(model, replicate)
+    for i, method in ipairs(CLUSTERED_METHODS) do
+      local estimator = method[1]
+      local interval
+      if method.bootstrap then
+        local options = { estimator = estimator, method = method.bootstrap }
+        options.reps, options.seed = 99, replicate
+        interval = mdiv.bootstrap(fit, options)
+      else
+        interval = fit:interval(estimator, method.inference)
+        estimates[i] = estimates[i] or {}
+        estimates[i][replicate] = assert(fit:estimate(estimator))
+      end
+      covered[i] = (covered[i] or 0) + (covers(interval) and 1 or 0)
+    end
+  end
+  local cells = {}
+  for i, count in ipairs(covered) do
+    cells[i] = ("%.3f"):format(count / samples)
+    if estimates[i] then
+      table.sort(estimates[i])
+      cells[i] = ("%s (%+.3f)"):format(cells[i], estimates[i][(samples + 1) // 2] - BETA)
+    end
+  end
+  return cells
+end
+
+local function correlated_errors()
+  local court, judge, sitting, day = groups_of(600, 24), groups_of(600, 8), groups_of(600, 2), {}
+  for row = 1, 600 do
+    day[row] = (row - 1) % 8 + 8 * (court[row] - 1) + 1 -- one case of each of a court's judges
+  end
+  local scenarios = {
+    { "k = 3, 50 clusters", few_instruments_in(50) },
+    { "k = 3, 10 clusters", few_instruments_in(10) },
+    { "Days", judges_in(day, day, 0.6) },
+    { "Sittings", judges_in(sitting, sitting, 0.6) },
+    { "Sittings, unrelated", judges_in(sitting, sitting, 0) },
+    { "Judges, unrelated", judges_in(court, judge, 0) },
+  }
+  local headings, columns = {}, {}
+  for j, scenario in ipairs(scenarios) do
+    headings[j], columns[j] = scenario[1], clustered_coverage(scenario[2])
+  end
+  start_table("Errors that are correlated within clusters", "", table.unpack(headings))
+  for i, method in ipairs(CLUSTERED_METHODS) do
+    local cells = {}
+    for j, column in ipairs(columns) do
+      cells[j] = column[i]
+    end
+    local kind = method.inference or ("by %s bootstrap"):format(method.bootstrap)
+    print_row(method[1] .. " " .. kind, table.unpack(cells))
+  end
 end
 
 ---V_emd falls short of V_liml by a term in mu, the first stage's covariance with diag(H), times the
@@ -344,6 +501,7 @@ two_regressors()
 efficiency_gain()
 residual_bootstrap()
 other_bootstraps()
+correlated_errors()
 if disagreements > 0 then
   error(("%d figures disagree with the reference"):format(disagreements), 0)
 end

@@ -67,9 +67,38 @@ describe("in simulated samples", function()
     assert_nominal(0.95, found.statistic, 600)
   end)
 
+  it(
+    "the cluster bootstraps cover when errors are shared within clusters, and md does not",
+    function()
+      local matrix, cluster, samples = mdiv.matrix, {}, 300
+      for row = 1, 200 do
+        cluster[row] = (row - 1) // 5 + 1
+      end
+      local function half_shared(stream)
+        local shocks = matrix.normal(40, 2, { seed = 1, stream = stream }):take(cluster)
+        return matrix.normal(200, 2, { seed = 2, stream = stream }) + shocks
+      end
+      local z, covered = half_shared(0), { wild = 0, cluster = 0, md = 0 }
+      local design = assert(mdiv.design({ z = z, cluster = cluster, threads = 1 }))
+      for sample = 1, samples do
+        local errors = half_shared(sample)
+        local x = z:row_sums() + errors:row_sums()
+        local fit <close> = assert(design:fit({ y = errors:col(1), x = x }))
+        for method in pairs(covered) do
+          local found = method == "md" and fit:interval("liml", "md")
+            or mdiv.bootstrap(fit, { method = method, reps = 39, seed = 100 + sample })
+          covered[method] = covered[method] + (found.ci_low <= 0 and 0 <= found.ci_high and 1 or 0)
+        end
+      end
+      assert_nominal(0.95, covered.wild / samples, samples)
+      assert_nominal(0.95, covered.cluster / samples, samples)
+      assert.is_true(covered.md / samples < 0.85)
+    end
+  )
+
   it("the validation script runs, and agrees with its reference", function()
     local tables =
       shell.output({ shell.root .. "/scripts/mdiv", "run", "scripts/validate.lua", 0.01 })
-    assert.matches("Bootstraps with 75 instruments", tables)
+    assert.matches("ujive by cluster bootstrap", tables)
   end)
 end)
