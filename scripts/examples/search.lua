@@ -1,4 +1,4 @@
--- Chooses among nested sets of instruments, of which only the first two matter, and saves the
+-- Chooses among nested sets of instruments, of which only z1 to z5 matter, and saves the
 -- specification curve in search.html.
 --
 --     mdiv run scripts/examples/search.lua

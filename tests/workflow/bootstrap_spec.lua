@@ -300,6 +300,37 @@ describe("mdiv.bootstrap", function()
     )
   end)
 
+  it("warns of the wild bootstrap with many instruments, and of a doubled bias", function()
+    local function severity(code, options, formula)
+      options.reps = 1
+      return note(run(fit_of(nil, formula), options), code).severity
+    end
+    assert.equal("warning", severity("bootstrap_theory", { method = "wild" }))
+    assert.equal("note", severity("bootstrap_theory", { method = "wild" }, "y ~ 1 | x ~ y2 + w"))
+    assert.equal("note", severity("bootstrap_bias", { estimator = "tsls", interval = "basic" }))
+    assert.equal(
+      "warning",
+      severity("bootstrap_bias", { estimator = "tsls", interval = "percentile" })
+    )
+  end)
+
+  it("says so when statistic_se has no error for one of the statistic's values", function()
+    local result = run(fit_of(), {
+      reps = 39,
+      statistic = function(replicate)
+        return { effect = replicate:estimate() }
+      end,
+      statistic_se = function(replicate)
+        return replicate:se()
+      end,
+    })
+    assert.is_nil(result.ci_low)
+    assert.matches(
+      "statistic_se gave no positive error for effect",
+      note(result, "undefined").message
+    )
+  end)
+
   it("stops when the progress function says so", function()
     local fit = fit_of()
     local previous = mdiv.configure({

@@ -9,6 +9,11 @@ local function output(...)
   return shell.output({ MDIV, ... })
 end
 
+---A subcommand's result, through its JSON.
+local function result_of(command, ...)
+  return json.decode(output(command, "--format", "json", ...))
+end
+
 local function assert_fails(status, text, ...)
   local result = shell.mdiv({ ... })
   assert.same({ status, "" }, { result.status, result.stdout })
@@ -18,21 +23,9 @@ end
 describe("the workflows' subcommands", function()
   it("give a bootstrap's fields as JSON, and its draws as CSV", function()
     local folder <close> = scratch()
-    local result = json.decode(
-      output(
-        "bootstrap",
-        JUDGES,
-        FORMULA,
-        "--reps",
-        99,
-        "--seed",
-        5,
-        "--format",
-        "json",
-        "--draws",
-        folder:path("draws.csv")
-      )
-    )
+    local draws = folder:path("draws.csv")
+    local result =
+      result_of("bootstrap", JUDGES, FORMULA, "--reps=99", "--seed=5", "--draws", draws)
     assert.same(
       { 99, 0, 5, "residual" },
       { result.reps, result.failed, result.seed, result.method }
@@ -47,21 +40,8 @@ describe("the workflows' subcommands", function()
   end)
 
   it("give a search's specifications in the order of the candidates", function()
-    local result = json.decode(
-      output(
-        "search",
-        JUDGES,
-        FORMULA,
-        "--instruments",
-        "age",
-        "--instruments",
-        "judge + judge:age",
-        "--controls",
-        "w",
-        "--format",
-        "json"
-      )
-    )
+    local others = { "--instruments=age", "--instruments=judge + judge:age", "--controls=w" }
+    local result = result_of("search", JUDGES, FORMULA, table.unpack(others))
     assert.equal(6, #result.specifications)
     assert.equal(FORMULA, result.specifications[1].formula)
     assert.is_nil(result.specifications[2].mse)
@@ -71,28 +51,19 @@ describe("the workflows' subcommands", function()
 
   it("search from a two-part formula whose terms depend on the header", function()
     local formula = 'y ~ x + starts("ag") | starts("ag") + judge'
-    local result =
-      json.decode(output("search", JUDGES, formula, "--controls", "w", "--format", "json"))
+    local result = result_of("search", JUDGES, formula, "--controls", "w")
     assert.equal("y ~ age + w | x ~ judge", result.best)
   end)
 
   it("simulate a generated design, or a file's", function()
-    local generated = json.decode(
-      output(
-        "simulate",
-        "--n",
-        90,
-        "--k",
-        4,
-        "--beta",
-        "-1,2",
-        "--errors",
-        "heavy-tailed",
-        "--reps",
-        5,
-        "--format",
-        "json"
-      )
+    local generated = result_of(
+      "simulate",
+      "--n=90",
+      "--k=4",
+      "--beta",
+      "-1,2",
+      "--errors=heavy-tailed",
+      "--reps=5"
     )
     assert.same(
       { 90, 4, { -1, 2 }, "heavy_tailed" },
@@ -102,6 +73,21 @@ describe("the workflows' subcommands", function()
       "\nliml,md,x,.*,own,600,90,31,",
       output("simulate", JUDGES, FORMULA, "--reps", 5, "--format", "csv")
     )
+  end)
+
+  it("pass on the flags that set up an estimator", function()
+    local function estimate(command, ...)
+      local result = result_of(command, JUDGES, FORMULA, "--estimator=kclass", "--kappa=0", ...)
+      return (result.specifications or result.terms)[1].estimate
+    end
+    local ols = result_of("fit", JUDGES, FORMULA, "--estimators=ols").estimates[1].estimate
+    assert.near(ols, estimate("bootstrap", "--reps=1"), 1e-12)
+    assert.near(ols, estimate("search"), 1e-12)
+    local simulated =
+      result_of("simulate", JUDGES, FORMULA, "--estimators=ols", "--kappa=0", "--moments=exact")
+    local first, last = simulated.estimates[1], simulated.estimates[#simulated.estimates]
+    assert.same({ "ols", "kclass" }, { first.estimator, last.estimator })
+    assert.near(first.median_bias, last.median_bias, 1e-12)
   end)
 
   it("draw their plots, and keep a name as text", function()
@@ -131,7 +117,7 @@ describe("the workflows' subcommands", function()
 
   it("refuse a flag that would do nothing", function()
     assert_fails(2, "kappa is for the estimator kclass", "bootstrap", JUDGES, FORMULA, "--kappa", 1)
-    assert_fails(2, "needs the option cluster", "bootstrap", JUDGES, FORMULA, "--method", "cluster")
+    assert_fails(2, "needs --cluster", "bootstrap", JUDGES, FORMULA, "--method", "cluster")
     assert_fails(
       2,
       "give --plots and --draws to 'mdiv merge'",
@@ -173,7 +159,7 @@ end)
 describe("the workflows' examples", function()
   for name, expected in pairs({
     search = "z1 + z2 + z3..z5: 0.4",
-    bootstrap = "gap",
+    bootstrap = "age_over_x",
     simulate = "> UJIVE",
   }) do
     it(name .. " runs", function()

@@ -119,6 +119,11 @@ describe("mdiv.merge", function()
     raises("must be a shard", mdiv.merge, first, 2)
   end)
 
+  it("is what a report of a shard asks for", function()
+    raises("this is shard 1 of 3; mdiv.merge", mdiv.report, first)
+    raises("call it with a colon", first.save, "first.shard")
+  end)
+
   it("has shards only of the form I/N", function()
     for _, text in ipairs({ "0/3", "4/3", "1", "1/0", "a/b", "1/3 " }) do
       raises("shard must be I/N", part, text)

@@ -1,4 +1,5 @@
 local mdiv = require("mdiv")
+local messages = require("support.messages")
 local raises = require("support.raises")
 
 local judges = assert(mdiv.read("examples/judges.csv"))
@@ -140,6 +141,28 @@ describe("mdiv.simulate", function()
       options.beta = { 1, -1 }
       assert.equal("unsupported", select(3, mdiv.simulate(options)))
     end
+  end)
+
+  it(
+    "warns when a fit lends no first stage, and says which intervals are often undefined",
+    function()
+      local fit = assert(mdiv.fit("y ~ 1 | age ~ w", judges))
+      assert.is_true(fit.first_stage_f < 1)
+      local result = simulate({ design = fit, reps = 100 })
+      assert.matches("no stronger than noise", messages(result).simulation_no_first_stage)
+      local table_alone = mdiv.report(result, { compact = true }):gsub("%s+", " ")
+      assert.matches("over a tenth have none for LIML (md)", table_alone, 1, true)
+      local stronger = simulate({ design = fit, reps = 1, first_stage_f = 20 })
+      assert.is_nil(messages(stronger).simulation_no_first_stage)
+    end
+  )
+
+  it("writes the whole scenario on each line of CSV", function()
+    local fit = assert(mdiv.fit("y ~ age | court | x ~ judge", judges, { weights = "w" }))
+    local result = simulate({ design = fit, reps = 2, endogeneity = 0.25, direct_sd = 0.5 })
+    local csv = mdiv.report(result, { format = "csv" })
+    assert.matches(",endogeneity,errors,effect_sd,direct_sd,weights,formula\n", csv, 1, true)
+    assert.matches(",0.25,normal,0,0.5,w,", csv, 1, true)
   end)
 
   it("refuses what the instruments cannot carry", function()

@@ -6,6 +6,7 @@ local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
 local read_flags = require("mdiv.cli.read_flags")
+local record = require("mdiv.record")
 local workflow_flags = require("mdiv.cli.workflow_flags")
 local workflow_options = require("mdiv.workflow.options")
 
@@ -34,7 +35,7 @@ function bootstrap.define(parser)
     flags.option(parser, "--estimator", "NAME", "Any that 'mdiv fit' has (default: liml)"),
     flags.option(parser, "--inference", "NAME", "The standard error in each t, such as md")
   )
-  workflow_flags.add_replicates(parser, 999)
+  workflow_flags.add_replicates(parser, "bootstrap")
   model_flags.add(parser)
   workflow_flags.add_output(parser, true)
   read_flags.add(parser)
@@ -46,15 +47,18 @@ function bootstrap.run(args)
   local report_options = workflow_flags.check_output(args)
   local estimator = check.one_of("estimator", args.estimator or "liml", catalog.estimators)
   local model =
-    workflow_flags.copy(model_flags.options(args), args, { "small", "fuller_c", "kappa" })
+    record.merge(model_flags.options(args), record.select(args, workflow_options.estimator))
   workflow_options.check_used(model, estimator)
+  if args.method == "cluster" and not args.cluster then
+    check.fail("--method cluster needs --cluster, to name the column of the clusters")
+  end
   model.estimators = estimator
-  local options = workflow_flags.copy(
-    {},
-    args,
-    { "reps", "seed", "shard", "method", "estimator", "inference" }
-  )
-  options.interval = args.interval and args.interval:gsub("%-", "_")
+  local options = record.merge(record.select(args, workflow_options.replicates), {
+    method = args.method,
+    estimator = estimator,
+    inference = args.inference,
+    interval = args.interval and (args.interval:gsub("%-", "_")),
+  })
   local data = failure.unless(model_flags.read(args, { args.formula }))
   local fit = failure.unless(mdiv.fit(args.formula, data, model))
   return workflow_flags.deliver(args, report_options, failure.unless(mdiv.bootstrap(fit, options)))

@@ -35,7 +35,7 @@ end
 ---@param kept table?
 local function recall_report(args, kept)
   if kept and not args.format and not (args.output or ""):find("%.%a+$") then
-    for _, name in ipairs(workflow_flags.REPORT) do
+    for name in pairs(workflow_flags.REPORT) do
       args[name] = args[name] or kept[name]
     end
   end

@@ -6,7 +6,9 @@ local formula = require("mdiv.formula")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
 local read_flags = require("mdiv.cli.read_flags")
+local record = require("mdiv.record")
 local workflow_flags = require("mdiv.cli.workflow_flags")
+local workflow_options = require("mdiv.workflow.options")
 
 local search = {}
 
@@ -42,11 +44,6 @@ function search.define(parser)
   read_flags.add(parser)
 end
 
--- stylua: ignore
-local OPTIONS = {
-  "nested", "nested_controls", "estimator", "inference", "term", "small", "fuller_c", "kappa",
-}
-
 ---The parts of R's two-part form can depend on the file's header. Only their columns matter here,
 ---and the formula itself names those, so the outcome can stand in for them.
 ---@param text string
@@ -67,9 +64,16 @@ end
 ---@return true?, string?, string?
 function search.run(args)
   local report_options = workflow_flags.check_output(args)
-  local options = workflow_flags.copy(model_flags.options(args), args, OPTIONS)
-  options.instruments = args.instruments[1] and args.instruments
-  options.controls = args.controls[1] and args.controls
+  local estimator_options = record.select(args, workflow_options.estimator)
+  local options = record.merge(model_flags.options(args), estimator_options, {
+    instruments = args.instruments,
+    controls = args.controls,
+    nested = args.nested,
+    nested_controls = args.nested_controls,
+    estimator = args.estimator,
+    inference = args.inference,
+    term = args.term,
+  })
   local data = failure.unless(model_flags.read(args, formulas_to_read(args.formula, options)))
   local result = failure.unless(mdiv.search(args.formula, data, options))
   return workflow_flags.deliver(args, report_options, result)

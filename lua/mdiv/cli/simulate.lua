@@ -6,8 +6,10 @@ local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
 local read_flags = require("mdiv.cli.read_flags")
+local record = require("mdiv.record")
 local scenario = require("mdiv.workflow.simulation.scenario")
 local workflow_flags = require("mdiv.cli.workflow_flags")
+local workflow_options = require("mdiv.workflow.options")
 
 local simulate = {}
 
@@ -80,7 +82,7 @@ function simulate.define(parser)
     parser,
     flags.option(parser, "--estimators", "LIST", "all, or some that 'mdiv fit' has", flags.list)
   )
-  workflow_flags.add_replicates(parser, 1000)
+  workflow_flags.add_replicates(parser, "simulation")
   model_flags.add(parser)
   workflow_flags.add_output(parser)
   read_flags.add(parser)
@@ -115,22 +117,18 @@ end
 function simulate.run(args)
   check_call(args)
   local report_options = workflow_flags.check_output(args)
-  local options = workflow_flags.copy(
-    {},
-    args,
-    { "estimators", "small", "fuller_c", "kappa", "level", "reps", "seed", "shard", "threads" }
+  local options = record.merge(
+    record.select(args, designs.rules),
+    record.select(args, scenario.rules),
+    record.select(args, workflow_options.estimator),
+    record.select(args, workflow_options.replicates),
+    { estimators = args.estimators, level = args.level }
   )
-  for _, list in ipairs({ DESIGN, TRUTH }) do
-    for _, entry in ipairs(list) do
-      options[entry[1]] = args[entry[1]]
-    end
-  end
   options.errors = args.errors and args.errors:gsub("%-", "_")
   if args.file then
     local data = failure.unless(model_flags.read(args, { args.formula }))
     options.design = failure.unless(mdiv.fit(args.formula, data, model_flags.options(args)))
-  else
-    options.moments = args.moments
+    options.moments = nil -- the fit has it
   end
   return workflow_flags.deliver(args, report_options, failure.unless(mdiv.simulate(options)))
 end

@@ -3,13 +3,15 @@ local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
 local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
+local list = require("mdiv.list")
+local record = require("mdiv.record")
 local report_flags = require("mdiv.cli.report_flags")
 local workflow_options = require("mdiv.workflow.options")
 
 local workflow_flags = {}
 
 ---A shard keeps these for the report that `mdiv merge` writes.
-workflow_flags.REPORT = { "format", "title", "digits", "compact" }
+workflow_flags.REPORT = { format = true, title = true, digits = true, compact = true }
 
 ---@param parser table
 ---@param count string|integer "?" when the two may be left out
@@ -27,19 +29,20 @@ end
 ---@param parser table
 ---@param ... table the options that choose the estimator, to come first
 function workflow_flags.add_estimator(parser, ...)
-  local options, any_number = { ... }, flags.number(check.number)
-  table.move({
+  local any_number = flags.number(check.number)
+  local options = list.join({ ... }, {
     parser:flag("--small", "Stata's small-sample factors, and t intervals"),
     flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
     flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
-  }, 1, 3, #options + 1, options)
+  })
   parser:group("The estimates", table.unpack(options))
 end
 
 ---@param parser table
----@param usual integer replicates
-function workflow_flags.add_replicates(parser, usual)
-  local rules, reps_help = workflow_options.replicates, ("How many (default: %d)"):format(usual)
+---@param kind "bootstrap"|"simulation"
+function workflow_flags.add_replicates(parser, kind)
+  local rules = workflow_options.replicates
+  local reps_help = ("How many (default: %d)"):format(workflow_options.DEFAULT_REPS[kind])
   parser:group(
     "The replicates",
     flags.option(parser, "--reps", "N", reps_help, flags.number(rules.reps)),
@@ -58,18 +61,6 @@ function workflow_flags.add_output(parser, has_draws)
   report_flags.add(parser, table.unpack(more))
 end
 
----Copies the flags of these names into options.
----@param options table
----@param args table
----@param names string[]
----@return table options
-function workflow_flags.copy(options, args, names)
-  for _, name in ipairs(names) do
-    options[name] = args[name]
-  end
-  return options
-end
-
 ---Checks the flags about output. Call it before the work, so that a mistake shows at once.
 ---@param args table
 ---@return mdiv.ReportOptions
@@ -80,10 +71,8 @@ function workflow_flags.check_output(args)
   elseif args.shard and (args.plots or args.draws) then
     check.fail("a shard has only some of the draws; give --plots and --draws to 'mdiv merge'")
   end
-  return report_flags.options(
-    args.shard and workflow_flags.copy({}, args, workflow_flags.REPORT) or args,
-    1
-  )
+  -- A shard's --output is not a report, so its name says nothing of the format.
+  return report_flags.options(args.shard and record.select(args, workflow_flags.REPORT) or args, 1)
 end
 
 ---Writes a result's report, or a shard's file.
@@ -93,7 +82,7 @@ end
 ---@return true?, string?, string?
 function workflow_flags.deliver(args, report_options, result)
   if args.shard then
-    result.report = workflow_flags.copy({}, args, workflow_flags.REPORT)
+    result.report = record.select(args, workflow_flags.REPORT)
     if args.output and args.output ~= "-" then
       return result:save(args.output)
     end

@@ -2,6 +2,7 @@
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local shard = require("mdiv.workflow.shard")
 
@@ -65,21 +66,19 @@ local function difference(a, b)
     return ("one is of a %s and the other of a %s"):format(a.kind, b.kind)
   end
   local differing = {}
-  for _, identity in ipairs({ a.identity, b.identity }) do
-    for name in pairs(identity) do
-      differing[name] = a.identity[name] ~= b.identity[name] or nil
+  for _, name in ipairs(record.sorted_keys(record.merge(a.identity, b.identity))) do
+    if name ~= "data" and a.identity[name] ~= b.identity[name] then
+      differing[#differing + 1] = name
     end
   end
-  local other_data = differing.data
-  differing.data = nil -- an option, where one differs, is the more telling
-  local name = replicates.names_of(differing)[1]
+  local name = differing[1] -- an option, where one differs, tells more than the data's digest
   if name then
     return ("%s is %s in one and %s in the other"):format(
       name,
       shown(a.identity[name]),
       shown(b.identity[name])
     )
-  elseif other_data then
+  elseif a.identity.data ~= b.identity.data then
     return "their data, or the rows that they use, differ"
   elseif a.count ~= b.count then
     return ("one is of %d shards and the other of %d"):format(a.count, b.count)
@@ -91,12 +90,15 @@ end
 local function refuse_gaps(ordered, count)
   local missing = {}
   for index = 1, count do
-    missing[#missing + 1] = not ordered[index] and index or nil
+    if not ordered[index] then
+      missing[#missing + 1] = index
+    end
   end
   if #missing > 0 then
     local list = table.concat(missing, ", ", 1, math.min(#missing, MISSING_SHOWN))
-    list = #missing > MISSING_SHOWN and ("%s and %d more"):format(list, #missing - MISSING_SHOWN)
-      or list
+    if #missing > MISSING_SHOWN then
+      list = ("%s and %d more"):format(list, #missing - MISSING_SHOWN)
+    end
     local format = #missing == 1 and "shard %s of %d is missing" or "shards %s of %d are missing"
     failure.throw("data", format, list, count)
   end
@@ -138,7 +140,7 @@ function merge.summarise(shards)
   for i, part in ipairs(shards) do
     parts[i] = part.draws
   end
-  return require(SUMMARIES[kind])(shards[1].study, replicates.join(parts))
+  return require(SUMMARIES[kind]).make(shards[1].study, replicates.join(parts))
 end
 
 ---@param ... mdiv.Shard|string|(mdiv.Shard|string)[] shards, their files or their texts; or a list

@@ -11,6 +11,9 @@ local replicates = {}
 
 local FAILED = 0 / 0
 
+---A measure has up to four values for a regressor, each held by the core and then by Lua.
+local BYTES_PER_MEASURE = 100.0
+
 ---The values of replicates `first` to `first + count - 1`.
 ---@class mdiv.Draws
 ---@field first integer
@@ -46,7 +49,8 @@ end
 local function count_failures(draws, subject, reasons)
   for reason, count in pairs(reasons) do
     local counts = draws.failures[subject] or {}
-    draws.failures[subject], counts[reason] = counts, (counts[reason] or 0) + count
+    counts[reason] = (counts[reason] or 0) + count
+    draws.failures[subject] = counts
   end
 end
 
@@ -64,7 +68,7 @@ end
 ---@param design mdiv.Design
 ---@param plan { stage: string, seed: integer, measures: mdiv.Measure[] }|mdiv.ResultOptions
 function replicates.run_in_core(draws, sampler, design, plan)
-  column.reserve(100.0 * draws.count * #plan.measures, "the replicates' results")
+  column.reserve(BYTES_PER_MEASURE * draws.count * #plan.measures, "the replicates' results")
   plan.first, plan.count = draws.first, draws.count
   local values, reasons = failure.unless(sampler:run(design.handle, plan))
   local used = 0
@@ -139,8 +143,9 @@ function replicates.evaluate(statistic, fit, replicate)
   end
   local values = {}
   for name, value in pairs(type(given) == "table" and given or { statistic = given }) do
-    value = type(value) == "boolean" and (value and 1 or 0) or value
-    if type(value) ~= "number" then
+    if type(value) == "boolean" then
+      value = value and 1 or 0
+    elseif type(value) ~= "number" then
       check.fail("a statistic must give a number or a table of numbers, not a %s", type(value))
     elseif not check.number.accepts(value) then
       failure.throw("undefined", "the statistic is not finite")
@@ -165,17 +170,19 @@ function replicates.with_prefix(values, prefix)
   return found
 end
 
----A table's keys in order, with the shorter of two whole numbers first.
+---@param name string
+---@return string which sorts "9" before "10"
+local function sort_key(name)
+  return name:find("^%d+$") and ("%04d%s"):format(#name, name) or name
+end
+
+---The names of a statistic's values, in order. Those of a list are its positions.
 ---@param values table<string, any>
 ---@return string[]
 function replicates.names_of(values)
-  local names, keys = {}, {}
-  for name in pairs(values) do
-    names[#names + 1], keys[name] =
-      name, name:find("^%d+$") and ("%04d"):format(#name) .. name or name
-  end
+  local names = record.sorted_keys(values)
   table.sort(names, function(a, b)
-    return keys[a] < keys[b] or keys[a] == keys[b] and a < b
+    return sort_key(a) < sort_key(b)
   end)
   return names
 end
@@ -202,7 +209,8 @@ end
 function replicates.failures(draws, subject)
   local list, total = {}, 0
   for reason, count in pairs(draws.failures[subject] or {}) do
-    list[#list + 1], total = { reason = reason, count = count }, total + count
+    list[#list + 1] = { reason = reason, count = count }
+    total = total + count
   end
   table.sort(list, function(a, b)
     return a.count > b.count or a.count == b.count and a.reason < b.reason

@@ -1,4 +1,5 @@
 ---What the workflows' results have in common: plain fields, `to_table`, printing and notes.
+local check = require("mdiv.check")
 local failure = require("mdiv.failure")
 local note = require("mdiv.note")
 local record = require("mdiv.record")
@@ -14,13 +15,12 @@ function result.new(fields, methods)
   function methods.to_table()
     return record.deep_copy(fields)
   end
-  return setmetatable(record.deep_copy(fields), {
-    __name = "mdiv." .. fields.kind,
-    __index = methods,
-    __tostring = function(self)
-      return (failure.unless(require("mdiv.report").render(self, { format = "text" })))
-    end,
-  })
+  local metatable = { __name = "mdiv." .. fields.kind, __index = methods }
+  function metatable:__tostring()
+    return (failure.unless(require("mdiv.report").render(self, { format = "text" })))
+  end
+  check.methods(methods, metatable, "result")
+  return setmetatable(record.deep_copy(fields), metatable)
 end
 
 ---A function that adds a note to the list.

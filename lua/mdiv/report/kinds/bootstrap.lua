@@ -1,7 +1,7 @@
 ---The report of a bootstrap.
 local digits = require("mdiv.report.digits")
-local document = require("mdiv.report.document")
 local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
 local workflow = require("mdiv.report.kinds.workflow")
 
 local kind = {}
@@ -43,54 +43,72 @@ function kind.records(results)
     function(result) return result.terms end,
     { "term", "estimate", "se", "ci_low", "ci_high", "p", "spread", "median_bias" },
     { "reps", "failed", "seed", "method", "estimator", "inference", "interval", "level", "n", "k",
-      "l", "formula" }
+      "l", "weights", "cluster", "formula" }
   )
+end
+
+---@param term mdiv.BootstrapTerm
+---@param options mdiv.ReportOptions
+---@return mdiv.Show
+local function show_for(term, options)
+  return digits.for_estimates({ { estimate = term.estimate, se = term.spread } }, options.digits)
+end
+
+---@param result table
+---@param term mdiv.BootstrapTerm
+---@param show mdiv.Show
+---@return string
+local function caption_of(result, term, show)
+  local draws = "The error is the draws' standard deviation; by their quartiles it is %s. Their"
+    .. " median bias is %s."
+  local caption = draws:format(show(term.spread), show(term.median_bias))
+  if result.inference and term.sample_se then
+    local errors = " Each t uses the %s error, which is %s in the sample."
+    return caption .. errors:format(result.inference, show(term.sample_se))
+  end
+  return caption
 end
 
 ---@param result table
 ---@param term mdiv.BootstrapTerm
 ---@param options mdiv.ReportOptions
 ---@return table block
----@return string advice
 local function term_table(result, term, options)
-  local show =
-    digits.for_estimates({ { estimate = term.estimate, se = term.spread } }, options.digits)
-  local rows, level = {}, digits.percent(result.level)
+  local show, rows = show_for(term, options), {}
   for i, interval in ipairs(term.intervals) do
     local p = term.p and (interval.interval == "symmetric_t" and digits.p(term.p) or "")
     local ends = digits.interval(show, interval.ci_low, interval.ci_high)
     rows[i] = { INTERVALS[interval.interval], show(term.estimate), show(term.se), ends, p }
     rows[i].strong = interval.interval == result.interval and term.ci_low ~= nil
   end
-  local caption = (
-    "The error is the draws' standard deviation; by their quartiles it is %s. Their"
-    .. " median bias is %s."
-  ):format(show(term.spread), show(term.median_bias))
-  if result.inference and term.sample_se then
-    caption = ("%s Each t uses the %s error, which is %s in the sample."):format(
-      caption,
-      result.inference,
-      show(term.sample_se)
-    )
-  end
-  local block = {
+  local level = digits.percent(result.level)
+  local numbers = { "Estimate", "Std. error", level .. " interval", term.p and "p-value" }
+  return {
     title = (#result.terms > 1 or not result.estimator) and term.term or nil,
-    columns = workflow.columns(
-      { "Interval" },
-      { "Estimate", "Std. error", level .. " interval", term.p and "p-value" }
-    ),
+    columns = workflow.columns({ "Interval" }, numbers),
     rows = rows,
-    caption = not options.compact and caption or nil,
+    caption = not options.compact and caption_of(result, term, show) or nil,
   }
-  local name = #result.terms > 1 and term.term .. ": " or ""
-  local interval = term.ci_low
-      and ("the %s %s interval %s"):format(
-        level,
+end
+
+---@param result table
+---@param options mdiv.ReportOptions
+---@return string
+local function advice(result, options)
+  local sentences = {}
+  for i, term in ipairs(result.terms) do
+    local show, interval = show_for(term, options), "no bootstrap interval"
+    if term.ci_low then
+      interval = ("the %s %s interval %s"):format(
+        digits.percent(result.level),
         INTERVALS[result.interval]:lower(),
         digits.interval(show, term.ci_low, term.ci_high)
       )
-    or "no bootstrap interval"
-  return block, ("%s%s, with %s."):format(name, show(term.estimate), interval)
+    end
+    local name = #result.terms > 1 and term.term .. ": " or ""
+    sentences[i] = ("%s%s, with %s."):format(name, show(term.estimate), interval)
+  end
+  return table.concat(sentences, " ") .. " " .. METHODS[result.method]
 end
 
 ---@param page mdiv.Document
@@ -135,23 +153,20 @@ end
 ---@param options mdiv.ReportOptions
 ---@return mdiv.Document
 function kind.document(results, options)
-  local result, advice = workflow.only_result(results, options), {}
-  local page = options.compact and document.new() or document.new(title_of(result), result.formula)
-  page:facts(options.compact and {} or workflow.facts(result, {
+  local result = workflow.only_result(results, options)
+  local facts = list.join(workflow.sizes(result), {
     { "Failed", digits.count(result.failed) },
     { "Clusters", result.clusters and digits.count(result.clusters) },
     { "Weights", result.weights },
-  }))
-  for i, term in ipairs(result.terms) do
-    local block, sentence = term_table(result, term, options)
-    page:table(block)
-    advice[i] = sentence
+  })
+  local page = workflow.start_page(title_of(result), result, facts, options)
+  for _, term in ipairs(result.terms) do
+    page:table(term_table(result, term, options))
   end
   if options.compact then
     return page
   end
-  advice[#advice + 1] = METHODS[result.method]
-  page:paragraph({ title = "What to report", text = table.concat(advice, " "), tone = "advice" })
+  page:paragraph({ title = "What to report", text = advice(result, options), tone = "advice" })
   page:notes(result.notes, "warning")
   add_figures(page, result)
   local lines = {}

@@ -1,6 +1,5 @@
 ---The report of a search.
 local digits = require("mdiv.report.digits")
-local document = require("mdiv.report.document")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local workflow = require("mdiv.report.kinds.workflow")
@@ -27,7 +26,7 @@ kind.shape = {
 function kind.records(results)
   local header, records = workflow.records(results, function(result)
     return result.specifications
-  end, SPECIFICATION, { "estimator", "inference", "term", "level" })
+  end, SPECIFICATION, { "estimator", "inference", "term", "level", "weights", "cluster" })
   for _, record in ipairs(records) do
     record.controls = table.concat(record.controls, " + ")
   end
@@ -45,8 +44,10 @@ local function headings_of(all)
     end
   end
   for i, row in ipairs(all) do
-    local words, subsample =
-      { last.outcome ~= all[1].outcome and "outcome " .. row.outcome or nil }, row.subsample
+    local words, subsample = {}, row.subsample
+    if last.outcome ~= all[1].outcome then
+      words[#words + 1] = "outcome " .. row.outcome
+    end
     if #last.controls > 0 then
       local added = #row.controls > 0 and table.concat(row.controls, " + ")
       words[#words + 1] = "with " .. (added or "no added controls")
@@ -77,7 +78,7 @@ end
 ---@return table block
 local function specifications_table(result, show)
   local all, rows, least = result.specifications, {}, {}
-  local headings = headings_of(all)
+  local headings, has_criterion = headings_of(all), #list.where(all, "chosen", true) > 0
   for i, row in ipairs(all) do
     least[headings[i]] = row.chosen and row.mse or least[headings[i]]
   end
@@ -91,22 +92,21 @@ local function specifications_table(result, show)
       digits.interval(value, row.ci_low, row.ci_high),
       digits.statistic(row.first_stage_f),
       digits.p(row.overid_p),
-      extra_mse(row, least[own]),
+      has_criterion and extra_mse(row, least[own]) or nil,
       strong = row.best,
     }
     rows[i].group = own ~= (headings[i - 1] or "") and own or nil
   end
-  local level = digits.percent(result.level)
-  return {
-    columns = workflow.columns(
-      { "No." },
-      { "k", "Estimate", "Std. error", level .. " interval", "F", "Overid. p", "+MSE" }
-    ),
-    rows = rows,
+  local interval = digits.percent(result.level) .. " interval"
+  local numbers = { "k", "Estimate", "Std. error", interval, "F", "Overid. p" }
+  local caption = "Overid.: the modified Cragg-Donald test."
+  if has_criterion then
+    numbers[#numbers + 1] = "+MSE"
     caption = "* The least approximate mean squared error (Donald and Newey) among the models with"
-      .. " the same controls; +MSE is a model's excess over that. Overid.: the modified"
-      .. " Cragg-Donald test.",
-  }
+      .. " the same controls; +MSE is a model's excess over that. "
+      .. caption
+  end
+  return { columns = workflow.columns({ "No." }, numbers), rows = rows, caption = caption }
 end
 
 ---@param result table
@@ -136,17 +136,15 @@ local function advice(result, show)
     low, high = math.min(low, row.estimate or low), math.max(high, row.estimate or high)
   end
   local text = "%s: %s, with the %s interval %s. It has all the controls, and the instruments that"
-    .. " the criterion chooses for them. Over the search the estimate runs from %s to %s; say so,"
-    .. " since the interval does not account for the search."
+    .. " the criterion chooses for them."
   local interval = digits.interval(value, best.ci_low, best.ci_high)
-  return text:format(
-    best.formula,
-    value(best.estimate),
-    digits.percent(result.level),
-    interval,
-    value(low),
-    value(high)
-  )
+  text = text:format(best.formula, value(best.estimate), digits.percent(result.level), interval)
+  if low == high then
+    return text
+  end
+  local range = " Over the search the estimate runs from %s to %s; say so, since the interval does"
+    .. " not account for the search."
+  return text .. range:format(value(low), value(high))
 end
 
 ---The choices that set a model apart from the others, each marked with its kind.
@@ -190,19 +188,17 @@ end
 ---@param result table
 ---@return string[][]
 local function facts(result)
-  local items = {
+  local n
+  for _, row in ipairs(list.where(result.specifications, "subsample", nil)) do
+    n = n or row.n
+  end
+  return {
+    { "Observations (n)", n and digits.count(n) },
     { "Specifications", digits.count(#result.specifications) },
     { "Estimator", glossary.method(result) },
+    { "Clustered by", result.cluster },
+    { "Weights", result.weights },
   }
-  for _, row in ipairs(result.specifications) do
-    if row.n and not row.subsample then
-      table.insert(items, 1, { "Observations (n)", digits.count(row.n) })
-      break
-    end
-  end
-  items[#items + 1] = result.cluster and { "Clusters", result.cluster }
-  items[#items + 1] = result.weights and { "Weights", result.weights }
-  return items
 end
 
 ---@param results table[]
@@ -217,8 +213,7 @@ function kind.document(results, options)
     reasons[#reasons + 1] = row.error and ("Model %d: %s."):format(i, row.error)
   end
   local title = "Specification search for the effect of " .. result.term
-  local page = options.compact and document.new() or document.new(title, result.formula)
-  page:facts(options.compact and {} or facts(result))
+  local page = workflow.start_page(title, result, facts(result), options)
   page:table(specifications_table(result, show))
   page:terms(instruments_key(result))
   if options.compact then

@@ -1,6 +1,5 @@
 ---The report of a simulation.
 local digits = require("mdiv.report.digits")
-local document = require("mdiv.report.document")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local number = require("mdiv.number")
@@ -15,9 +14,9 @@ local ESTIMATE = {
 }
 
 kind.shape = {
-  "kind", "design", "formula", "n", "k", "l", "endogenous", "beta", "strength", "first_stage_f",
-  "endogeneity", "errors", "effect_sd", "direct_sd", "level", "seed", "reps", "estimates", "tests",
-  "statistics", "failures", "notes",
+  "kind", "design", "formula", "weights", "n", "k", "l", "endogenous", "beta", "strength",
+  "first_stage_f", "endogeneity", "errors", "effect_sd", "direct_sd", "level", "seed", "reps",
+  "estimates", "tests", "statistics", "failures", "notes",
   estimates = ESTIMATE,
   tests = { "test", "rejection", "rejection_error", "failed" },
   statistics = {
@@ -30,6 +29,13 @@ kind.shape = {
 
 local OTHER_FIELDS = {
   "test", "rejection", "rejection_error", "name", "mean", "mean_error", "median", "median_error",
+  "sd",
+}
+
+---Each line of CSV ends with these, so that the lines of several simulations can be told apart.
+local SCENARIO = {
+  "reps", "seed", "level", "design", "n", "k", "l", "strength", "first_stage_f", "endogeneity",
+  "errors", "effect_sd", "direct_sd", "weights", "formula",
 }
 -- stylua: ignore end
 
@@ -47,9 +53,7 @@ function kind.records(results)
   local function rows_of(result)
     return list.join(result.estimates, result.tests, result.statistics)
   end
-  local own = list.join(ESTIMATE, OTHER_FIELDS)
-  local shared = { "reps", "seed", "level", "design", "n", "k", "l", "strength", "errors" }
-  return workflow.records(results, rows_of, own, shared)
+  return workflow.records(results, rows_of, list.join(ESTIMATE, OTHER_FIELDS), SCENARIO)
 end
 
 ---@param row table
@@ -57,8 +61,8 @@ end
 ---@param show mdiv.Show
 ---@return string such as "0.948 (0.004)"
 local function with_error(row, field, show)
-  local error = row[field .. "_error"]
-  return show(row[field]) .. (row[field] and error and (" (%s)"):format(show(error)) or "")
+  local value, noise = row[field], row[field .. "_error"]
+  return show(value) .. (value and noise and (" (%s)"):format(show(noise)) or "")
 end
 
 local show_share = digits.for_estimates({}, 3)
@@ -66,11 +70,41 @@ local show_share = digits.for_estimates({}, 3)
 ---@param result table
 ---@param row mdiv.SimulatedEstimate
 ---@return boolean
+local function is_often_undefined(result, row)
+  return 10 * row.failed > result.reps
+end
+
+---@param result table
+---@param row mdiv.SimulatedEstimate
+---@return boolean
 local function is_trusted(result, row)
-  local error = math.sqrt(result.level * (1 - result.level) / result.reps)
+  local noise = math.sqrt(result.level * (1 - result.level) / result.reps)
   return result.reps >= ENOUGH_TO_JUDGE
-    and 10 * row.failed <= result.reps
-    and row.coverage >= result.level - TOLERANCE - 2 * error
+    and not is_often_undefined(result, row)
+    and row.coverage >= result.level - TOLERANCE - 2 * noise
+end
+
+---@param result table
+---@param estimates mdiv.SimulatedEstimate[] those of one term
+---@return string
+local function estimates_caption(result, estimates)
+  local text = "Simulation errors are in brackets. The spread is the interquartile range over"
+    .. " 1.349, which the median standard error should be near. Coverage is that of the %s"
+    .. " interval."
+  local sentences, undefined = { text:format(digits.percent(result.level)) }, {}
+  for _, row in ipairs(estimates) do
+    if is_often_undefined(result, row) then
+      undefined[#undefined + 1] = glossary.method(row)
+    end
+  end
+  if #undefined > 0 then
+    text = "It is of only the replicates that have one, and over a tenth have none for %s."
+    sentences[#sentences + 1] = text:format(table.concat(undefined, ", "))
+  end
+  if result.design == "own" then
+    sentences[#sentences + 1] = "The errors have variance 1, so these are not the data's units."
+  end
+  return table.concat(sentences, " ")
 end
 
 ---@param result table
@@ -93,14 +127,11 @@ local function estimates_table(result, estimates, options)
       strong = is_trusted(result, row),
     }
   end
-  local caption = "Simulation errors are in brackets. The spread is the interquartile range over"
-    .. " 1.349, which the median standard error should be near. Coverage is that of the %s"
-    .. " interval."
   return {
     title = #result.endogenous > 1 and "Effect of " .. estimates.key or nil,
     columns = workflow.columns({ "Method" }, { "Median bias", "Spread", "Med. se", "Coverage" }),
     rows = rows,
-    caption = caption:format(digits.percent(result.level)),
+    caption = estimates_caption(result, estimates),
   }
 end
 
@@ -118,7 +149,9 @@ local function advice(result)
     end
     if covers then
       trusted[#trusted + 1] = rows.key
-      tightest = tightest and tightest.spread <= rows[1].spread and tightest or rows[1]
+      if not tightest or rows[1].spread < tightest.spread then
+        tightest = rows[1]
+      end
     end
   end
   if not tightest then
@@ -202,13 +235,14 @@ local function facts(result)
   for j, beta in ipairs(result.beta) do
     effects[j] = short(beta)
   end
-  return workflow.facts(result, {
+  return list.join(workflow.sizes(result), {
     { "True effect", table.concat(effects, ", ") },
     { "Expected first-stage F", digits.statistic(result.first_stage_f) },
     { "Endogeneity", digits.fixed(result.endogeneity, 3) },
     { "Errors", (result.errors:gsub("_", "-")) },
     { "Effect's std. deviation", result.effect_sd > 0 and short(result.effect_sd) or nil },
     { "Size of direct effects", result.direct_sd > 0 and short(result.direct_sd) or nil },
+    { "Weights", result.weights },
   })
 end
 
@@ -233,10 +267,9 @@ local DESIGNS = { groups = "judges in courts", dense = "dense instruments", own 
 ---@return mdiv.Document
 function kind.document(results, options)
   local result = workflow.only_result(results, options)
-  local title, terms =
-    "Simulation of " .. DESIGNS[result.design], list.group(result.estimates, "term")
-  local page = options.compact and document.new() or document.new(title, result.formula)
-  page:facts(options.compact and {} or facts(result))
+  local title = "Simulation of " .. DESIGNS[result.design]
+  local page = workflow.start_page(title, result, facts(result), options)
+  local terms = list.group(result.estimates, "term")
   for _, estimates in ipairs(terms) do
     page:table(estimates_table(result, estimates, options))
   end

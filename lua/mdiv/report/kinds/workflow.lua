@@ -1,6 +1,7 @@
 ---What the reports of a search, a bootstrap and a simulation have in common.
 local check = require("mdiv.check")
 local digits = require("mdiv.report.digits")
+local document = require("mdiv.report.document")
 local list = require("mdiv.list")
 
 local workflow = {}
@@ -18,6 +19,26 @@ function workflow.only_result(results, options)
     check.fail("a %s has a report of its own, so it takes no list or labels", results[1].kind)
   end
   return results[1]
+end
+
+---A page that opens with its title, formula and facts, unless it is to be compact.
+---@param title string
+---@param result { formula: string? }
+---@param facts { [1]: string, [2]: string? }[] those with no value are left out
+---@param options mdiv.ReportOptions
+---@return mdiv.Document
+function workflow.start_page(title, result, facts, options)
+  if options.compact then
+    return document.new()
+  end
+  local page, known = document.new(title, result.formula), {}
+  for _, fact in ipairs(facts) do
+    if fact[2] then
+      known[#known + 1] = fact
+    end
+  end
+  page:facts(known)
+  return page
 end
 
 ---CSV's header and records: the fields of each row, and then those of its result.
@@ -43,7 +64,7 @@ end
 
 ---@param left string[] headings of the columns of words, which come first
 ---@param right string[] those of the columns of numbers
----@return mdiv.Column[]
+---@return mdiv.TableColumn[]
 function workflow.columns(left, right)
   local columns = {}
   for i, heading in ipairs(left) do
@@ -55,22 +76,17 @@ function workflow.columns(left, right)
   return columns
 end
 
----The sizes of a study of replicates, with `more` after them.
+---The facts that every study of replicates has.
 ---@param study table
----@param more { [1]: string, [2]: string? }[] those with no value are left out
 ---@return string[][]
-function workflow.facts(study, more)
-  local items = {
+function workflow.sizes(study)
+  return {
     { "Observations (n)", digits.count(study.n) },
     { "Instruments (k)", digits.count(study.k) },
     { "Controls (l)", digits.count(study.l) },
     { "Replicates", digits.count(study.reps) },
     { "Seed", ("%d"):format(study.seed) },
   }
-  for _, item in ipairs(more) do
-    items[#items + 1] = item[2] and item or nil
-  end
-  return items
 end
 
 ---@param page mdiv.Document

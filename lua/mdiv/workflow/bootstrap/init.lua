@@ -5,17 +5,16 @@ local core = require("mdiv.core")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local fit_result = require("mdiv.fit.result")
+local list = require("mdiv.list")
 local methods = require("mdiv.workflow.bootstrap.methods")
 local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 local shard = require("mdiv.workflow.shard")
-local summarise = require("mdiv.workflow.bootstrap.summary")
+local summary = require("mdiv.workflow.bootstrap.summary")
 local workflow_options = require("mdiv.workflow.options")
 
 local bootstrap = {}
-
-bootstrap.intervals = { "symmetric_t", "basic", "percentile" }
 
 ---@class mdiv.BootstrapOptions
 ---@field reps integer? 999 unless set
@@ -41,7 +40,7 @@ local RULES = record.merge(workflow_options.replicates, {
 
 local DESCRIBED = { "method", "estimator", "inference", "interval", "level", "reps", "seed" }
 
-local STAGE, SUBJECT = "bootstrapping", "replicate"
+local STAGE = "bootstrapping"
 
 ---@param fit mdiv.Fit
 ---@param options mdiv.BootstrapOptions
@@ -72,17 +71,33 @@ end
 ---@return mdiv.BootstrapOptions with the defaults filled in
 local function settle(fit, given)
   local options = check.options(given, RULES)
-  options.reps = math.tointeger(options.reps or 999)
-  options.seed = math.tointeger(options.seed or workflow_options.DEFAULT_SEED)
+  workflow_options.settle_replicates(options, "bootstrap")
   options.level = options.level or fit.level
   options.method = options.method or fit.clusters and "wild" or "residual"
   if check.one_of("method", options.method, methods.names) == "cluster" and not fit.clusters then
     check.fail("the cluster bootstrap needs the option cluster in the fit")
   end
   settle_target(fit, options)
-  options.interval =
-    check.one_of("interval", options.interval or "symmetric_t", bootstrap.intervals)
+  options.interval = check.one_of("interval", options.interval or "symmetric_t", summary.INTERVALS)
   return options
+end
+
+---@param options mdiv.BootstrapOptions
+---@param fit mdiv.Fit
+---@param values table<string, number>
+local function measure_statistic(options, fit, values)
+  for name, value in pairs(replicates.evaluate(options.statistic, fit)) do
+    values["estimate:" .. name] = value
+  end
+  local errors = options.statistic_se and replicates.evaluate(options.statistic_se, fit) or {}
+  for name, se in pairs(errors) do
+    values["se:" .. name] = se > 0 and se or nil
+  end
+  for _, name in ipairs(replicates.names_of(replicates.with_prefix(values, "estimate:"))) do
+    if options.statistic_se and not values["se:" .. name] then
+      failure.throw("undefined", "statistic_se gave no positive error for %s", name)
+    end
+  end
 end
 
 ---Sets `values["estimate:NAME"]`, then `values["se:NAME"]`, and throws a failure at the first that
@@ -92,18 +107,7 @@ end
 ---@param values table<string, number>
 local function measure(options, fit, values)
   if options.statistic then
-    for name, value in pairs(replicates.evaluate(options.statistic, fit)) do
-      values["estimate:" .. name] = value
-    end
-    for name, se in
-      pairs(options.statistic_se and replicates.evaluate(options.statistic_se, fit) or {})
-    do
-      if se <= 0 then
-        failure.throw("undefined", "the statistic's standard error is not positive")
-      end
-      values["se:" .. name] = se
-    end
-    return
+    return measure_statistic(options, fit, values)
   end
   for j, estimate in ipairs(failure.unless(fit.handle:estimate(options.estimator))) do
     values["estimate:" .. fit.endogenous[j]] = estimate
@@ -127,12 +131,8 @@ local function sample_terms(fit, options, say)
   if reason and (next(values) == nil or code == "unsupported") then
     failure.throw(code, "%s", reason)
   elseif reason then
-    say(
-      "warning",
-      "undefined",
-      "No symmetric t interval, for want of a standard error: %s.",
-      reason
-    )
+    local text = "No symmetric t interval, for want of a standard error: %s."
+    say("warning", "undefined", text, reason)
   end
   local estimates = replicates.with_prefix(values, "estimate:")
   local at_liml = not options.statistic and methods.keeps_design[options.method]
@@ -170,12 +170,12 @@ end
 local function plan_of(fit, options)
   local plan, columns = record.select(fit.options, fit_options.results), {}
   for _, name in ipairs(fit.endogenous) do
-    table.move({ "estimate:" .. name, "se:" .. name, false, false }, 1, 4, #columns + 1, columns)
+    list.append(columns, { "estimate:" .. name, "se:" .. name, false, false }) -- not the two ends
   end
   plan.stage, plan.seed, plan.threads = STAGE, options.seed, options.threads
   plan.measures = {
     {
-      subject = SUBJECT,
+      subject = summary.SUBJECT,
       columns = columns,
       estimator = options.estimator,
       inference = options.inference,
@@ -187,7 +187,7 @@ end
 ---@param draws mdiv.Draws
 ---@param fit mdiv.Fit
 ---@param options mdiv.BootstrapOptions
----@param terms { term: string, se: number? }[]
+---@param terms { term: string }[]
 local function resample(draws, fit, options, terms)
   local sampler = methods.keeps_design[options.method]
     and failure.unless(core.bootstrap_sampler(fit.handle, options.method))
@@ -196,13 +196,13 @@ local function resample(draws, fit, options, terms)
   end
   replicates.run_in_lua(draws, {
     stage = STAGE,
-    subject = SUBJECT,
+    subject = summary.SUBJECT,
     fit = sampler and replicates.fitter(sampler, options.seed, fit.design, fit, fit.options)
       or methods.refitter(options.method, fit, options.seed, options.threads),
     measure = function(replicate, values)
       measure(options, replicate, values)
       for _, term in ipairs(terms) do
-        if not values["estimate:" .. term.term] or term.se and not values["se:" .. term.term] then
+        if not values["estimate:" .. term.term] then
           failure.throw("undefined", "the statistic gave no value for %s", term.term)
         end
       end
@@ -225,7 +225,7 @@ local function run(fit, given)
   local study = describe(fit, options)
   resample(draws, fit, options, study.terms)
   if not place then
-    return summarise(study, draws)
+    return summary.make(study, draws)
   end
   options.shard, options.threads = nil, nil
   local model = record.select(fit.options, workflow_options.estimator)

@@ -92,6 +92,13 @@ function methods.refitter(method, fit, seed, threads)
   end
 end
 
+---For a method that theory backs only with few instruments.
+---@param study table
+---@return "warning"|"note"
+local function theory_severity(study)
+  return study.k >= MANY_INSTRUMENTS and "warning" or "note"
+end
+
 ---@param frame mdiv.Frame
 ---@return boolean
 local function instruments_nest(frame)
@@ -113,10 +120,9 @@ local function remark_on_new_designs(say, study, frame)
       .. " its own twice. That needs many clusters, and it keeps any bias that the estimator has."
     return say("note", "bootstrap_theory", text)
   end
-  local text = "Theory backs the %s bootstrap only with few instruments. A resample repeats rows,"
-    .. " which overstates the strength of many (here k = %d); the residual bootstrap does not."
-  local severity = study.k >= MANY_INSTRUMENTS and "warning" or "note"
-  say(severity, "bootstrap_theory", text, study.method, study.k)
+  local text = "Theory backs the %s bootstrap only with few instruments (here k = %d). A resample"
+    .. " repeats rows, which overstates the strength of many."
+  say(theory_severity(study), "bootstrap_theory", text, study.method, study.k)
   if catalog.jackknife[study.estimator] then
     text = "The jackknife leaves out a row but not its copies in a resample, so the draws can have"
       .. " the bias of TSLS. Use the wild bootstrap."
@@ -138,14 +144,11 @@ function methods.remark(say, study, frame)
   if not methods.keeps_design[method] then
     return remark_on_new_designs(say, study, frame)
   elseif method == "wild" then
-    local text = "The wild bootstrap allows for %s, but theory backs it only with few instruments."
-      .. " It is built around LIML, which such errors can bias when there are many."
-    say(
-      "note",
-      "bootstrap_theory",
-      text,
-      study.clusters and "clustered errors" or "heteroskedastic errors"
-    )
+    local text = "The wild bootstrap allows for %s errors, but theory backs it only with few"
+      .. " instruments (here k = %d). It is built around LIML, which such errors can bias when"
+      .. " there are many."
+    local errors = study.clusters and "clustered" or "heteroskedastic"
+    say(theory_severity(study), "bootstrap_theory", text, errors, study.k)
   elseif catalog.jackknife[study.estimator] then
     local text = "The residual bootstrap assumes homoskedasticity, which the jackknife does not."
       .. " The wild bootstrap keeps each row's variance."
@@ -155,7 +158,12 @@ function methods.remark(say, study, frame)
     local text = "The true effect in the replicates is the LIML estimate, so they show the bias of"
       .. " %s. The basic interval removes it, the symmetric t widens for it, and the percentile"
       .. " doubles it."
-    say("note", "bootstrap_bias", text, study.estimator)
+    say(
+      study.interval == "percentile" and "warning" or "note",
+      "bootstrap_bias",
+      text,
+      study.estimator
+    )
   elseif not study.estimator then
     local text = "The true effect in the replicates is the LIML estimate, and the model holds"
       .. " exactly. A statistic that rests on another estimator, or on a test, may be centred away"

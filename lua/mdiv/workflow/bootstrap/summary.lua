@@ -35,6 +35,13 @@ local result = require("mdiv.workflow.result")
 ---@field draws fun(self): mdiv.Data a row for each replicate
 ---@field to_table fun(self): table
 
+local bootstrap_summary = {}
+
+bootstrap_summary.INTERVALS = { "symmetric_t", "basic", "percentile" }
+
+---What the draws count their failures under.
+bootstrap_summary.SUBJECT = "replicate"
+
 ---Past this ratio of the standard deviation to the spread, a few far draws decide the former.
 local HEAVY_TAILS = 1.5
 
@@ -68,14 +75,16 @@ local function summarise_term(sample, study, draws)
     intervals = {},
     draws = {},
   }
-  for _, name in ipairs({ "symmetric_t", "basic", "percentile" }) do
+  for _, name in ipairs(bootstrap_summary.INTERVALS) do
     found[name].interval = name
     if name ~= "symmetric_t" or sample.se or study.interval == name then
       table.insert(term.intervals, found[name])
     end
   end
   for _, value in ipairs(estimates) do
-    term.draws[#term.draws + 1] = value == value and value or nil
+    if value == value then
+      term.draws[#term.draws + 1] = value
+    end
   end
   return term
 end
@@ -88,7 +97,9 @@ local function remark(summary)
       local explained = interval.interval == "symmetric_t" and not term.sample_se
       lacking = lacking or not interval.ci_low and not explained
     end
-    heavy[#heavy + 1] = term.spread and term.se > HEAVY_TAILS * term.spread and term.term or nil
+    if term.spread and term.se > HEAVY_TAILS * term.spread then
+      heavy[#heavy + 1] = term.term
+    end
   end
   if lacking and 10 * summary.failed > summary.reps then
     local text = "In all, %d of %d replicates failed. No interval is given that would leave out"
@@ -129,7 +140,7 @@ end
 ---@param study table
 ---@param draws mdiv.Draws
 ---@return mdiv.Bootstrap
-return function(study, draws)
+function bootstrap_summary.make(study, draws)
   local summary = record.deep_copy(study)
   for j, sample in ipairs(study.terms) do
     summary.terms[j] = summarise_term(sample, study, draws)
@@ -137,7 +148,7 @@ return function(study, draws)
   for _, name in ipairs({ "term", "estimate", "se", "ci_low", "ci_high", "p" }) do
     summary[name] = summary.terms[1][name]
   end
-  summary.failures, summary.failed = replicates.failures(draws, "replicate")
+  summary.failures, summary.failed = replicates.failures(draws, bootstrap_summary.SUBJECT)
   remark(summary)
   return result.new(summary, {
     draws = function()
@@ -145,3 +156,5 @@ return function(study, draws)
     end,
   })
 end
+
+return bootstrap_summary

@@ -1,6 +1,7 @@
 ---The specifications that a search compares, as formulas.
 local check = require("mdiv.check")
 local formula = require("mdiv.formula")
+local list = require("mdiv.list")
 local record = require("mdiv.record")
 
 local candidates = {}
@@ -44,6 +45,17 @@ local function blocks_of(value, what)
   return blocks
 end
 
+---@param parts mdiv.FormulaParts
+---@param options mdiv.SearchOptions
+---@return string[] the formula's own first
+local function outcomes_of(parts, options)
+  local others = list_of(options.outcomes)
+  if list.position(others, parts.outcome) then
+    check.fail("outcomes lists the other outcomes, and %s is the formula's own", parts.outcome)
+  end
+  return list.join({ parts.outcome }, others)
+end
+
 ---Brackets keep a block's minus from removing what stands before it.
 ---@param terms string
 ---@param block string
@@ -72,8 +84,7 @@ local function control_sets(blocks, nested)
   local sets = { {} }
   for _, block in ipairs(blocks) do
     for i = nested and #sets or 1, #sets do
-      sets[#sets + 1] = record.copy(sets[i])
-      table.insert(sets[#sets], block)
+      sets[#sets + 1] = list.join(sets[i], { block })
     end
   end
   return sets
@@ -99,7 +110,7 @@ end
 ---@return string[]
 function candidates.spanning(options, parts)
   local texts = {}
-  for _, outcome in ipairs({ parts.outcome, table.unpack(list_of(options.outcomes)) }) do
+  for _, outcome in ipairs(outcomes_of(parts, options)) do
     texts[#texts + 1] = compose(parts, outcome, {}, parts.instruments)
   end
   for _, block in ipairs(blocks_of(options.instruments, "a set of instruments")) do
@@ -122,10 +133,10 @@ local function check_size(options)
     local format =
       "that is %.0f specifications, and the limit is %d; use fewer blocks, or nest them"
     check.fail(format, count, MOST)
-  elseif options.nested and not options.instruments then
-    check.fail("nested needs blocks of instruments to add; for the controls, use nested_controls")
+  elseif options.nested and #list_of(options.instruments) == 0 then
+    check.fail("nested needs blocks of instruments to add")
   elseif options.nested_controls and blocks == 0 then
-    check.fail("nested_controls needs blocks of controls to add")
+    check.fail("nested controls need blocks of controls to add")
   end
 end
 
@@ -139,10 +150,10 @@ function candidates.list(text, parts, options)
   local instruments, groups = instrument_sets(parts.instruments, options), {}
   local controls =
     control_sets(blocks_of(options.controls, "a block of controls"), options.nested_controls)
-  for _, subsample in ipairs({ false, table.unpack(list_of(options.subsamples)) }) do
-    for _, outcome in ipairs({ parts.outcome, table.unpack(list_of(options.outcomes)) }) do
+  for _, subsample in ipairs(list.join({ false }, list_of(options.subsamples))) do
+    for _, outcome in ipairs(outcomes_of(parts, options)) do
       for _, blocks in ipairs(controls) do
-        local group = { decisive = #groups + 1 == #controls }
+        local group = { decisive = false }
         for i, set in ipairs(instruments) do
           local is_own = i == 1 and #blocks == 0 and outcome == parts.outcome
           group[i] = {
@@ -157,6 +168,7 @@ function candidates.list(text, parts, options)
       end
     end
   end
+  groups[#controls].decisive = true
   return groups
 end
 

@@ -49,11 +49,15 @@ local search = {}
 ---@field to_table fun(self): table
 
 local texts = check.rule("text, or a list of texts", function(value)
-  local count = 0
-  for _, text in pairs(type(value) == "table" and value or {}) do
-    count = count + (type(text) == "string" and 1 or math.huge)
+  if type(value) ~= "table" then
+    return type(value) == "string"
   end
-  return type(value) == "string" or type(value) == "table" and count == #value
+  for position, text in pairs(value) do
+    if math.type(position) ~= "integer" or position > #value or type(text) ~= "string" then
+      return false
+    end
+  end
+  return true
 end)
 
 local RULES = record.merge(fit_options.sample, fit_options.design, workflow_options.estimator, {
@@ -85,8 +89,10 @@ local function fitter(text, data, options)
   local spanning = candidates.spanning(options, formula.parts(text, origin.header(data)))
   return function(candidate)
     local sample, subsample = record.select(options, fit_options.sample), candidate.subsample
-    local both = subsample and sample.where and ("(%s) & (%s)"):format(sample.where, subsample)
-    sample.where, sample.same_sample_as = both or subsample or sample.where, spanning
+    if subsample then
+      sample.where = sample.where and ("(%s) & (%s)"):format(sample.where, subsample) or subsample
+    end
+    sample.same_sample_as = spanning
     return failure.catch(function()
       return fitting.from_frame(
         failure.unless(framing.from_formula(candidate.formula, data, sample)),
@@ -103,15 +109,14 @@ local function fill_in(run, row, fit)
   local summary = run.summary
   summary.inference = select(2, catalog.check_pair(fit, summary.estimator, summary.inference))
   summary.term = summary.term or fit.endogenous[1]
-  summary.cluster, summary.weights = run.options.cluster, run.options.weights
   row.n, row.k, row.l, row.first_stage_f = fit.n, fit.k, fit.l, fit.first_stage_f
   local interval, reason, code =
     result.unless_stopped(fit:interval(summary.estimator, summary.inference, summary.term))
   if code == "unsupported" then
     failure.throw(code, "%s", reason)
   end
-  row.estimate, row.error =
-    result.unless_stopped(fit:estimate(summary.estimator, summary.term)), reason
+  row.estimate = result.unless_stopped(fit:estimate(summary.estimator, summary.term))
+  row.error = reason
   for name, value in pairs(interval or {}) do
     row[name] = value
   end
@@ -147,24 +152,35 @@ local function choose(run, rows, outlines, largest)
   return chosen
 end
 
----Only the largest fit stays open, so that memory does not grow with the candidates.
+---Closes the one with fewer instruments, so that memory does not grow with the candidates.
+---@param largest mdiv.Fit? so far
+---@param fit mdiv.Fit
+---@return mdiv.Fit
+local function keep_larger(largest, fit)
+  if largest and largest.k >= fit.k then
+    fit:close()
+    return largest
+  elseif largest then
+    largest:close()
+  end
+  return fit
+end
+
 ---@param run mdiv.SearchRun
 ---@param group mdiv.CandidateGroup
 local function fit_group(run, group)
   local all, rows, outlines, largest = run.summary.specifications, {}, {}, nil
   for i, candidate in ipairs(group) do
-    local row = record.copy(candidate)
-    row.chosen, row.best, rows[i], all[#all + 1] = false, false, row, row
+    local row = record.merge(candidate, { chosen = false, best = false })
+    rows[i], all[#all + 1] = row, row
     local fit, reason, code = result.unless_stopped(run.fit(row))
     if fit then
       fill_in(run, row, fit)
       outlines[i] = outline(fit)
-      if not largest or fit.k > largest.k then
-        fit, largest = largest, fit
-      end
-      local _ <close> = fit
+      largest = keep_larger(largest, fit)
     else
-      row.error, run.first_failure = reason, run.first_failure or { message = reason, code = code }
+      row.error = reason
+      run.first_failure = run.first_failure or { message = reason, code = code }
     end
     failure.unless(core.progress("searching", #all / run.total))
   end
@@ -181,7 +197,9 @@ end
 local function remark(run)
   local summary, shown = run.summary, nil
   for _, row in ipairs(summary.specifications) do
-    shown = (row.best or row.n and not shown) and row or shown
+    if row.best or row.n and not shown then
+      shown = row
+    end
   end
   if not shown then
     local first = run.first_failure
@@ -235,6 +253,8 @@ local function compare(text, data, given)
     inference = options.inference,
     term = options.term,
     level = options.level or 0.95,
+    weights = options.weights,
+    cluster = options.cluster,
     specifications = {},
   }
   local run = { options = options, fit = fitter(text, data, options), summary = summary }

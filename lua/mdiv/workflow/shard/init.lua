@@ -119,6 +119,17 @@ function Shard:save(path)
   return output.replace(path, self:text())
 end
 
+---`mdiv.report` asks every result for this, and a shard is not yet one.
+function Shard:to_table()
+  check.fail(
+    "this is shard %d of %d; mdiv.merge makes a result of them all",
+    self.index,
+    self.count
+  )
+end
+
+check.methods(Shard, metatable, "shard")
+
 function metatable:__tostring()
   local first, last = self.draws.first, self.draws.first + self.draws.count - 1
   local format = "shard %d/%d of a %s: replicates %d to %d"

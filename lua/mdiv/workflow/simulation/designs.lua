@@ -6,6 +6,7 @@ local fit_design = require("mdiv.fit.design")
 local fit_result = require("mdiv.fit.result")
 local fitting = require("mdiv.fit")
 local matrix = require("mdiv.matrix")
+local record = require("mdiv.record")
 
 local designs = {}
 
@@ -36,7 +37,7 @@ local OWNERS = { courts = "groups", sizes = "groups", n = "dense", k = "dense", 
 ---Streams of the seed that no replicate has; the core's patterns take -1.
 local INSTRUMENT_STREAM, CONTROL_STREAM = -2, -3
 
-local MOST_ROWS = (1 << 31) - 1
+local MOST_ROWS, BYTES_PER_ROW = (1 << 31) - 1, 100
 
 local generate = {}
 
@@ -51,7 +52,7 @@ function generate.groups(options)
   if cases > MOST_ROWS then
     failure.throw("limit", "%.0f rows are past the limit of %d", cases, MOST_ROWS)
   end
-  column.reserve(100 * cases, "the design")
+  column.reserve(BYTES_PER_ROW * cases, "the design")
   local court_of, judge_of = {}, {}
   for court = 1, courts do
     for judge, size in ipairs(sizes) do
@@ -78,6 +79,12 @@ function generate.dense(options)
   }
 end
 
+---@param options mdiv.SimulationOptions
+---@return mdiv.Fit? the one that gives the design, and lends its options and its first stage
+function designs.fit_of(options)
+  return fit_result.is(options.design) and options.design or nil
+end
+
 ---Throws a failure.
 ---@param options mdiv.SimulationOptions
 ---@return mdiv.Design
@@ -85,7 +92,7 @@ end
 function designs.make(options)
   local given = options.design or (options.n or options.k or options.l) and "dense" or "groups"
   local name = type(given) == "string" and check.one_of("design", given, { "groups", "dense" })
-  for _, option in ipairs({ "courts", "sizes", "n", "k", "l" }) do
+  for _, option in ipairs(record.sorted_keys(OWNERS)) do
     if options[option] and OWNERS[option] ~= name then
       check.fail("%s is for the %s design, not for %s", option, OWNERS[option], name or "your own")
     end

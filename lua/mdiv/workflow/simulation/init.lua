@@ -5,14 +5,13 @@ local core = require("mdiv.core")
 local designs = require("mdiv.workflow.simulation.designs")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
-local fit_result = require("mdiv.fit.result")
 local matrix = require("mdiv.matrix")
 local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 local scenario = require("mdiv.workflow.simulation.scenario")
 local shard = require("mdiv.workflow.shard")
-local summarise = require("mdiv.workflow.simulation.summary")
+local summary = require("mdiv.workflow.simulation.summary")
 local workflow_options = require("mdiv.workflow.options")
 
 local simulation = {}
@@ -59,7 +58,8 @@ local STAGE = "simulating"
 ---@param count integer of endogenous regressors
 ---@return mdiv.ResultOptions
 local function settle_results(options, count)
-  local lent = fit_result.is(options.design) and options.design.options or {}
+  local fit = designs.fit_of(options)
+  local lent = fit and fit.options or {}
   local settings = fit_options.for_results(
     record.merge(record.select(lent, RESULT_RULES), record.select(options, RESULT_RULES))
   )
@@ -94,26 +94,50 @@ end
 ---@param options mdiv.SimulationOptions
 ---@param design mdiv.Design
 ---@param truth mdiv.Scenario
+---@return mdiv.Note[]
+local function notes_on(options, design, truth)
+  local notes = record.deep_copy(design.frame.notes)
+  local say = result.notes_to(notes)
+  if design.clusters then
+    local text = "The simulated errors are independent, so the clusters play no part."
+    say("warning", "simulation_ignores_clusters", text)
+  end
+  if truth.strength == 0 and not (options.strength or options.first_stage_f) then
+    local text = "The fit's first stage is no stronger than noise, so the simulated instruments"
+      .. " have no effect, and no estimate says anything of the true one. Set the expected F to"
+      .. " try stronger instruments."
+    say("warning", "simulation_no_first_stage", text)
+  end
+  return notes
+end
+
+---@param options mdiv.SimulationOptions
+---@param design mdiv.Design
+---@param truth mdiv.Scenario
 ---@param settings mdiv.ResultOptions
 ---@return table study all that the summary needs beside the draws
 local function describe(options, design, truth, settings)
-  local study, count = record.copy(truth), #truth.beta
-  local fit = fit_result.is(options.design) and options.design
-  study.kind, study.first_stage, study.endogenous = "simulation", nil, {}
+  local fit, frame, count, endogenous = designs.fit_of(options), design.frame, #truth.beta, {}
   for j = 1, count do
-    study.endogenous[j] = fit and fit.endogenous[j] or count > 1 and "x" .. j or "x"
+    endogenous[j] = fit and fit.endogenous[j] or count > 1 and "x" .. j or "x"
   end
-  study.formula, study.n, study.k, study.l = design.frame.formula, design.n, design.k, design.l
-  study.first_stage_f = 1 + truth.strength * design.n / design.k
-  study.level, study.reps, study.notes =
-    settings.level, options.reps, record.deep_copy(design.frame.notes)
-  study.methods = list_methods(settings, { endogenous = study.endogenous, frame = design.frame })
-  study.overid_tests = design.k > count and catalog.overid_tests or {}
-  study.weak_tests = count == 1 and catalog.weak_tests or {}
-  if design.clusters then
-    local text = "The simulated errors are independent, so the clusters play no part."
-    result.notes_to(study.notes)("warning", "simulation_ignores_clusters", text)
-  end
+  local study = record.merge(truth, {
+    kind = "simulation",
+    formula = frame.formula,
+    weights = frame.weights and frame.weights.name,
+    n = design.n,
+    k = design.k,
+    l = design.l,
+    endogenous = endogenous,
+    first_stage_f = 1 + truth.strength * design.n / design.k,
+    level = settings.level,
+    reps = options.reps,
+    methods = list_methods(settings, { endogenous = endogenous, frame = frame }),
+    overid_tests = design.k > count and catalog.overid_tests or {},
+    weak_tests = count == 1 and catalog.weak_tests or {},
+    notes = notes_on(options, design, truth),
+  })
+  study.first_stage = nil
   return study
 end
 
@@ -122,18 +146,19 @@ end
 local function measures_of(study)
   local measures = {}
   for i, method in ipairs(study.methods) do
-    measures[i] = record.copy(method)
-    measures[i].subject, measures[i].columns = method.estimator .. "_" .. method.inference, {}
+    local columns = {}
     for j = 1, #study.endogenous do
       for _, part in ipairs({ "estimate", "se", "low", "high" }) do
-        table.insert(measures[i].columns, ("%s_%d_%s"):format(measures[i].subject, j, part))
+        columns[#columns + 1] = summary.column(method, j, part)
       end
     end
+    measures[i] = record.merge(method, { subject = summary.subject(method), columns = columns })
   end
-  for _, kind in ipairs({ "overid_test", "weak_test" }) do
-    for _, name in ipairs(study[kind .. "s"]) do
-      measures[#measures + 1] = { [kind] = name, subject = name, columns = { name } }
-    end
+  for _, name in ipairs(study.overid_tests) do
+    measures[#measures + 1] = { overid_test = name, subject = name, columns = { name } }
+  end
+  for _, name in ipairs(study.weak_tests) do
+    measures[#measures + 1] = { weak_test = name, subject = name, columns = { name } }
   end
   return measures
 end
@@ -158,8 +183,7 @@ end
 ---@return mdiv.Simulation|mdiv.Shard
 local function run(given)
   local options = check.options(given, RULES)
-  options.reps = math.tointeger(options.reps or 1000)
-  options.seed = math.tointeger(options.seed or workflow_options.DEFAULT_SEED)
+  workflow_options.settle_replicates(options, "simulation")
   local place, draws = shard.place(options.shard, options.reps)
   local design, design_name = designs.make(options)
   local truth = scenario.settle(options, design)
@@ -172,17 +196,14 @@ local function run(given)
   replicates.run_in_core(draws, sampler, design, plan)
   if options.statistic then
     local names = { outcome = "y", endogenous = study.endogenous }
-    add_statistics(
-      draws,
-      options.statistic,
-      replicates.fitter(sampler, options.seed, design, names, settings)
-    )
+    local fitter = replicates.fitter(sampler, options.seed, design, names, settings)
+    add_statistics(draws, options.statistic, fitter)
   end
   if not place then
-    return summarise(study, draws)
+    return summary.make(study, draws)
   end
   -- What a fit lends may differ in its last digit between machines, so its data stands for it.
-  local fit = fit_result.is(options.design) and options.design
+  local fit = designs.fit_of(options)
   options.design, options.shard, options.threads = design_name, nil, nil
   options.first_stage = options.first_stage and truth.first_stage
   options.data = shard.digest_frame((fit or design).frame)

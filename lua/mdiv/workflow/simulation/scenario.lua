@@ -1,13 +1,13 @@
 ---The truth that a simulation draws from: the effect, the first stage and the errors.
 local check = require("mdiv.check")
+local designs = require("mdiv.workflow.simulation.designs")
 local failure = require("mdiv.failure")
-local fit_result = require("mdiv.fit.result")
 local frame_rows = require("mdiv.frame.rows")
 local matrix = require("mdiv.matrix")
 
 local scenario = {}
 
-scenario.errors = { "normal", "skewed", "heavy_tailed", "heteroskedastic" }
+local ERRORS = { "normal", "skewed", "heavy_tailed", "heteroskedastic" }
 
 local MOST_ENDOGENOUS, MOST_ENDOGENEITY = 32, 0.999
 
@@ -107,7 +107,7 @@ function scenario.settle(options, design)
   if options.strength and options.first_stage_f then
     check.fail("strength and first_stage_f say the same thing; give one")
   end
-  local fit, beta = fit_result.is(options.design) and options.design, {}
+  local fit, beta = designs.fit_of(options), {}
   local listed = type(options.beta) == "table" and options.beta
   for j = 1, listed and #listed or fit and #fit.endogenous or 1 do
     beta[j] = (listed and listed[j] or options.beta or 0.5) + 0.0
@@ -121,7 +121,7 @@ function scenario.settle(options, design)
     first_stage = options.first_stage and check_first_stage(options.first_stage, design, #beta)
       or usual.first_stage,
     endogeneity = options.endogeneity or usual.endogeneity or 0.6,
-    errors = check.one_of("errors", options.errors or "normal", scenario.errors),
+    errors = check.one_of("errors", options.errors or "normal", ERRORS),
     effect_sd = options.effect_sd or 0,
     direct_sd = options.direct_sd or 0,
   }

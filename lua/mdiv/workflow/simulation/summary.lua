@@ -27,6 +27,23 @@ local result = require("mdiv.workflow.result")
 ---@field notes mdiv.Note[]
 ---@field to_table fun(self): table
 
+local simulation_summary = {}
+
+---What the draws count a method's failures under.
+---@param method { estimator: string, inference: string }
+---@return string
+function simulation_summary.subject(method)
+  return method.estimator .. "_" .. method.inference
+end
+
+---@param method { estimator: string, inference: string }
+---@param regressor integer
+---@param part "estimate"|"se"|"low"|"high"
+---@return string the name of its column in the draws
+function simulation_summary.column(method, regressor, part)
+  return ("%s_%d_%s"):format(simulation_summary.subject(method), regressor, part)
+end
+
 ---@param summary table
 ---@param draws mdiv.Draws
 ---@param key string the subject in the draws
@@ -35,7 +52,8 @@ local result = require("mdiv.workflow.result")
 local function add_failures(summary, draws, key, subject)
   local failures, total = replicates.failures(draws, key)
   for _, entry in ipairs(failures) do
-    entry.subject, summary.failures[#summary.failures + 1] = subject, entry
+    entry.subject = subject
+    table.insert(summary.failures, entry)
   end
   return total
 end
@@ -44,12 +62,11 @@ end
 ---@param draws mdiv.Draws
 ---@param method { estimator: string, inference: string }
 local function add_estimates(summary, draws, method)
-  local key = method.estimator .. "_" .. method.inference
-  local failed =
-    add_failures(summary, draws, key, ("%s (%s)"):format(method.estimator, method.inference))
+  local shown = ("%s (%s)"):format(method.estimator, method.inference)
+  local failed = add_failures(summary, draws, simulation_summary.subject(method), shown)
   for j, term in ipairs(summary.endogenous) do
     local function values(part)
-      return replicates.column(draws, ("%s_%d_%s"):format(key, j, part))
+      return replicates.column(draws, simulation_summary.column(method, j, part))
     end
     local beta, estimates = summary.beta[j], core.describe_draws(values("estimate"))
     local covering = core.share_covering(beta, values("low"), values("high"))
@@ -74,6 +91,7 @@ end
 ---@param names string[]
 local function add_tests(summary, draws, names)
   for _, name in ipairs(names) do
+    -- A test rejects when alpha lies in the ray from its p-value upwards.
     local rejecting = core.share_covering(1 - summary.level, replicates.column(draws, name))
     table.insert(summary.tests, {
       test = name,
@@ -99,7 +117,7 @@ end
 ---@param study table
 ---@param draws mdiv.Draws
 ---@return mdiv.Simulation
-return function(study, draws)
+function simulation_summary.make(study, draws)
   local summary = record.deep_copy(study)
   summary.methods, summary.overid_tests, summary.weak_tests = nil, nil, nil
   summary.estimates, summary.tests, summary.statistics, summary.failures = {}, {}, {}, {}
@@ -116,3 +134,5 @@ return function(study, draws)
   end
   return result.new(summary)
 end
+
+return simulation_summary
