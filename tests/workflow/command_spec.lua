@@ -83,6 +83,9 @@ describe("the workflows' subcommands", function()
     local ols = result_of("fit", JUDGES, FORMULA, "--estimators=ols").estimates[1].estimate
     assert.near(ols, estimate("bootstrap", "--reps=1"), 1e-12)
     assert.near(ols, estimate("search"), 1e-12)
+    local weight = "--md-weight=1,0,0;0,2,0;0,0,1"
+    local md = result_of("fit", JUDGES, FORMULA, "--estimators=md", weight).estimates[1].estimate
+    assert.equal(md, result_of("bootstrap", JUDGES, FORMULA, "--estimator=md", weight).estimate)
     local simulated =
       result_of("simulate", JUDGES, FORMULA, "--estimators=ols", "--kappa=0", "--moments=exact")
     local first, last = simulated.estimates[1], simulated.estimates[#simulated.estimates]

@@ -34,6 +34,13 @@ function workflow_flags.add_estimator(parser, ...)
     parser:flag("--small", "Stata's small-sample factors, and t intervals"),
     flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
     flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
+    flags.option(
+      parser,
+      "--md-weight",
+      "ROWS",
+      "For the md estimator, as in 'mdiv fit'",
+      flags.matrix
+    ),
   })
   parser:group("The estimates", table.unpack(options))
 end
