@@ -1,4 +1,5 @@
 local mdiv = require("mdiv")
+local messages = require("support.messages")
 local raises = require("support.raises")
 
 ---Only z1 to z5, of 60 instruments, move x.
@@ -128,6 +129,14 @@ describe("mdiv.search", function()
   it("gives the range of the estimates only where they differ", function()
     assert.matches("runs%s+from", tostring(search({ controls = "a" })))
     assert.is_nil(tostring(search()):find("runs%s+from"))
+  end)
+
+  it("warns when there are clusters and its errors ignore them", function()
+    local function warning(estimator)
+      return messages(search({ cluster = "b", estimator = estimator })).search_ignores_clusters
+    end
+    assert.equal("The md errors of emd ignore the clusters.", warning("emd"))
+    assert.is_nil(warning("liml"))
   end)
 
   it("takes R's two-part formula", function()

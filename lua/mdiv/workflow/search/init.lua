@@ -212,6 +212,10 @@ local function remark(run)
     local reason = run.no_criterion or "no model with all the controls has an estimate"
     say("warning", "no_choice", "No instruments are chosen: %s.", reason)
   end
+  if summary.cluster and summary.inference ~= "cluster" then
+    local text = "The %s errors of %s ignore the clusters."
+    say("warning", "search_ignores_clusters", text, summary.inference, summary.estimator)
+  end
   local text = "The intervals and p-values do not account for the search: each treats its model as"
     .. " if it had been fixed in advance."
   say("note", "search_inference", text)
