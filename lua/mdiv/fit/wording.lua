@@ -50,7 +50,7 @@ local NOTES = {
     The other estimators keep them.]],
   jackknife_clusters = [[
     The jackknife leaves out single rows, not clusters, so some bias remains if rows that share an
-    instrument are correlated.]],
+    instrument or a fixed effect are correlated.]],
   moments_approximated = [[
     Two sums in the corrections for skewness and kurtosis were found to within 0.1%%; set moments to
     exact to sum them in full.]],
@@ -64,7 +64,8 @@ local NOTES = {
 local REASONS = {
   ["ujive cluster"] = [[
     It allows for clusters and heteroskedasticity, and leaving each row out of its own first stage
-    removes the bias that many instruments bring.]],
+    removes much of the bias that many instruments bring. What is left can make this interval too
+    narrow, so check it with the cluster bootstrap of ujive.]],
   ["liml cluster"] = [[
     It allows for clusters and has little bias, though its interval is too narrow when the
     instruments are many.]],
