@@ -39,7 +39,7 @@ tbody th { font-weight: 400; font-style: italic; color: #4a5568; }
 td:first-child:empty ~ td { padding-top: 0; line-height: 1.1; }
 .right { text-align: right; }
 .center { text-align: center; }
-td.right { white-space: nowrap; }
+td.right, td span { white-space: nowrap; }
 .strong { background: #eef4fb; font-weight: 600; }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem 2rem; }
 svg { display: block; width: 100%; height: auto; }
@@ -67,6 +67,15 @@ local function definitions(items, class)
   return element("dl", { class = class }, entries)
 end
 
+---A browser would break a narrow cell at the hyphen of 1.2e-4.
+---@param content string
+---@param align string?
+---@return string
+local function table_cell(content, align)
+  local escaped = markup.escape(content):gsub("%d%.?%d*e%-%d+", "<span>%0</span>")
+  return element("td", { class = align }, escaped)
+end
+
 local set = {}
 
 function set.facts(block)
@@ -92,7 +101,7 @@ function set.table(block)
         element("tr", nil, text("th", { colspan = #headings, scope = "rowgroup" }, row.group))
     end
     for j, cell in ipairs(row) do
-      cells[j] = text("td", { class = block.columns[j].align }, cell)
+      cells[j] = table_cell(cell, block.columns[j].align)
     end
     body[#body + 1] = element("tr", { class = row.strong and "strong" }, table.concat(cells))
   end
