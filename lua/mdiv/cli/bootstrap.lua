@@ -18,7 +18,7 @@ bootstrap.example = "mdiv bootstrap judges.csv 'y ~ age | court | x ~ judge' --r
 function bootstrap.define(parser)
   parser:usage("Usage: mdiv bootstrap FILE FORMULA [OPTIONS]")
   workflow_flags.add_model(parser, 1)
-  workflow_flags.add_estimator(
+  model_flags.add_estimators(
     parser,
     flags.option(
       parser,

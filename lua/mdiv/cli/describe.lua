@@ -16,7 +16,7 @@ mdiv describe judges.csv --missing n/a --text age --format json]]
 function describe.define(parser)
   local threads = flags.number(check.count)
   parser:usage("Usage: mdiv describe FILE [OPTIONS]")
-  parser:argument("FILE", "A CSV, Stata, SPSS or SAS file; - for standard input"):target("file")
+  parser:argument("FILE", read_flags.FILE_HELP):target("file")
   flags.option(parser, "--format", "FORMAT", table.concat(report.formats, ", "))
   flags.option(parser, "--output", "FILE", "Replace this file, in place of printing")
   flags.option(parser, "--threads", "N", "At most so many (default: one for each core)", threads)

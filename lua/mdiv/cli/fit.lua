@@ -16,38 +16,19 @@ mdiv fit judges.csv 'y ~ age | court | x ~ judge' --cluster court \
 
 local ESTIMATORS_HELP = "all, or some of: ols, tsls, liml, fuller, kclass, btsls, mbtsls, emd, md,"
   .. " psd, ujive, ijive, jive1"
-local MD_WEIGHT_HELP = "For the md estimator, as in '1,0,0;0,2,0;0,0,1'"
+local BETA0_HELP = "The effect that the weak-instrument tests test"
+local SHOW_HELP = "Some of: controls, first-stage, reduced-form"
 
 ---@param parser table
 function fit.define(parser)
-  local any_number = flags.number(check.number)
   parser:usage("Usage: mdiv fit FILE FORMULA [FORMULA]... [OPTIONS]")
-  parser:argument("FILE", "A CSV, Stata, SPSS or SAS file; - for standard input"):target("file")
-  parser
-    :argument("FORMULA", "outcome ~ controls | fixed effects | endogenous ~ instruments")
-    :target("formulas")
-    :args("+")
-  parser:group(
-    "The estimates",
+  parser:argument("FILE", read_flags.FILE_HELP):target("file")
+  parser:argument("FORMULA", model_flags.FORMULA_HELP):target("formulas"):args("+")
+  model_flags.add_estimators(
+    parser,
     flags.option(parser, "--estimators", "LIST", ESTIMATORS_HELP, flags.list),
-    parser:flag("--small", "Stata's small-sample factors, and t intervals"),
-    flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
-    flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
-    flags.option(parser, "--md-weight", "ROWS", MD_WEIGHT_HELP, flags.matrix),
-    flags.option(
-      parser,
-      "--beta0",
-      "VALUE",
-      "The effect that the weak-instrument tests test",
-      any_number
-    ),
-    flags.option(
-      parser,
-      "--show",
-      "LIST",
-      "Some of: controls, first-stage, reduced-form",
-      flags.list
-    )
+    flags.option(parser, "--show", "LIST", SHOW_HELP, flags.list),
+    flags.option(parser, "--beta0", "VALUE", BETA0_HELP, flags.number(check.number))
   )
   model_flags.add(parser)
   report_flags.add(

@@ -2,18 +2,37 @@
 local check = require("mdiv.check")
 local flags = require("mdiv.cli.flags")
 local framing = require("mdiv.frame")
+local list = require("mdiv.list")
 local mdiv = require("mdiv")
 local read_flags = require("mdiv.cli.read_flags")
 
 local model_flags = {}
 
+model_flags.FORMULA_HELP = "outcome ~ controls | fixed effects | endogenous ~ instruments"
+
+---The flags that choose an estimator, and then those that set one up.
 ---@param parser table
-function model_flags.add(parser)
+---@param ... table the options that choose
+function model_flags.add_estimators(parser, ...)
+  local any_number, weight = flags.number(check.number), "'1,0,0;0,2,0;0,0,1'"
+  local options = list.join({ ... }, {
+    parser:flag("--small", "Stata's small-sample factors, and t intervals"),
+    flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
+    flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
+    flags.option(parser, "--md-weight", "ROWS", "For the md estimator: " .. weight, flags.matrix),
+  })
+  parser:group("The estimates", table.unpack(options))
+end
+
+---@param parser table
+---@param hides_cluster boolean? for a command that takes --cluster only to say why it cannot
+function model_flags.add(parser, hides_cluster)
+  local cluster = flags.option(parser, "--cluster", "COL", "Cluster the errors by this column")
   parser:group(
     "The sample",
     flags.option(parser, "--where", "EXPR", "Use only the rows where this holds, as in 'age < 45'"),
     flags.option(parser, "--weights", "COL", "Analytic weights"),
-    flags.option(parser, "--cluster", "COL", "Cluster the errors by this column")
+    cluster:hidden(hides_cluster == true)
   )
   parser:group(
     "The computation",

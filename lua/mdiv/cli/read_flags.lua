@@ -5,6 +5,8 @@ local read_options = require("mdiv.data.read.options")
 
 local read_flags = {}
 
+read_flags.FILE_HELP = "A CSV, Stata, SPSS or SAS file; - for standard input"
+
 ---@type mdiv.Converter
 local function yes_or_no(text)
   if text ~= "yes" and text ~= "no" then

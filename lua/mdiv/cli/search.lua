@@ -33,7 +33,7 @@ function search.define(parser)
     parser:flag("--nested", "Add each --instruments to the formula's own and those before it"),
     parser:flag("--nested-controls", "Add each --controls only after those before it")
   )
-  workflow_flags.add_estimator(
+  model_flags.add_estimators(
     parser,
     flags.option(parser, "--estimator", "NAME", "Any that 'mdiv fit' has (default: liml)"),
     flags.option(parser, "--inference", "NAME", "Its standard error, such as md"),

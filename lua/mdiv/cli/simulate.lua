@@ -78,12 +78,12 @@ function simulate.define(parser)
     TRUTH,
     scenario.rules
   )
-  workflow_flags.add_estimator(
+  model_flags.add_estimators(
     parser,
     flags.option(parser, "--estimators", "LIST", "all, or some that 'mdiv fit' has", flags.list)
   )
   workflow_flags.add_replicates(parser, "simulation")
-  model_flags.add(parser)
+  model_flags.add(parser, true)
   workflow_flags.add_output(parser)
   read_flags.add(parser)
 end

@@ -3,7 +3,8 @@ local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
 local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
-local list = require("mdiv.list")
+local model_flags = require("mdiv.cli.model_flags")
+local read_flags = require("mdiv.cli.read_flags")
 local record = require("mdiv.record")
 local report_flags = require("mdiv.cli.report_flags")
 local workflow_options = require("mdiv.workflow.options")
@@ -16,33 +17,8 @@ workflow_flags.REPORT = { format = true, title = true, digits = true, compact = 
 ---@param parser table
 ---@param count string|integer "?" when the two may be left out
 function workflow_flags.add_model(parser, count)
-  parser
-    :argument("FILE", "A CSV, Stata, SPSS or SAS file; - for standard input")
-    :target("file")
-    :args(count)
-  parser
-    :argument("FORMULA", "outcome ~ controls | fixed effects | endogenous ~ instruments")
-    :target("formula")
-    :args(count)
-end
-
----@param parser table
----@param ... table the options that choose the estimator, to come first
-function workflow_flags.add_estimator(parser, ...)
-  local any_number = flags.number(check.number)
-  local options = list.join({ ... }, {
-    parser:flag("--small", "Stata's small-sample factors, and t intervals"),
-    flags.option(parser, "--fuller-c", "C", "Fuller's constant (default: 1)", any_number),
-    flags.option(parser, "--kappa", "KAPPA", "For the kclass estimator", any_number),
-    flags.option(
-      parser,
-      "--md-weight",
-      "ROWS",
-      "For the md estimator, as in 'mdiv fit'",
-      flags.matrix
-    ),
-  })
-  parser:group("The estimates", table.unpack(options))
+  parser:argument("FILE", read_flags.FILE_HELP):target("file"):args(count)
+  parser:argument("FORMULA", model_flags.FORMULA_HELP):target("formula"):args(count)
 end
 
 ---@param parser table
