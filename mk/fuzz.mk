@@ -3,10 +3,10 @@
 FUZZ_CC ?= clang
 FUZZ_SECONDS ?= 30
 FUZZ := $(BUILD)/fuzz
-FUZZ_SOURCES := tests/fuzz/table.c $(wildcard native/table/read/*.c) \
+FUZZ_SOURCES := tests/fuzz/table.c $(sort $(shell find native/table/read -name '*.c')) \
                 $(addprefix native/core/base/,context.c memory.c parallel.c)
 
-$(FUZZ)/table: $(FUZZ_SOURCES) $(wildcard native/table/read/*.h)
+$(FUZZ)/table: $(FUZZ_SOURCES) $(shell find native/table/read -name '*.h')
 	@mkdir -p $(FUZZ)/corpus
 	@echo 'compile $@'
 	@$(FUZZ_CC) $(MDIV_CFLAGS) -O1 -g -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION \

@@ -1,6 +1,6 @@
 /* core.distribution(name, x, df...): the core's special functions, so that they can be tested. */
 #include "core/math/distribution.h"
-#include "binding/binding.h"
+#include "binding/base/binding.h"
 #include "core/math/bessel.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The entry point of `mdiv.core`, the private module that the Lua layer is built on. */
-#include "binding/binding.h"
+#include "binding/base/binding.h"
 
 MDIV_API int luaopen_mdiv_core(lua_State *L);
 

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "binding/binding.h"
+#include "binding/base/binding.h"
 
 #define OUTPUT_TYPE "mdiv.output"
 

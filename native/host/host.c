@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-#include "binding/column.h"
-#include "binding/loan.h"
-#include "binding/matrix.h"
-#include "binding/settings.h"
+#include "binding/base/loan.h"
+#include "binding/base/settings.h"
+#include "binding/matrix/matrix.h"
+#include "binding/table/column.h"
 
 /* The most that any of these functions has on the stack, beyond the host's own values. */
 enum { STACK_NEEDED = 8 };

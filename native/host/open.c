@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "binding/binding.h"
+#include "binding/base/binding.h"
 #include "host/bundle.h"
 
 int luaopen_lpeg(lua_State *L);

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "table/read/statistical.h"
-#include "table/read/typing.h"
+#include "table/read/cells/typing.h"
+#include "table/read/statistical/statistical.h"
 
 enum { HEAD_BYTES = 4096 };
 

@@ -6,8 +6,8 @@
 #ifndef MDIV_READ_READER_H
 #define MDIV_READ_READER_H
 
-#include "table/read/signature.h"
-#include "table/read/text.h"
+#include "table/read/bytes/signature.h"
+#include "table/read/text/text.h"
 
 typedef struct {
     mdiv_read_options options;

@@ -1,0 +1,65 @@
+#include "binding/fit/borrow.h"
+
+#include <string.h>
+
+#include "binding/base/loan.h"
+#include "binding/matrix/matrix.h"
+#include "binding/table/column.h"
+
+void *mdiv_lua_new_borrower(lua_State *L, size_t size, const char *type) {
+    void *borrower = memset(lua_newuserdatauv(L, size, 2), 0, size);
+    luaL_setmetatable(L, type);
+    lua_newtable(L);
+    lua_setiuservalue(L, -2, 1);
+    return borrower;
+}
+
+/* Moves the value on top of the stack to the borrower's list. */
+static void keep(lua_State *L, int borrower) {
+    mdiv_lua_note_borrower(L, borrower, lua_gettop(L));
+    lua_getiuservalue(L, borrower, 1);
+    lua_insert(L, -2);
+    lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    lua_pop(L, 1);
+}
+
+static void check_rows(lua_State *L, size_t found, size_t rows) {
+    if (found != rows)
+        luaL_error(L, "expected %I rows, got %I", (lua_Integer)rows, (lua_Integer)found);
+}
+
+static const mdiv_column *borrow_column(lua_State *L, int borrower, int index, size_t rows,
+                                        bool factor) {
+    const mdiv_column *column = mdiv_lua_check_column(L, index);
+    lua_pushvalue(L, index);
+    keep(L, borrower);
+    check_rows(L, column->length, rows);
+    if ((column->kind == MDIV_FACTOR) != factor)
+        luaL_error(L, factor ? "expected a factor, got numbers" : "expected numbers, got a factor");
+    return column;
+}
+
+const double *mdiv_lua_borrow_numbers(lua_State *L, int borrower, int index, size_t rows,
+                                      size_t *cols) {
+    const mdiv_matrix *matrix = mdiv_lua_test_matrix(L, index);
+    *cols = matrix ? matrix->cols : 1;
+    if (!matrix) return borrow_column(L, borrower, index, rows, false)->values;
+    check_rows(L, matrix->rows, rows);
+    const double *entries = mdiv_lua_pin_matrix(L, index);
+    keep(L, borrower);
+    return entries;
+}
+
+const mdiv_column *mdiv_lua_borrow_factor(lua_State *L, int borrower, int index, size_t rows) {
+    return borrow_column(L, borrower, index, rows, true);
+}
+
+void mdiv_lua_check_lenders(lua_State *L, int borrower) {
+    lua_getiuservalue(L, borrower, 1);
+    for (lua_Integer i = 1; lua_rawgeti(L, -1, i) != LUA_TNIL; i++) {
+        const mdiv_column *column = luaL_testudata(L, -1, MDIV_COLUMN_TYPE);
+        if (column && column->length == 0) luaL_error(L, "the model's data has been released");
+        lua_pop(L, 1);
+    }
+    lua_pop(L, 2);
+}

@@ -1,0 +1,167 @@
+#include "binding/fit/design.h"
+
+#include <limits.h>
+
+#include "binding/fit/borrow.h"
+#include "binding/matrix/matrix.h"
+#include "core/design/design.h"
+
+#define DESIGN_TYPE "mdiv.design"
+
+/* The arguments of core.design, and the userdata that it pushes after them. */
+enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, DESIGN };
+
+static const char *const roles[] = {"control", "fixed_effect", "instrument", NULL};
+static const char *const spans[] = {"controls", "all", NULL};
+
+const mdiv_lua_design *mdiv_lua_check_design(lua_State *L, int index) {
+    const mdiv_lua_design *self = luaL_checkudata(L, index, DESIGN_TYPE);
+    if (!self->design) luaL_error(L, "the design is closed");
+    mdiv_lua_check_lenders(L, index);
+    return self;
+}
+
+static int push_field(lua_State *L, int table, const char *key) {
+    lua_pushstring(L, key);
+    lua_rawget(L, table);
+    return lua_gettop(L);
+}
+
+/* Adds the term { role, name, values, factor } on top of the stack. A matrix of values gives a
+ * term for each column, with the column's number after the name. */
+static mdiv_status add_term(lua_State *L, mdiv_context *ctx, mdiv_model *model, size_t rows) {
+    const int term = lua_gettop(L);
+    luaL_checktype(L, term, LUA_TTABLE);
+    const mdiv_role role = (mdiv_role)luaL_checkoption(L, push_field(L, term, "role"), NULL, roles);
+    const char *name = luaL_checkstring(L, push_field(L, term, "name"));
+    const int values_at = push_field(L, term, "values"), factor_at = push_field(L, term, "factor");
+    size_t cols = 1;
+    const double *values =
+        lua_isnil(L, values_at) ? NULL : mdiv_lua_borrow_numbers(L, DESIGN, values_at, rows, &cols);
+    const mdiv_column *factor =
+        lua_isnil(L, factor_at) ? NULL : mdiv_lua_borrow_factor(L, DESIGN, factor_at, rows);
+    mdiv_status status = MDIV_OK;
+    for (size_t j = 0; j < cols && status == MDIV_OK; j++) {
+        const char *own = cols > 1 ? lua_pushfstring(L, "%s%I", name, (lua_Integer)j + 1) : name;
+        status = mdiv_model_add(ctx, model, role, own, values ? values + j * rows : NULL,
+                                factor ? factor->codes : NULL, factor ? factor->levels : 0);
+        lua_settop(L, factor_at);
+    }
+    lua_settop(L, term);
+    return status;
+}
+
+static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *model, size_t rows) {
+    static const char *const moments[] = {"auto", "exact", NULL};
+    for (lua_Integer i = 1; lua_rawgeti(L, TERMS, i) != LUA_TNIL; i++) {
+        MDIV_TRY(add_term(L, ctx, model, rows));
+        lua_pop(L, 1);
+    }
+    if (!lua_isnil(L, WEIGHTS)) {
+        size_t cols = 0;
+        const double *weights = mdiv_lua_borrow_numbers(L, DESIGN, WEIGHTS, rows, &cols);
+        luaL_argcheck(L, cols == 1, WEIGHTS, "the weights must be one column");
+        MDIV_TRY(mdiv_model_set_weights(ctx, model, weights));
+    }
+    if (!lua_isnil(L, CLUSTERS)) {
+        const mdiv_column *clusters = mdiv_lua_borrow_factor(L, DESIGN, CLUSTERS, rows);
+        MDIV_TRY(mdiv_model_set_clusters(ctx, model, clusters->codes, clusters->levels));
+    }
+    mdiv_lua_check_lenders(L, DESIGN);
+    return mdiv_model_set_moments(ctx, model,
+                                  (mdiv_moments)luaL_checkoption(L, MOMENTS, "auto", moments));
+}
+
+/* design(rows, terms, weights, clusters, moments, threads) */
+static int l_design(lua_State *L) {
+    const lua_Integer rows = luaL_checkinteger(L, ROWS), threads = luaL_optinteger(L, THREADS, 0);
+    luaL_argcheck(L, rows >= 0, ROWS, "out of range");
+    luaL_argcheck(L, threads >= 0 && threads <= INT_MAX, THREADS, "out of range");
+    luaL_checktype(L, TERMS, LUA_TTABLE);
+    lua_settop(L, THREADS);
+    mdiv_lua_design *self = mdiv_lua_new_borrower(L, sizeof *self, DESIGN_TYPE);
+    self->threads = (int)threads;
+    mdiv_context ctx = mdiv_lua_context(L, self->threads);
+    mdiv_status status = mdiv_model_new(&ctx, (size_t)rows, &self->model);
+    if (status == MDIV_OK) status = describe_model(L, &ctx, self->model, (size_t)rows);
+    if (status == MDIV_OK) status = mdiv_design_new(&ctx, self->model, &self->design);
+    mdiv_model_free(self->model);
+    self->model = NULL;
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
+    lua_settop(L, DESIGN);
+    mdiv_lua_weigh(L, mdiv_design_bytes(self->design));
+    return 1;
+}
+
+static int l_release(lua_State *L) {
+    mdiv_lua_design *self = luaL_checkudata(L, 1, DESIGN_TYPE);
+    mdiv_model_free(self->model);
+    mdiv_design_free(self->design);
+    *self = (mdiv_lua_design){0};
+    return 0;
+}
+
+static int l_close(lua_State *L) {
+    mdiv_lua_check_idle(L);
+    return l_release(L);
+}
+
+/* n, k, l, clusters */
+static int l_sizes(lua_State *L) {
+    const mdiv_design *design = mdiv_lua_check_design(L, 1)->design;
+    lua_pushinteger(L, (lua_Integer)mdiv_design_n(design));
+    lua_pushinteger(L, (lua_Integer)mdiv_design_k(design));
+    lua_pushinteger(L, (lua_Integer)mdiv_design_l(design));
+    lua_pushinteger(L, (lua_Integer)mdiv_design_clusters(design));
+    return 4;
+}
+
+/* term(i): its name, role and use, or nothing past the last term. */
+static int l_term(lua_State *L) {
+    static const char *const uses[] = {"used", "redundant", "nearly_redundant"};
+    const lua_Unsigned term = (lua_Unsigned)luaL_checkinteger(L, 2) - 1;
+    const mdiv_design *design = mdiv_lua_check_design(L, 1)->design;
+    if (term >= design->term_count) return 0;
+    const mdiv_role role = design->terms[term].role;
+    const mdiv_term_use use = mdiv_design_term_use(design, term);
+    lua_pushstring(L, design->terms[term].name);
+    lua_pushstring(L, roles[role]);
+    lua_pushstring(L, uses[use]);
+    return 3;
+}
+
+/* residuals(span, matrix) */
+static int l_residuals(lua_State *L) {
+    const mdiv_span span = (mdiv_span)luaL_checkoption(L, 2, NULL, spans);
+    const mdiv_matrix *columns = mdiv_lua_check_matrix(L, 3);
+    mdiv_matrix *residuals = mdiv_lua_new_matrix(L, columns->rows, columns->cols);
+    const mdiv_lua_design *self = mdiv_lua_check_design(L, 1);
+    luaL_argcheck(L, columns->rows == mdiv_design_n(self->design), 3, "not the design's rows");
+    mdiv_context ctx = mdiv_lua_context(L, self->threads);
+    const mdiv_status status = mdiv_design_residuals(&ctx, self->design, span, columns->data,
+                                                     columns->cols, residuals->data);
+    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &ctx, status);
+}
+
+/* leverages(span) */
+static int l_leverages(lua_State *L) {
+    const mdiv_span span = (mdiv_span)luaL_checkoption(L, 2, NULL, spans);
+    const size_t rows = mdiv_design_n(mdiv_lua_check_design(L, 1)->design);
+    mdiv_matrix *leverages = mdiv_lua_new_matrix(L, rows, 1);
+    const mdiv_lua_design *self = mdiv_lua_check_design(L, 1);
+    mdiv_context ctx = mdiv_lua_context(L, self->threads);
+    const mdiv_status status = mdiv_design_leverages(&ctx, self->design, span, leverages->data);
+    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &ctx, status);
+}
+
+void mdiv_lua_open_design(lua_State *L) {
+    static const luaL_Reg metamethods[] = {{"__gc", l_release}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"close", l_close},         {"sizes", l_sizes},         {"term", l_term},
+        {"residuals", l_residuals}, {"leverages", l_leverages}, {NULL, NULL},
+    };
+    mdiv_lua_new_type(L, DESIGN_TYPE, metamethods, methods);
+    lua_pop(L, 1);
+    lua_pushcfunction(L, l_design);
+    lua_setfield(L, -2, "design");
+}

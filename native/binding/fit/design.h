@@ -1,0 +1,16 @@
+/* A design as Lua holds it. */
+#ifndef MDIV_BINDING_DESIGN_H
+#define MDIV_BINDING_DESIGN_H
+
+#include "binding/base/binding.h"
+
+typedef struct {
+    mdiv_model *model; /* only while the design is being made */
+    mdiv_design *design;
+    int threads; /* for all work on the design and its fits; 0 leaves it to the state */
+} mdiv_lua_design;
+
+/* Raises unless the design at `index` is open. */
+const mdiv_lua_design *mdiv_lua_check_design(lua_State *L, int index);
+
+#endif

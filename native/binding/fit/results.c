@@ -1,0 +1,160 @@
+/* A fit's estimates, tests and working quantities. */
+#include "binding/fit/fit.h"
+#include "binding/matrix/matrix.h"
+
+static void set_count(lua_State *L, const char *key, double value) {
+    lua_pushinteger(L, (lua_Integer)value);
+    lua_setfield(L, -2, key);
+}
+
+static void push_list(lua_State *L, const double *values, int count) {
+    lua_createtable(L, count, 0);
+    for (int i = 0; i < count; i++) {
+        lua_pushnumber(L, values[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+}
+
+void mdiv_lua_push_interval(lua_State *L, mdiv_interval interval) {
+    lua_createtable(L, 0, 10);
+    mdiv_lua_set_number(L, "estimate", interval.estimate);
+    mdiv_lua_set_number(L, "se", interval.se);
+    mdiv_lua_set_number(L, "ci_low", interval.low);
+    mdiv_lua_set_number(L, "ci_high", interval.high);
+    mdiv_lua_set_number(L, "p", interval.p);
+}
+
+/* estimate(estimator): a list of J numbers. */
+static int l_estimate(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    double beta[MDIV_MAX_ENDOGENOUS];
+    const mdiv_status status =
+        mdiv_fit_estimate(&call.ctx, call.fit, mdiv_lua_check_estimator(L, 2), beta);
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
+    push_list(L, beta, call.endogenous);
+    return 1;
+}
+
+/* covariance(estimator, inference) */
+static int l_covariance(lua_State *L) {
+    const mdiv_estimator estimator = mdiv_lua_check_estimator(L, 2);
+    const mdiv_inference inference = mdiv_lua_check_inference(L, 3);
+    const size_t order = (size_t)mdiv_lua_begin_call(L, 1).endogenous;
+    mdiv_matrix *covariance = mdiv_lua_new_matrix(L, order, order);
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    const mdiv_status status =
+        mdiv_fit_covariance(&call.ctx, call.fit, estimator, inference, covariance->data);
+    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &call.ctx, status);
+}
+
+/* intervals(estimator, inference, level): a list of J. */
+static int l_intervals(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    mdiv_interval intervals[MDIV_MAX_ENDOGENOUS];
+    const mdiv_status status =
+        mdiv_fit_intervals(&call.ctx, call.fit, mdiv_lua_check_estimator(L, 2),
+                           mdiv_lua_check_inference(L, 3), luaL_checknumber(L, 4), intervals);
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
+    lua_createtable(L, call.endogenous, 0);
+    for (int j = 0; j < call.endogenous; j++) {
+        mdiv_lua_push_interval(L, intervals[j]);
+        lua_rawseti(L, -2, j + 1);
+    }
+    return 1;
+}
+
+static int push_test(lua_State *L, const mdiv_context *ctx, mdiv_status status,
+                     const mdiv_test *test) {
+    if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
+    lua_createtable(L, 0, 6);
+    mdiv_lua_set_number(L, "statistic", test->statistic);
+    set_count(L, "df", test->df);
+    if (test->df2 > 0) set_count(L, "df2", test->df2);
+    mdiv_lua_set_number(L, "p", test->p);
+    return 1;
+}
+
+/* overid_test(name) */
+static int l_overid_test(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    mdiv_test test;
+    const mdiv_status status =
+        mdiv_fit_overid_test(&call.ctx, call.fit, mdiv_lua_check_overid_test(L, 2), &test);
+    return push_test(L, &call.ctx, status, &test);
+}
+
+/* weak_test(name, beta0) */
+static int l_weak_test(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    mdiv_test test;
+    const mdiv_status status = mdiv_fit_weak_test(
+        &call.ctx, call.fit, mdiv_lua_check_weak_test(L, 2), luaL_checknumber(L, 3), &test);
+    return push_test(L, &call.ctx, status, &test);
+}
+
+/* weak_set(name, level): a list of { low, high }. */
+static int l_weak_set(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    mdiv_set set;
+    const mdiv_status status = mdiv_fit_weak_set(
+        &call.ctx, call.fit, mdiv_lua_check_weak_test(L, 2), luaL_checknumber(L, 3), &set);
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
+    lua_createtable(L, set.pieces, 0);
+    for (int i = 0; i < set.pieces; i++) {
+        push_list(L, (const double[]){set.low[i], set.high[i]}, 2);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
+/* quantity(name): a matrix, even of one entry. */
+static int l_quantity(lua_State *L) {
+    const mdiv_quantity quantity = mdiv_lua_check_quantity(L, 2);
+    size_t rows = 0, cols = 0;
+    mdiv_quantity_shape(quantity, mdiv_lua_begin_call(L, 1).endogenous, &rows, &cols);
+    mdiv_matrix *values = mdiv_lua_new_matrix(L, rows, cols);
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    const mdiv_status status = mdiv_fit_quantity(&call.ctx, call.fit, quantity, values->data);
+    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &call.ctx, status);
+}
+
+static int push_number(lua_State *L, const mdiv_context *ctx, mdiv_status status, double value) {
+    lua_pushnumber(L, value);
+    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, ctx, status);
+}
+
+/* log_likelihood(name, beta, lambda, omega) */
+static int l_log_likelihood(lua_State *L) {
+    static const char *const likelihoods[] = {"re", "il", NULL};
+    const mdiv_likelihood which = (mdiv_likelihood)luaL_checkoption(L, 2, NULL, likelihoods);
+    const mdiv_matrix *omega = mdiv_lua_check_matrix(L, 5);
+    luaL_argcheck(L, omega->rows == 2 && omega->cols == 2, 5, "omega must be 2x2");
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    double value = 0;
+    const mdiv_status status =
+        mdiv_fit_log_likelihood(&call.ctx, call.fit, which, luaL_checknumber(L, 3),
+                                luaL_checknumber(L, 4), omega->data, &value);
+    return push_number(L, &call.ctx, status, value);
+}
+
+/* approximate_mse(estimator, largest) */
+static int l_approximate_mse(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    double mse = 0;
+    const mdiv_status status = mdiv_fit_approximate_mse(
+        &call.ctx, call.fit, mdiv_lua_begin_call(L, 3).fit, mdiv_lua_check_estimator(L, 2), &mse);
+    return push_number(L, &call.ctx, status, mse);
+}
+
+const luaL_Reg mdiv_lua_fit_results[] = {
+    {"estimate", l_estimate},
+    {"covariance", l_covariance},
+    {"intervals", l_intervals},
+    {"overid_test", l_overid_test},
+    {"weak_test", l_weak_test},
+    {"weak_set", l_weak_set},
+    {"quantity", l_quantity},
+    {"log_likelihood", l_log_likelihood},
+    {"approximate_mse", l_approximate_mse},
+    {NULL, NULL},
+};

@@ -1,0 +1,103 @@
+/* A fit's long outputs: values for each row, and tables of coefficients. */
+#include <string.h>
+
+#include "binding/fit/fit.h"
+#include "binding/matrix/matrix.h"
+#include "binding/table/column.h"
+
+#define TABLE_TYPE "mdiv.coefficients"
+
+static size_t count_columns(mdiv_row_value which, size_t endogenous) {
+    switch (which) {
+    case MDIV_ROW_INSTRUMENTED: return 1 + endogenous;
+    case MDIV_ROW_FIRST_STAGE:
+    case MDIV_ROW_LEAVE_OUT:
+    case MDIV_ROW_LENIENCY: return endogenous;
+    default: return 1;
+    }
+}
+
+/* rows(kind, estimator): a list of columns. */
+static int l_rows(lua_State *L) {
+    static const char *const kinds[] = {"residual",    "fitted",       "leverage",
+                                        "first_stage", "reduced_form", "instrumented",
+                                        "leave_out",   "leniency",     NULL};
+    const mdiv_row_value which = (mdiv_row_value)luaL_checkoption(L, 2, NULL, kinds);
+    const mdiv_estimator estimator = mdiv_lua_check_estimator(L, 3);
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    const size_t cols = count_columns(which, (size_t)call.endogenous);
+    const mdiv_matrix *values = mdiv_lua_new_matrix(L, call.rows, cols);
+    call = mdiv_lua_begin_call(L, 1);
+    const mdiv_status status = mdiv_fit_rows(&call.ctx, call.fit, which, estimator, values->data);
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
+    lua_createtable(L, (int)cols, 0);
+    for (size_t j = 0; j < cols; j++) {
+        double *column = mdiv_lua_new_numbers(L, call.rows);
+        memcpy(column, mdiv_matrix_at(values, 0, j), call.rows * sizeof *column);
+        lua_rawseti(L, -2, (lua_Integer)j + 1);
+    }
+    return 1;
+}
+
+static int l_release_table(lua_State *L) {
+    mdiv_coefficients **table = luaL_checkudata(L, 1, TABLE_TYPE);
+    mdiv_coefficients_free(*table);
+    *table = NULL;
+    return 0;
+}
+
+/* Pushes the owner of a table that the core is about to make. */
+static mdiv_coefficients **new_table(lua_State *L) {
+    mdiv_coefficients **table = lua_newuserdatauv(L, sizeof(mdiv_coefficients *), 0);
+    *table = NULL;
+    if (luaL_newmetatable(L, TABLE_TYPE)) {
+        lua_pushcfunction(L, l_release_table);
+        lua_setfield(L, -2, "__gc");
+    }
+    lua_setmetatable(L, -2);
+    return table;
+}
+
+/* A list of intervals, each with its `term` and, in a factor, its `level`, both counted from 1. */
+static int push_table(lua_State *L, const mdiv_context *ctx, mdiv_status status,
+                      const mdiv_coefficients *table) {
+    if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
+    lua_newtable(L);
+    for (size_t i = 0; i < mdiv_coefficients_count(table); i++) {
+        const mdiv_coefficient *row = mdiv_coefficients_row(table, i);
+        mdiv_lua_push_interval(L, row->value);
+        lua_pushinteger(L, (lua_Integer)row->term + 1);
+        lua_setfield(L, -2, "term");
+        if (row->level >= 0) {
+            lua_pushinteger(L, row->level + 1);
+            lua_setfield(L, -2, "level");
+        }
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+/* controls(estimator, inference, level) */
+static int l_controls(lua_State *L) {
+    lua_settop(L, 4);
+    mdiv_coefficients **table = new_table(L);
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    const mdiv_status status =
+        mdiv_fit_controls(&call.ctx, call.fit, mdiv_lua_check_estimator(L, 2),
+                          mdiv_lua_check_inference(L, 3), luaL_checknumber(L, 4), table);
+    return push_table(L, &call.ctx, status, *table);
+}
+
+/* regression(column, inference, level): column 0 is the outcome. */
+static int l_regression(lua_State *L) {
+    lua_settop(L, 4);
+    mdiv_coefficients **table = new_table(L);
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    const mdiv_status status =
+        mdiv_fit_regression(&call.ctx, call.fit, (int)luaL_checkinteger(L, 2),
+                            mdiv_lua_check_inference(L, 3), luaL_checknumber(L, 4), table);
+    return push_table(L, &call.ctx, status, *table);
+}
+
+const luaL_Reg mdiv_lua_fit_tables[] = {
+    {"rows", l_rows}, {"controls", l_controls}, {"regression", l_regression}, {NULL, NULL}};
