@@ -20,14 +20,6 @@ typedef struct {
     char temporary[PATH_MAX]; /* empty when the target is written in place */
 } output;
 
-static const char *check_path(lua_State *L, int index) {
-    mdiv_lua_check_file_access(L);
-    size_t length;
-    const char *path = luaL_checklstring(L, index, &length);
-    luaL_argcheck(L, strlen(path) == length, index, "a path cannot hold a zero byte");
-    return path;
-}
-
 static bool same_inode(const struct stat *a, const struct stat *b) {
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
@@ -109,10 +101,8 @@ static int l_discard(lua_State *L) {
 
 /* open_output(path) → a handle, to be held in a to-be-closed variable. */
 static int l_open_output(lua_State *L) {
-    const char *path = check_path(L, 1);
-    output *out = lua_newuserdatauv(L, sizeof *out, 0);
-    *out = (output){0};
-    luaL_setmetatable(L, OUTPUT_TYPE);
+    const char *path = mdiv_lua_check_path(L, 1);
+    output *out = mdiv_lua_new_object(L, OUTPUT_TYPE, sizeof *out, 0);
     const int fd = open_descriptor(out, path);
     if (fd >= 0 && (out->file = fdopen(fd, "w")) != NULL) return 1;
     const int reason = errno;
@@ -168,13 +158,13 @@ static bool same_file(const char *first, const char *second) {
 }
 
 static int l_same_file(lua_State *L) {
-    lua_pushboolean(L, same_file(check_path(L, 1), check_path(L, 2)));
+    lua_pushboolean(L, same_file(mdiv_lua_check_path(L, 1), mdiv_lua_check_path(L, 2)));
     return 1;
 }
 
 /* make_folder(path): one level; a folder that exists is success. */
 static int l_make_folder(lua_State *L) {
-    return luaL_fileresult(L, mkdir(check_path(L, 1), 0777) == 0 || errno == EEXIST, NULL);
+    return luaL_fileresult(L, mkdir(mdiv_lua_check_path(L, 1), 0777) == 0 || errno == EEXIST, NULL);
 }
 
 void mdiv_lua_open_output(lua_State *L) {

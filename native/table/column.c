@@ -1,35 +1,26 @@
 #include "table/column.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
+#include "core/base/array.h"
 #include "core/base/memory.h"
 
-/* A new column is written in full at once, and one request for its pages costs less than a fault
- * for each. Only a hint: a kernel that does not know it changes nothing. */
-static void request_pages(char *block, size_t bytes) {
-#ifdef MADV_POPULATE_WRITE
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = page - (uintptr_t)block % page;
-    if (bytes >= 64 * page)
-        madvise(block + lead, (bytes - lead) / page * page, MADV_POPULATE_WRITE);
-#else
-    (void)block, (void)bytes;
-#endif
+mdiv_column mdiv_column_owning(mdiv_column_kind kind, size_t length, void *entries) {
+    return (mdiv_column){.kind = kind,
+                         .length = length,
+                         .values = kind == MDIV_FACTOR ? NULL : entries,
+                         .codes = kind == MDIV_FACTOR ? entries : NULL,
+                         .owned = entries};
 }
 
 mdiv_status mdiv_column_allocate(mdiv_context *ctx, mdiv_column_kind kind, size_t length,
                                  mdiv_column *column) {
-    const size_t size = kind == MDIV_FACTOR ? sizeof(int32_t) : sizeof(double);
+    const size_t size = mdiv_entry_size(kind), likely_untouched = 256 << 10;
     MDIV_TRY(mdiv_require_memory(ctx, (double)length * (double)size, "a column"));
-    void *block = mdiv_allocate(length, size);
-    if (!block) return mdiv_out_of_memory(ctx);
-    request_pages(block, length * size);
-    *column = (mdiv_column){.kind = kind,
-                            .length = length,
-                            .values = kind == MDIV_FACTOR ? NULL : block,
-                            .codes = kind == MDIV_FACTOR ? block : NULL,
-                            .owned = block};
+    void *entries = mdiv_allocate(length, size);
+    if (!entries) return mdiv_out_of_memory(ctx);
+    if (length * size >= likely_untouched) mdiv_request_pages(entries, length * size);
+    *column = mdiv_column_owning(kind, length, entries);
     return MDIV_OK;
 }
 
@@ -47,10 +38,9 @@ bool mdiv_column_is_valid(const mdiv_column *column) {
     return true;
 }
 
-/* Every fit scans each of its columns, so the two scans take several entries a step. */
-enum { LANES = 8 };
-
+/* Every fit scans each of its columns, so this takes several entries a step. */
 static bool all_present(const int32_t *codes, size_t length) {
+    enum { LANES = 8 };
     int32_t signs[LANES] = {0}, sign = 0;
     size_t i = 0;
     for (; i + LANES <= length; i += LANES)
@@ -60,20 +50,9 @@ static bool all_present(const int32_t *codes, size_t length) {
     return sign >= 0;
 }
 
-/* 0 x is zero for a finite x, and NaN for any other. */
-static bool all_finite(const double *values, size_t length) {
-    double sums[LANES] = {0}, sum = 0;
-    size_t i = 0;
-    for (; i + LANES <= length; i += LANES)
-        for (size_t lane = 0; lane < LANES; lane++) sums[lane] += 0 * values[i + lane];
-    for (; i < length; i++) sum += 0 * values[i];
-    for (size_t lane = 0; lane < LANES; lane++) sum += sums[lane];
-    return sum == 0;
-}
-
 bool mdiv_column_is_complete(const mdiv_column *column) {
     return column->kind == MDIV_FACTOR ? all_present(column->codes, column->length)
-                                       : all_finite(column->values, column->length);
+                                       : mdiv_all_finite(column->length, column->values);
 }
 
 /* Without floor(), which is a call on a baseline x86-64. From 2^52 up, every double is whole. */

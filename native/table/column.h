@@ -20,6 +20,17 @@ typedef struct {
     void *owned; /* the block to free() with the column; NULL when the array is a host's */
 } mdiv_column;
 
+static inline size_t mdiv_entry_size(mdiv_column_kind kind) {
+    return kind == MDIV_FACTOR ? sizeof(int32_t) : sizeof(double);
+}
+
+static inline size_t mdiv_column_bytes(const mdiv_column *column) {
+    return column->length * mdiv_entry_size(column->kind);
+}
+
+/* A column that takes over `entries`, doubles or a factor's codes, which are for free(). */
+mdiv_column mdiv_column_owning(mdiv_column_kind kind, size_t length, void *entries);
+
 /* Gives an empty column `length` entries of its own, zeroed, to be written through `owned`. */
 mdiv_status mdiv_column_allocate(mdiv_context *ctx, mdiv_column_kind kind, size_t length,
                                  mdiv_column *column);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "core/base/hash.h"
 #include "core/base/memory.h"
 
 bool mdiv_keys_are_dense(double range, size_t rows) {
@@ -56,12 +57,8 @@ typedef struct {
     int32_t count;
 } key_table;
 
-/* Two rounds of mixing, since doubles differ in their high bits and codes in their low ones. */
 static slot *find_slot(const key_table *table, uint64_t key) {
-    const uint64_t golden = 0x9E3779B97F4A7C15U;
-    uint64_t hash = (key ^ key >> 32) * golden;
-    hash = (hash ^ hash >> 32) * golden;
-    size_t at = (size_t)(hash >> 32) & (table->capacity - 1);
+    size_t at = (size_t)(mdiv_scramble(key) >> 32) & (table->capacity - 1);
     while (table->slots[at].number && table->slots[at].key != key)
         at = (at + 1) & (table->capacity - 1);
     return &table->slots[at];

@@ -1,5 +1,7 @@
 #include "table/polynomial.h"
 
+#include "core/base/array.h"
+
 /* Counts no further than `enough`, which is at most MDIV_MAX_DEGREE + 1. */
 static size_t count_distinct(const mdiv_column *column, size_t enough) {
     double seen[MDIV_MAX_DEGREE + 1];
@@ -10,12 +12,6 @@ static size_t count_distinct(const mdiv_column *column, size_t enough) {
         if (j == count) seen[count++] = column->values[i];
     }
     return count;
-}
-
-static double dot(const double *a, const double *b, size_t length) {
-    double sum = 0;
-    for (size_t i = 0; i < length; i++) sum += a[i] * b[i];
-    return sum;
 }
 
 static void centre(double *p, size_t length) {
@@ -30,11 +26,11 @@ static void orthonormalise(double *p, size_t length, mdiv_column *const *before,
     for (int round = 0; round < 2; round++) {
         centre(p, length);
         for (size_t j = 0; j < count; j++) {
-            const double *q = before[j]->values, overlap = dot(p, q, length);
+            const double *q = before[j]->values, overlap = mdiv_dot(length, p, q);
             for (size_t i = 0; i < length; i++) p[i] -= overlap * q[i];
         }
     }
-    const double norm = sqrt(dot(p, p, length));
+    const double norm = sqrt(mdiv_dot(length, p, p));
     for (size_t i = 0; norm > 0 && i < length; i++) p[i] /= norm;
 }
 

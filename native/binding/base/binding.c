@@ -3,6 +3,25 @@
 #include <limits.h>
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
+
+int mdiv_lua_check_int(lua_State *L, int index) {
+    const lua_Integer value = luaL_checkinteger(L, index);
+    luaL_argcheck(L, value >= INT_MIN && value <= INT_MAX, index, "out of range");
+    return (int)value;
+}
+
+size_t mdiv_lua_check_size(lua_State *L, int index) {
+    const lua_Integer size = luaL_checkinteger(L, index);
+    luaL_argcheck(L, size >= 0, index, "a size cannot be negative");
+    return (size_t)size;
+}
+
+int mdiv_lua_opt_threads(lua_State *L, int index) {
+    const int threads = luaL_opt(L, mdiv_lua_check_int, index, 0);
+    luaL_argcheck(L, threads >= 0, index, "out of range");
+    return threads;
+}
 
 int mdiv_lua_raise(lua_State *L, const char *format, ...) {
     va_list arguments;
@@ -20,6 +39,39 @@ int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status) 
     return 3;
 }
 
+int mdiv_lua_return(lua_State *L, const mdiv_context *ctx, mdiv_status status, int count) {
+    return status == MDIV_OK ? count : mdiv_lua_failure(L, ctx, status);
+}
+
+int mdiv_lua_return_true(lua_State *L, const mdiv_context *ctx, mdiv_status status) {
+    lua_pushboolean(L, true);
+    return mdiv_lua_return(L, ctx, status, 1);
+}
+
+void mdiv_lua_push_list(lua_State *L, const double *values, size_t count) {
+    lua_createtable(L, (int)count, 0);
+    for (size_t i = 0; i < count; i++) {
+        lua_pushnumber(L, values[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+}
+
+void mdiv_lua_set_number(lua_State *L, const char *key, double value) {
+    if (isnan(value)) return;
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, key);
+}
+
+void mdiv_lua_set_count(lua_State *L, const char *key, size_t count) {
+    lua_pushinteger(L, (lua_Integer)count);
+    lua_setfield(L, -2, key);
+}
+
+void mdiv_lua_set_flag(lua_State *L, const char *key, bool flag) {
+    lua_pushboolean(L, flag);
+    lua_setfield(L, -2, key);
+}
+
 void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metamethods,
                        const luaL_Reg *methods) {
     luaL_newmetatable(L, name);
@@ -33,10 +85,10 @@ void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metametho
     lua_remove(L, -2);
 }
 
-void mdiv_lua_set_number(lua_State *L, const char *key, double value) {
-    if (isnan(value)) return;
-    lua_pushnumber(L, value);
-    lua_setfield(L, -2, key);
+void *mdiv_lua_new_object(lua_State *L, const char *type, size_t size, int user_values) {
+    void *object = memset(lua_newuserdatauv(L, size, user_values), 0, size);
+    luaL_setmetatable(L, type);
+    return object;
 }
 
 void mdiv_lua_weigh(lua_State *L, size_t bytes) {

@@ -1,6 +1,6 @@
 #include "binding/base/settings.h"
 
-#include <limits.h>
+#include <string.h>
 
 /* A userdata in the registry; its user value is the script's progress function. */
 #define SETTINGS "mdiv.settings"
@@ -66,9 +66,13 @@ void mdiv_lua_check_idle(lua_State *L) {
     idle_settings(L);
 }
 
-void mdiv_lua_check_file_access(lua_State *L) {
+const char *mdiv_lua_check_path(lua_State *L, int index) {
     if (mdiv_lua_state_settings(L)->files_forbidden)
         mdiv_lua_raise(L, "the host does not let scripts read or write files");
+    size_t length = 0;
+    const char *path = luaL_checklstring(L, index, &length);
+    luaL_argcheck(L, strlen(path) == length, index, "a path cannot hold a zero byte");
+    return path;
 }
 
 static size_t tighter(size_t a, size_t b) {
@@ -86,12 +90,10 @@ mdiv_context mdiv_lua_context(lua_State *L, int threads) {
 
 /* configure(threads, memory_limit, progress): 0, 0 and nil are the defaults. */
 static int l_configure(lua_State *L) {
-    const lua_Integer threads = luaL_checkinteger(L, 1), memory = luaL_checkinteger(L, 2);
-    luaL_argcheck(L, threads >= 0 && threads <= INT_MAX, 1, "out of range");
-    luaL_argcheck(L, memory >= 0, 2, "out of range");
+    const size_t threads = (size_t)mdiv_lua_opt_threads(L, 1), memory = mdiv_lua_check_size(L, 2);
     lua_settop(L, 3);
     if (!lua_isnil(L, 3)) luaL_checktype(L, 3, LUA_TFUNCTION);
-    push_settings(L)->script = (mdiv_lua_bounds){(size_t)threads, (size_t)memory};
+    push_settings(L)->script = (mdiv_lua_bounds){threads, memory};
     lua_pushvalue(L, 3);
     lua_setiuservalue(L, -2, 1);
     return 0;
@@ -102,10 +104,7 @@ static int l_progress(lua_State *L) {
     const char *stage = luaL_checkstring(L, 1);
     const double fraction = luaL_checknumber(L, 2);
     mdiv_context ctx = mdiv_lua_context(L, 0);
-    const mdiv_status status = mdiv_report_progress(&ctx, stage, fraction);
-    if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
-    lua_pushboolean(L, true);
-    return 1;
+    return mdiv_lua_return_true(L, &ctx, mdiv_report_progress(&ctx, stage, fraction));
 }
 
 void mdiv_lua_open_settings(lua_State *L) {

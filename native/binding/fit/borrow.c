@@ -1,14 +1,11 @@
 #include "binding/fit/borrow.h"
 
-#include <string.h>
-
 #include "binding/base/loan.h"
 #include "binding/matrix/matrix.h"
 #include "binding/table/column.h"
 
 void *mdiv_lua_new_borrower(lua_State *L, size_t size, const char *type) {
-    void *borrower = memset(lua_newuserdatauv(L, size, 2), 0, size);
-    luaL_setmetatable(L, type);
+    void *borrower = mdiv_lua_new_object(L, type, size, 2);
     lua_newtable(L);
     lua_setiuservalue(L, -2, 1);
     return borrower;

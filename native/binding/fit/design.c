@@ -1,7 +1,5 @@
 #include "binding/fit/design.h"
 
-#include <limits.h>
-
 #include "binding/fit/borrow.h"
 #include "binding/matrix/matrix.h"
 #include "core/design/design.h"
@@ -74,16 +72,15 @@ static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *m
 
 /* design(rows, terms, weights, clusters, moments, threads) */
 static int l_design(lua_State *L) {
-    const lua_Integer rows = luaL_checkinteger(L, ROWS), threads = luaL_optinteger(L, THREADS, 0);
-    luaL_argcheck(L, rows >= 0, ROWS, "out of range");
-    luaL_argcheck(L, threads >= 0 && threads <= INT_MAX, THREADS, "out of range");
+    const size_t rows = mdiv_lua_check_size(L, ROWS);
+    const int threads = mdiv_lua_opt_threads(L, THREADS);
     luaL_checktype(L, TERMS, LUA_TTABLE);
     lua_settop(L, THREADS);
     mdiv_lua_design *self = mdiv_lua_new_borrower(L, sizeof *self, DESIGN_TYPE);
-    self->threads = (int)threads;
+    self->threads = threads;
     mdiv_context ctx = mdiv_lua_context(L, self->threads);
-    mdiv_status status = mdiv_model_new(&ctx, (size_t)rows, &self->model);
-    if (status == MDIV_OK) status = describe_model(L, &ctx, self->model, (size_t)rows);
+    mdiv_status status = mdiv_model_new(&ctx, rows, &self->model);
+    if (status == MDIV_OK) status = describe_model(L, &ctx, self->model, rows);
     if (status == MDIV_OK) status = mdiv_design_new(&ctx, self->model, &self->design);
     mdiv_model_free(self->model);
     self->model = NULL;
@@ -140,7 +137,7 @@ static int l_residuals(lua_State *L) {
     mdiv_context ctx = mdiv_lua_context(L, self->threads);
     const mdiv_status status = mdiv_design_residuals(&ctx, self->design, span, columns->data,
                                                      columns->cols, residuals->data);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &ctx, status);
+    return mdiv_lua_return(L, &ctx, status, 1);
 }
 
 /* leverages(span) */
@@ -151,7 +148,7 @@ static int l_leverages(lua_State *L) {
     const mdiv_lua_design *self = mdiv_lua_check_design(L, 1);
     mdiv_context ctx = mdiv_lua_context(L, self->threads);
     const mdiv_status status = mdiv_design_leverages(&ctx, self->design, span, leverages->data);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &ctx, status);
+    return mdiv_lua_return(L, &ctx, status, 1);
 }
 
 void mdiv_lua_open_design(lua_State *L) {

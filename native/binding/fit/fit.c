@@ -57,23 +57,18 @@ static int l_fit(lua_State *L) {
     return 1;
 }
 
-static size_t check_count(lua_State *L, int index) {
-    const lua_Integer count = luaL_checkinteger(L, index);
-    luaL_argcheck(L, count >= 0, index, "out of range");
-    return (size_t)count;
-}
-
 /* fit_from_summary(s, t, n, k, l) */
 static int l_fit_from_summary(lua_State *L) {
     const mdiv_matrix *s = mdiv_lua_check_matrix(L, 1), *t = mdiv_lua_check_matrix(L, 2);
     if (s->rows != s->cols || t->rows != s->rows || t->cols != s->cols)
         return mdiv_lua_shape_error(L, "from_summary", s, t, "s and t must be square and alike");
-    const size_t n = check_count(L, 3), k = check_count(L, 4), l = check_count(L, 5);
+    const size_t n = mdiv_lua_check_size(L, 3), k = mdiv_lua_check_size(L, 4),
+                 l = mdiv_lua_check_size(L, 5);
     mdiv_fit **fit = mdiv_lua_new_borrower(L, sizeof(mdiv_fit *), FIT_TYPE);
     mdiv_context ctx = mdiv_lua_context(L, 0);
     const mdiv_status status =
         mdiv_fit_from_summary(&ctx, s->data, t->data, (int)s->rows - 1, n, k, l, fit);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &ctx, status);
+    return mdiv_lua_return(L, &ctx, status, 1);
 }
 
 static int l_release(lua_State *L) {
@@ -88,18 +83,13 @@ static int l_close(lua_State *L) {
     return l_release(L);
 }
 
-static int push_true(lua_State *L, const mdiv_context *ctx, mdiv_status status) {
-    lua_pushboolean(L, true);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, ctx, status);
-}
-
 /* set(name, value) */
 static int l_set(lua_State *L) {
     static const char *const settings[] = {"fuller_c", "kappa", "small", NULL};
     const mdiv_setting setting = (mdiv_setting)luaL_checkoption(L, 2, NULL, settings);
     mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
-    return push_true(L, &call.ctx,
-                     mdiv_fit_set(&call.ctx, call.fit, setting, luaL_checknumber(L, 3)));
+    return mdiv_lua_return_true(L, &call.ctx,
+                                mdiv_fit_set(&call.ctx, call.fit, setting, luaL_checknumber(L, 3)));
 }
 
 static int l_set_md_weight(lua_State *L) {
@@ -111,7 +101,8 @@ static int l_set_md_weight(lua_State *L) {
                         (lua_Integer)weight->rows, (lua_Integer)weight->cols);
         return lua_error(L);
     }
-    return push_true(L, &call.ctx, mdiv_fit_set_md_weight(&call.ctx, call.fit, weight->data));
+    return mdiv_lua_return_true(L, &call.ctx,
+                                mdiv_fit_set_md_weight(&call.ctx, call.fit, weight->data));
 }
 
 void mdiv_lua_open_fit(lua_State *L) {
@@ -120,6 +111,7 @@ void mdiv_lua_open_fit(lua_State *L) {
         {"close", l_close}, {"set", l_set}, {"set_md_weight", l_set_md_weight}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"fit", l_fit}, {"fit_from_summary", l_fit_from_summary}, {NULL, NULL}};
+    mdiv_lua_open_coefficients(L);
     mdiv_lua_new_type(L, FIT_TYPE, metamethods, methods);
     luaL_setfuncs(L, mdiv_lua_fit_results, 0);
     luaL_setfuncs(L, mdiv_lua_fit_tables, 0);

@@ -19,14 +19,15 @@ mdiv_lua_call mdiv_lua_begin_call(lua_State *L, int index);
 /* The enumeration's value for the name at `index`. */
 mdiv_estimator mdiv_lua_check_estimator(lua_State *L, int index);
 mdiv_inference mdiv_lua_check_inference(lua_State *L, int index);
+mdiv_overid_test mdiv_lua_check_overid_test(lua_State *L, int index);
+mdiv_weak_test mdiv_lua_check_weak_test(lua_State *L, int index);
+mdiv_quantity mdiv_lua_check_quantity(lua_State *L, int index);
 
 /* Pushes { estimate, se, ci_low, ci_high, p }, with nil for NaN. */
 void mdiv_lua_push_interval(lua_State *L, mdiv_interval interval);
 
 /* Between the files of this type. */
 extern const luaL_Reg mdiv_lua_fit_results[], mdiv_lua_fit_tables[], mdiv_lua_fit_names[];
-mdiv_overid_test mdiv_lua_check_overid_test(lua_State *L, int index);
-mdiv_weak_test mdiv_lua_check_weak_test(lua_State *L, int index);
-mdiv_quantity mdiv_lua_check_quantity(lua_State *L, int index);
+void mdiv_lua_open_coefficients(lua_State *L);
 
 #endif

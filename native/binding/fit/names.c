@@ -60,7 +60,7 @@ static int l_names(lua_State *L) {
 /* supports(estimator, inference, endogenous) */
 static int l_supports(lua_State *L) {
     lua_pushboolean(L, mdiv_supports(mdiv_lua_check_estimator(L, 1), mdiv_lua_check_inference(L, 2),
-                                     (int)luaL_checkinteger(L, 3)));
+                                     mdiv_lua_check_int(L, 3)));
     return 1;
 }
 

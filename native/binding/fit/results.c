@@ -2,19 +2,6 @@
 #include "binding/fit/fit.h"
 #include "binding/matrix/matrix.h"
 
-static void set_count(lua_State *L, const char *key, double value) {
-    lua_pushinteger(L, (lua_Integer)value);
-    lua_setfield(L, -2, key);
-}
-
-static void push_list(lua_State *L, const double *values, int count) {
-    lua_createtable(L, count, 0);
-    for (int i = 0; i < count; i++) {
-        lua_pushnumber(L, values[i]);
-        lua_rawseti(L, -2, i + 1);
-    }
-}
-
 void mdiv_lua_push_interval(lua_State *L, mdiv_interval interval) {
     lua_createtable(L, 0, 10);
     mdiv_lua_set_number(L, "estimate", interval.estimate);
@@ -31,7 +18,7 @@ static int l_estimate(lua_State *L) {
     const mdiv_status status =
         mdiv_fit_estimate(&call.ctx, call.fit, mdiv_lua_check_estimator(L, 2), beta);
     if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
-    push_list(L, beta, call.endogenous);
+    mdiv_lua_push_list(L, beta, (size_t)call.endogenous);
     return 1;
 }
 
@@ -44,7 +31,7 @@ static int l_covariance(lua_State *L) {
     mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
     const mdiv_status status =
         mdiv_fit_covariance(&call.ctx, call.fit, estimator, inference, covariance->data);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &call.ctx, status);
+    return mdiv_lua_return(L, &call.ctx, status, 1);
 }
 
 /* intervals(estimator, inference, level): a list of J. */
@@ -68,8 +55,8 @@ static int push_test(lua_State *L, const mdiv_context *ctx, mdiv_status status,
     if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
     lua_createtable(L, 0, 6);
     mdiv_lua_set_number(L, "statistic", test->statistic);
-    set_count(L, "df", test->df);
-    if (test->df2 > 0) set_count(L, "df2", test->df2);
+    mdiv_lua_set_count(L, "df", (size_t)test->df);
+    if (test->df2 > 0) mdiv_lua_set_count(L, "df2", (size_t)test->df2);
     mdiv_lua_set_number(L, "p", test->p);
     return 1;
 }
@@ -101,7 +88,7 @@ static int l_weak_set(lua_State *L) {
     if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
     lua_createtable(L, set.pieces, 0);
     for (int i = 0; i < set.pieces; i++) {
-        push_list(L, (const double[]){set.low[i], set.high[i]}, 2);
+        mdiv_lua_push_list(L, (const double[]){set.low[i], set.high[i]}, 2);
         lua_rawseti(L, -2, i + 1);
     }
     return 1;
@@ -115,12 +102,7 @@ static int l_quantity(lua_State *L) {
     mdiv_matrix *values = mdiv_lua_new_matrix(L, rows, cols);
     mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
     const mdiv_status status = mdiv_fit_quantity(&call.ctx, call.fit, quantity, values->data);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, &call.ctx, status);
-}
-
-static int push_number(lua_State *L, const mdiv_context *ctx, mdiv_status status, double value) {
-    lua_pushnumber(L, value);
-    return status == MDIV_OK ? 1 : mdiv_lua_failure(L, ctx, status);
+    return mdiv_lua_return(L, &call.ctx, status, 1);
 }
 
 /* log_likelihood(name, beta, lambda, omega) */
@@ -134,7 +116,8 @@ static int l_log_likelihood(lua_State *L) {
     const mdiv_status status =
         mdiv_fit_log_likelihood(&call.ctx, call.fit, which, luaL_checknumber(L, 3),
                                 luaL_checknumber(L, 4), omega->data, &value);
-    return push_number(L, &call.ctx, status, value);
+    lua_pushnumber(L, value);
+    return mdiv_lua_return(L, &call.ctx, status, 1);
 }
 
 /* approximate_mse(estimator, largest) */
@@ -143,7 +126,8 @@ static int l_approximate_mse(lua_State *L) {
     double mse = 0;
     const mdiv_status status = mdiv_fit_approximate_mse(
         &call.ctx, call.fit, mdiv_lua_begin_call(L, 3).fit, mdiv_lua_check_estimator(L, 2), &mse);
-    return push_number(L, &call.ctx, status, mse);
+    lua_pushnumber(L, mse);
+    return mdiv_lua_return(L, &call.ctx, status, 1);
 }
 
 const luaL_Reg mdiv_lua_fit_results[] = {

@@ -48,14 +48,7 @@ static int l_release_table(lua_State *L) {
 
 /* Pushes the owner of a table that the core is about to make. */
 static mdiv_coefficients **new_table(lua_State *L) {
-    mdiv_coefficients **table = lua_newuserdatauv(L, sizeof(mdiv_coefficients *), 0);
-    *table = NULL;
-    if (luaL_newmetatable(L, TABLE_TYPE)) {
-        lua_pushcfunction(L, l_release_table);
-        lua_setfield(L, -2, "__gc");
-    }
-    lua_setmetatable(L, -2);
-    return table;
+    return mdiv_lua_new_object(L, TABLE_TYPE, sizeof(mdiv_coefficients *), 0);
 }
 
 /* A list of intervals, each with its `term` and, in a factor, its `level`, both counted from 1. */
@@ -66,12 +59,8 @@ static int push_table(lua_State *L, const mdiv_context *ctx, mdiv_status status,
     for (size_t i = 0; i < mdiv_coefficients_count(table); i++) {
         const mdiv_coefficient *row = mdiv_coefficients_row(table, i);
         mdiv_lua_push_interval(L, row->value);
-        lua_pushinteger(L, (lua_Integer)row->term + 1);
-        lua_setfield(L, -2, "term");
-        if (row->level >= 0) {
-            lua_pushinteger(L, row->level + 1);
-            lua_setfield(L, -2, "level");
-        }
+        mdiv_lua_set_count(L, "term", row->term + 1);
+        if (row->level >= 0) mdiv_lua_set_count(L, "level", (size_t)row->level + 1);
         lua_rawseti(L, -2, (lua_Integer)i + 1);
     }
     return 1;
@@ -94,10 +83,17 @@ static int l_regression(lua_State *L) {
     mdiv_coefficients **table = new_table(L);
     mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
     const mdiv_status status =
-        mdiv_fit_regression(&call.ctx, call.fit, (int)luaL_checkinteger(L, 2),
+        mdiv_fit_regression(&call.ctx, call.fit, mdiv_lua_check_int(L, 2),
                             mdiv_lua_check_inference(L, 3), luaL_checknumber(L, 4), table);
     return push_table(L, &call.ctx, status, *table);
 }
 
 const luaL_Reg mdiv_lua_fit_tables[] = {
     {"rows", l_rows}, {"controls", l_controls}, {"regression", l_regression}, {NULL, NULL}};
+
+void mdiv_lua_open_coefficients(lua_State *L) {
+    luaL_newmetatable(L, TABLE_TYPE);
+    lua_pushcfunction(L, l_release_table);
+    lua_setfield(L, -2, "__gc");
+    lua_pop(L, 1);
+}

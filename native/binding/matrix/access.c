@@ -1,5 +1,6 @@
 /* Reading, writing and rearranging a matrix's entries. Scripts count from 1. */
 #include "binding/matrix/matrix.h"
+#include "core/math/dense.h"
 
 static size_t check_position(lua_State *L, int index, const mdiv_matrix *a, const char *what,
                              size_t size) {
@@ -111,7 +112,8 @@ static int l_transpose(lua_State *L) {
 
 static int l_vech(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_check_square_matrix(L, 1, "vech");
-    mdiv_matrix_vech(a, mdiv_lua_new_matrix(L, a->rows * (a->rows + 1) / 2, 1));
+    const mdiv_matrix *half = mdiv_lua_new_matrix(L, mdiv_vech_size(a->rows), 1);
+    mdiv_vech(a->rows, a->data, half->data);
     return 1;
 }
 

@@ -4,10 +4,6 @@
 #include "binding/matrix/matrix.h"
 #include "core/matrix/decompose.h"
 
-static int finish(lua_State *L, const mdiv_context *ctx, mdiv_status status, int results) {
-    return status == MDIV_OK ? results : mdiv_lua_failure(L, ctx, status);
-}
-
 static int solve(lua_State *L, const char *name, bool by_least_squares) {
     const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1), *b = mdiv_lua_to_matrix(L, 2);
     if (a->rows != b->rows)
@@ -17,8 +13,8 @@ static int solve(lua_State *L, const char *name, bool by_least_squares) {
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_matrix *x = mdiv_lua_new_matrix(L, a->cols, b->cols);
     if (by_least_squares || a->rows > a->cols)
-        return finish(L, &ctx, mdiv_matrix_least_squares(&ctx, a, b, x), 1);
-    return finish(L, &ctx, mdiv_matrix_solve(&ctx, a, b, x), 1);
+        return mdiv_lua_return(L, &ctx, mdiv_matrix_least_squares(&ctx, a, b, x), 1);
+    return mdiv_lua_return(L, &ctx, mdiv_matrix_solve(&ctx, a, b, x), 1);
 }
 
 static int l_solve(lua_State *L) {
@@ -37,7 +33,7 @@ static int determinant(lua_State *L, const char *name, bool as_log) {
     const mdiv_status status = mdiv_matrix_determinant(&ctx, a, &fraction, &exponent);
     lua_pushnumber(L, as_log ? log(fabs(fraction)) + exponent * M_LN2 : ldexp(fraction, exponent));
     if (as_log) lua_pushinteger(L, (fraction > 0) - (fraction < 0));
-    return finish(L, &ctx, status, as_log ? 2 : 1);
+    return mdiv_lua_return(L, &ctx, status, as_log ? 2 : 1);
 }
 
 static int l_det(lua_State *L) {
@@ -52,7 +48,7 @@ static int l_cholesky(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_check_square_matrix(L, 1, "cholesky");
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_matrix *lower = mdiv_lua_new_matrix(L, a->rows, a->cols);
-    return finish(L, &ctx, mdiv_matrix_cholesky(&ctx, a, lower), 1);
+    return mdiv_lua_return(L, &ctx, mdiv_matrix_cholesky(&ctx, a, lower), 1);
 }
 
 static int l_qr(lua_State *L) {
@@ -61,7 +57,7 @@ static int l_qr(lua_State *L) {
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_matrix *q = mdiv_lua_new_matrix(L, a->rows, order);
     mdiv_matrix *triangle = mdiv_lua_new_matrix(L, order, a->cols);
-    return finish(L, &ctx, mdiv_matrix_qr(&ctx, a, q, triangle), 2);
+    return mdiv_lua_return(L, &ctx, mdiv_matrix_qr(&ctx, a, q, triangle), 2);
 }
 
 /* eigen(B = I) */
@@ -73,7 +69,7 @@ static int l_eigen(lua_State *L) {
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_matrix *values = mdiv_lua_new_matrix(L, a->rows, 1);
     mdiv_matrix *vectors = mdiv_lua_new_matrix(L, a->rows, a->rows);
-    return finish(L, &ctx, mdiv_matrix_eigen(&ctx, a, b, values, vectors), 2);
+    return mdiv_lua_return(L, &ctx, mdiv_matrix_eigen(&ctx, a, b, values, vectors), 2);
 }
 
 static int l_svd(lua_State *L) {
@@ -86,14 +82,14 @@ static int l_svd(lua_State *L) {
     mdiv_matrix *v = mdiv_lua_new_matrix(L, a->cols, order);
     const mdiv_status status = mdiv_matrix_svd(&ctx, a, values, u, vt);
     mdiv_matrix_transpose(vt, v);
-    return finish(L, &ctx, status, 3);
+    return mdiv_lua_return(L, &ctx, status, 3);
 }
 
 static int l_singular_values(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_check_matrix(L, 1);
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_matrix *values = mdiv_lua_new_matrix(L, mdiv_min(a->rows, a->cols), 1);
-    return finish(L, &ctx, mdiv_matrix_svd(&ctx, a, values, NULL, NULL), 1);
+    return mdiv_lua_return(L, &ctx, mdiv_matrix_svd(&ctx, a, values, NULL, NULL), 1);
 }
 
 const luaL_Reg mdiv_lua_matrix_decompositions[] = {

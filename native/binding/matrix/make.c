@@ -2,15 +2,10 @@
 #include "binding/matrix/matrix.h"
 #include "binding/table/column.h"
 
-static size_t check_size(lua_State *L, int index) {
-    const lua_Integer size = luaL_checkinteger(L, index);
-    luaL_argcheck(L, size >= 0, index, "a size cannot be negative");
-    return (size_t)size;
-}
-
 /* The first two arguments are the rows, and the columns, 1 unless given. */
 static mdiv_matrix *push_sized(lua_State *L) {
-    const size_t rows = check_size(L, 1), cols = lua_isnoneornil(L, 2) ? 1 : check_size(L, 2);
+    const size_t rows = mdiv_lua_check_size(L, 1),
+                 cols = lua_isnoneornil(L, 2) ? 1 : mdiv_lua_check_size(L, 2);
     return mdiv_lua_new_matrix(L, rows, cols);
 }
 

@@ -9,7 +9,7 @@
 /* draw_rows(seed, replicate, count) */
 static int l_draw_rows(lua_State *L) {
     const lua_Integer seed = luaL_checkinteger(L, 1), replicate = luaL_checkinteger(L, 2);
-    const size_t count = (size_t)luaL_checkinteger(L, 3);
+    const size_t count = mdiv_lua_check_size(L, 3);
     mdiv_draw_rows((uint64_t)seed, (uint64_t)replicate, count, mdiv_lua_new_numbers(L, count));
     return 1;
 }
@@ -64,14 +64,13 @@ static void set_simulated(lua_State *L, const char *key, mdiv_simulated figure) 
 static int l_describe_draws(lua_State *L) {
     const size_t count = lua_rawlen(L, 1);
     double *values = check_numbers(L, 1, count);
-    const mdiv_distribution distribution = mdiv_describe_draws(values, count, values);
+    const mdiv_draws_summary summary = mdiv_describe_draws(values, count, values);
     lua_newtable(L);
-    lua_pushinteger(L, (lua_Integer)distribution.count);
-    lua_setfield(L, -2, "count");
-    mdiv_lua_set_number(L, "sd", distribution.sd);
-    set_simulated(L, "mean", distribution.mean);
-    set_simulated(L, "median", distribution.median);
-    set_simulated(L, "spread", distribution.spread);
+    mdiv_lua_set_count(L, "count", summary.count);
+    mdiv_lua_set_number(L, "sd", summary.sd);
+    set_simulated(L, "mean", summary.mean);
+    set_simulated(L, "median", summary.median);
+    set_simulated(L, "spread", summary.spread);
     return 1;
 }
 
@@ -119,9 +118,9 @@ static uint64_t digest_value(lua_State *L, int index, uint64_t digest) {
     if (lua_type(L, index) == LUA_TSTRING)
         return mdiv_digest(digest, lua_tostring(L, index), lua_rawlen(L, index));
     const mdiv_column *column = mdiv_lua_check_column(L, index);
-    if (column->kind == MDIV_FACTOR)
-        return mdiv_digest(digest, column->codes, column->length * sizeof(int32_t));
-    return mdiv_digest(digest, column->values, column->length * sizeof(double));
+    const void *entries =
+        column->kind == MDIV_FACTOR ? (const void *)column->codes : column->values;
+    return mdiv_digest(digest, entries, mdiv_column_bytes(column));
 }
 
 /* digest(list): an integer for these strings, columns and matrices. */

@@ -12,10 +12,7 @@
 #define SAMPLER_TYPE "mdiv.sampler"
 
 static mdiv_sampler *new_sampler(lua_State *L) {
-    mdiv_sampler *sampler = lua_newuserdatauv(L, sizeof *sampler, 0);
-    *sampler = (mdiv_sampler){0};
-    luaL_setmetatable(L, SAMPLER_TYPE);
-    return sampler;
+    return mdiv_lua_new_object(L, SAMPLER_TYPE, sizeof(mdiv_sampler), 0);
 }
 
 static int return_sampler(lua_State *L, const mdiv_context *ctx, mdiv_status status,
@@ -40,7 +37,7 @@ static int l_release(lua_State *L) {
 }
 
 /* Pushes a field of the table at `index`, and returns its place. */
-static int field(lua_State *L, int index, const char *key) {
+static int push_field(lua_State *L, int index, const char *key) {
     luaL_checktype(L, index, LUA_TTABLE);
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     lua_getfield(L, index, key);
@@ -49,7 +46,7 @@ static int field(lua_State *L, int index, const char *key) {
 
 /* The entries of an optional matrix. Its storage is left on the stack, which keeps them. */
 static const double *pin_field(lua_State *L, int index, const char *key, size_t rows, size_t cols) {
-    const int at = field(L, index, key);
+    const int at = push_field(L, index, key);
     if (lua_isnil(L, at)) return NULL;
     const mdiv_matrix *matrix = mdiv_lua_check_matrix(L, at);
     luaL_argcheck(L, matrix->rows == rows && matrix->cols == cols, index, "a shape is wrong");
@@ -70,7 +67,7 @@ static int l_bootstrap_sampler(lua_State *L) {
 static mdiv_scenario check_scenario(lua_State *L, int index, size_t rows) {
     static const char *const laws[] = {"normal", "skewed", "heavy_tailed", "heteroskedastic", NULL};
     mdiv_scenario scenario = {0};
-    const int beta = field(L, index, "beta");
+    const int beta = push_field(L, index, "beta");
     luaL_checktype(L, beta, LUA_TTABLE);
     const size_t count = scenario.endogenous = lua_rawlen(L, beta);
     luaL_argcheck(L, count >= 1 && count <= MDIV_MAX_ENDOGENOUS, index, "beta's length is wrong");
@@ -78,13 +75,14 @@ static mdiv_scenario check_scenario(lua_State *L, int index, size_t rows) {
         lua_rawgeti(L, beta, (lua_Integer)j + 1);
         scenario.beta[j] = luaL_checknumber(L, -1);
     }
-    scenario.seed = (uint64_t)luaL_checkinteger(L, field(L, index, "seed"));
+    scenario.seed = (uint64_t)luaL_checkinteger(L, push_field(L, index, "seed"));
     scenario.first_stage = pin_field(L, index, "first_stage", rows, count);
-    scenario.strength = luaL_checknumber(L, field(L, index, "strength"));
-    scenario.endogeneity = luaL_checknumber(L, field(L, index, "endogeneity"));
-    scenario.errors = (mdiv_error_law)luaL_checkoption(L, field(L, index, "errors"), NULL, laws);
-    scenario.effect_sd = luaL_checknumber(L, field(L, index, "effect_sd"));
-    scenario.direct_sd = luaL_checknumber(L, field(L, index, "direct_sd"));
+    scenario.strength = luaL_checknumber(L, push_field(L, index, "strength"));
+    scenario.endogeneity = luaL_checknumber(L, push_field(L, index, "endogeneity"));
+    scenario.errors =
+        (mdiv_error_law)luaL_checkoption(L, push_field(L, index, "errors"), NULL, laws);
+    scenario.effect_sd = luaL_checknumber(L, push_field(L, index, "effect_sd"));
+    scenario.direct_sd = luaL_checknumber(L, push_field(L, index, "direct_sd"));
     return scenario;
 }
 
@@ -113,7 +111,8 @@ static int l_draw(lua_State *L) {
 /* { estimator, inference }, { overid_test } or { weak_test }. */
 static mdiv_measure check_measure(lua_State *L, int index) {
     mdiv_measure measure = {.kind = MDIV_MEASURE_INTERVAL};
-    const int overid = field(L, index, "overid_test"), weak = field(L, index, "weak_test");
+    const int overid = push_field(L, index, "overid_test"),
+              weak = push_field(L, index, "weak_test");
     if (!lua_isnil(L, overid)) {
         measure.kind = MDIV_MEASURE_OVERID_TEST;
         measure.overid_test = mdiv_lua_check_overid_test(L, overid);
@@ -121,14 +120,14 @@ static mdiv_measure check_measure(lua_State *L, int index) {
         measure.kind = MDIV_MEASURE_WEAK_TEST;
         measure.weak_test = mdiv_lua_check_weak_test(L, weak);
     } else {
-        measure.estimator = mdiv_lua_check_estimator(L, field(L, index, "estimator"));
-        measure.inference = mdiv_lua_check_inference(L, field(L, index, "inference"));
+        measure.estimator = mdiv_lua_check_estimator(L, push_field(L, index, "estimator"));
+        measure.inference = mdiv_lua_check_inference(L, push_field(L, index, "inference"));
     }
     return measure;
 }
 
 static void check_plan(lua_State *L, int index, size_t d, mdiv_plan *plan) {
-    const int measures = field(L, index, "measures");
+    const int measures = push_field(L, index, "measures");
     luaL_checktype(L, measures, LUA_TTABLE);
     plan->measure_count = lua_rawlen(L, measures);
     luaL_argcheck(L, plan->measure_count <= MDIV_MAX_MEASURES, index, "too many measures");
@@ -136,27 +135,23 @@ static void check_plan(lua_State *L, int index, size_t d, mdiv_plan *plan) {
         lua_rawgeti(L, measures, (lua_Integer)m + 1);
         plan->measures[m] = check_measure(L, lua_gettop(L));
     }
-    plan->stage = luaL_checkstring(L, field(L, index, "stage"));
-    plan->seed = (uint64_t)luaL_checkinteger(L, field(L, index, "seed"));
-    plan->first = (uint64_t)luaL_checkinteger(L, field(L, index, "first"));
-    plan->count = (size_t)luaL_checkinteger(L, field(L, index, "count"));
+    plan->stage = luaL_checkstring(L, push_field(L, index, "stage"));
+    plan->seed = (uint64_t)luaL_checkinteger(L, push_field(L, index, "seed"));
+    plan->first = (uint64_t)luaL_checkinteger(L, push_field(L, index, "first"));
+    plan->count = (size_t)luaL_checkinteger(L, push_field(L, index, "count"));
     luaL_argcheck(L, plan->count <= INT32_MAX, index, "too many replicates");
-    plan->level = luaL_checknumber(L, field(L, index, "level"));
-    plan->beta0 = luaL_optnumber(L, field(L, index, "beta0"), 0);
-    plan->settings[MDIV_SET_FULLER_C] = luaL_optnumber(L, field(L, index, "fuller_c"), NAN);
-    plan->settings[MDIV_SET_KAPPA] = luaL_optnumber(L, field(L, index, "kappa"), NAN);
-    plan->settings[MDIV_SET_SMALL] = lua_toboolean(L, field(L, index, "small"));
+    plan->level = luaL_checknumber(L, push_field(L, index, "level"));
+    plan->beta0 = luaL_optnumber(L, push_field(L, index, "beta0"), 0);
+    plan->settings[MDIV_SET_FULLER_C] = luaL_optnumber(L, push_field(L, index, "fuller_c"), NAN);
+    plan->settings[MDIV_SET_KAPPA] = luaL_optnumber(L, push_field(L, index, "kappa"), NAN);
+    plan->settings[MDIV_SET_SMALL] = lua_toboolean(L, push_field(L, index, "small"));
     plan->md_weight = pin_field(L, index, "md_weight", mdiv_vech_size(d), mdiv_vech_size(d));
 }
 
 static void push_arrays(lua_State *L, const mdiv_matrix *values) {
     lua_createtable(L, (int)values->cols, 0);
     for (size_t j = 0; j < values->cols; j++) {
-        lua_createtable(L, (int)values->rows, 0);
-        for (size_t i = 0; i < values->rows; i++) {
-            lua_pushnumber(L, values->data[i + j * values->rows]);
-            lua_rawseti(L, -2, (lua_Integer)i + 1);
-        }
+        mdiv_lua_push_list(L, mdiv_matrix_at(values, 0, j), values->rows);
         lua_rawseti(L, -2, (lua_Integer)j + 1);
     }
 }
@@ -167,8 +162,7 @@ static void push_failures(lua_State *L, const mdiv_failures *failures, size_t me
         lua_newtable(L);
         for (size_t reason = 0; reason < failures->reason_count; reason++) {
             if (failures->counts[m][reason] == 0) continue;
-            lua_pushinteger(L, (lua_Integer)failures->counts[m][reason]);
-            lua_setfield(L, -2, failures->reasons[reason]);
+            mdiv_lua_set_count(L, failures->reasons[reason], failures->counts[m][reason]);
         }
         lua_rawseti(L, -2, (lua_Integer)m + 1);
     }
@@ -179,12 +173,12 @@ static int l_run(lua_State *L) {
     const size_t d = check_sampler(L)->d;
     mdiv_plan plan = {0};
     check_plan(L, 3, d, &plan);
-    const lua_Integer threads = luaL_optinteger(L, field(L, 3, "threads"), 0);
+    const int threads = mdiv_lua_opt_threads(L, push_field(L, 3, "threads"));
     const mdiv_matrix *values = mdiv_lua_new_matrix(L, plan.count, mdiv_plan_width(&plan, d - 1));
     mdiv_failures *failures = lua_newuserdatauv(L, sizeof *failures, 0);
     memset(failures, 0, sizeof *failures);
     const mdiv_lua_design *design = mdiv_lua_check_design(L, 2);
-    mdiv_context ctx = mdiv_lua_context(L, threads ? (int)threads : design->threads);
+    mdiv_context ctx = mdiv_lua_context(L, threads ? threads : design->threads);
     const mdiv_status status =
         mdiv_run_replicates(&ctx, design->design, check_sampler(L), &plan, values->data, failures);
     if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);

@@ -12,15 +12,8 @@ typedef struct {
 } column_box;
 
 mdiv_column *mdiv_lua_new_column(lua_State *L) {
-    column_box *box = lua_newuserdatauv(L, sizeof *box, 1);
-    *box = (column_box){0};
-    luaL_setmetatable(L, MDIV_COLUMN_TYPE);
+    column_box *box = mdiv_lua_new_object(L, MDIV_COLUMN_TYPE, sizeof *box, 1);
     return &box->column;
-}
-
-static void weigh(lua_State *L, const mdiv_column *column) {
-    const size_t size = column->kind == MDIV_FACTOR ? sizeof(int32_t) : sizeof(double);
-    mdiv_lua_weigh(L, column->length * size);
 }
 
 double *mdiv_lua_new_numbers(lua_State *L, size_t length) {
@@ -28,7 +21,7 @@ double *mdiv_lua_new_numbers(lua_State *L, size_t length) {
     mdiv_column *column = mdiv_lua_new_column(L);
     if (mdiv_column_allocate(&ctx, MDIV_NUMBER, length, column) != MDIV_OK)
         luaL_error(L, "%s", ctx.message);
-    weigh(L, column);
+    mdiv_lua_weigh(L, mdiv_column_bytes(column));
     return column->owned;
 }
 
@@ -53,7 +46,7 @@ void mdiv_lua_share_labels(lua_State *L, int from, int to) {
 
 int mdiv_lua_return_columns(lua_State *L, const mdiv_context *ctx, mdiv_status status, int count) {
     if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
-    for (int i = 1; i <= count; i++) weigh(L, lua_touserdata(L, -i));
+    for (int i = 1; i <= count; i++) mdiv_lua_weigh(L, mdiv_column_bytes(lua_touserdata(L, -i)));
     return count;
 }
 
@@ -181,29 +174,17 @@ static int l_to_table(lua_State *L) {
     return 1;
 }
 
-static void set_count(lua_State *L, const char *name, size_t count) {
-    lua_pushinteger(L, (lua_Integer)count);
-    lua_setfield(L, -2, name);
-}
-
-static void set_figure(lua_State *L, const char *name, double figure) {
-    if (isnan(figure)) return;
-    lua_pushnumber(L, figure);
-    lua_setfield(L, -2, name);
-}
-
 static int l_summary(lua_State *L) {
     const mdiv_column_summary summary = mdiv_column_summarise(mdiv_lua_check_column(L, 1));
     lua_createtable(L, 0, 8);
-    set_count(L, "missing", summary.missing);
-    set_count(L, "infinite", summary.infinite);
-    set_count(L, "zeros", summary.zeros);
-    set_count(L, "negative", summary.negative);
-    set_figure(L, "min", summary.min);
-    set_figure(L, "max", summary.max);
-    set_figure(L, "mean", summary.mean);
-    lua_pushboolean(L, summary.whole);
-    lua_setfield(L, -2, "whole");
+    mdiv_lua_set_count(L, "missing", summary.missing);
+    mdiv_lua_set_count(L, "infinite", summary.infinite);
+    mdiv_lua_set_count(L, "zeros", summary.zeros);
+    mdiv_lua_set_count(L, "negative", summary.negative);
+    mdiv_lua_set_number(L, "min", summary.min);
+    mdiv_lua_set_number(L, "max", summary.max);
+    mdiv_lua_set_number(L, "mean", summary.mean);
+    mdiv_lua_set_flag(L, "whole", summary.whole);
     return 1;
 }
 
@@ -217,12 +198,11 @@ static int l_take(lua_State *L) {
 
 static int l_scatter(lua_State *L) {
     const mdiv_column *column = mdiv_lua_check_column(L, 1), *rows = mdiv_lua_check_column(L, 2);
-    const lua_Integer length = luaL_checkinteger(L, 3);
-    luaL_argcheck(L, length >= 0, 3, "a length cannot be negative");
+    const size_t length = mdiv_lua_check_size(L, 3);
     mdiv_context ctx = mdiv_lua_context(L, 0);
     mdiv_column *result = mdiv_lua_new_column(L);
     mdiv_lua_share_labels(L, 1, -1);
-    const mdiv_status status = mdiv_column_scatter(&ctx, column, rows, (size_t)length, result);
+    const mdiv_status status = mdiv_column_scatter(&ctx, column, rows, length, result);
     return mdiv_lua_return_columns(L, &ctx, status, 1);
 }
 

@@ -21,9 +21,7 @@ static int l_reserve(lua_State *L) {
     mdiv_context ctx = mdiv_lua_context(L, 0);
     const mdiv_status status =
         mdiv_require_memory(&ctx, luaL_checknumber(L, 1), luaL_checkstring(L, 2));
-    if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
-    lua_pushboolean(L, true);
-    return 1;
+    return mdiv_lua_return_true(L, &ctx, status);
 }
 
 /* compute(name, operand...): an operand is a column or a number. */
@@ -132,8 +130,7 @@ static int l_rows_where(lua_State *L) {
 
 /* complete_rows(length, columns, condition?) returns the complete rows, and the others. */
 static int l_complete_rows(lua_State *L) {
-    const lua_Integer length = luaL_checkinteger(L, 1);
-    luaL_argcheck(L, length >= 0, 1, "a length cannot be negative");
+    const size_t length = mdiv_lua_check_size(L, 1);
     luaL_checktype(L, 2, LUA_TTABLE);
     const mdiv_column *condition = lua_isnoneornil(L, 3) ? NULL : mdiv_lua_check_column(L, 3);
     const size_t count = lua_rawlen(L, 2);
@@ -148,7 +145,7 @@ static int l_complete_rows(lua_State *L) {
         lua_pop(L, 1);
     }
     const mdiv_status status =
-        mdiv_rows_complete(&ctx, (size_t)length, condition, views, count, complete, incomplete);
+        mdiv_rows_complete(&ctx, length, condition, views, count, complete, incomplete);
     return mdiv_lua_return_columns(L, &ctx, status, 2);
 }
 
@@ -167,8 +164,6 @@ void mdiv_lua_open_column_operations(lua_State *L) {
                                          {"complete_rows", l_complete_rows},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
-    lua_pushinteger(L, MDIV_MAX_DEGREE);
-    lua_setfield(L, -2, "max_degree");
-    lua_pushinteger(L, MDIV_MAX_ENDOGENOUS);
-    lua_setfield(L, -2, "max_endogenous");
+    mdiv_lua_set_count(L, "max_degree", MDIV_MAX_DEGREE);
+    mdiv_lua_set_count(L, "max_endogenous", MDIV_MAX_ENDOGENOUS);
 }

@@ -82,16 +82,6 @@ static void set_text(lua_State *L, const char *name, mdiv_text text) {
     lua_setfield(L, -2, name);
 }
 
-static void set_count(lua_State *L, const char *name, size_t count) {
-    lua_pushinteger(L, (lua_Integer)count);
-    lua_setfield(L, -2, name);
-}
-
-static void set_flag(lua_State *L, const char *name, bool flag) {
-    lua_pushboolean(L, flag);
-    lua_setfield(L, -2, name);
-}
-
 static void push_texts(lua_State *L, const mdiv_buffer *texts) {
     const size_t count = MDIV_ITEM_COUNT(*texts, mdiv_text);
     lua_createtable(L, (int)count, 0);
@@ -105,32 +95,29 @@ static void push_texts(lua_State *L, const mdiv_buffer *texts) {
 static void push_head(lua_State *L, const mdiv_reader *reader) {
     lua_newtable(L);
     set_text(L, "format", mdiv_text_of(mdiv_format_name(reader->format)));
-    set_flag(L, "gzip", reader->source.gzip);
-    set_flag(L, "recoded", reader->recoded);
+    mdiv_lua_set_flag(L, "gzip", reader->source.gzip);
+    mdiv_lua_set_flag(L, "recoded", reader->recoded);
     if (reader->source.encoding) set_text(L, "encoding", mdiv_text_of(reader->source.encoding));
     push_texts(L, &reader->names);
     lua_setfield(L, -2, "names");
     push_texts(L, &reader->descriptions);
     lua_setfield(L, -2, "descriptions");
     const mdiv_layout *layout = &reader->text.layout;
-    set_count(L, "separator", (size_t)layout->syntax.separator);
-    set_count(L, "quote", (size_t)layout->syntax.quote);
-    set_count(L, "decimal", (size_t)reader->text.conventions.decimal);
-    set_count(L, "skip", layout->skipped);
+    mdiv_lua_set_count(L, "separator", (size_t)layout->syntax.separator);
+    mdiv_lua_set_count(L, "quote", (size_t)layout->syntax.quote);
+    mdiv_lua_set_count(L, "decimal", (size_t)reader->text.conventions.decimal);
+    mdiv_lua_set_count(L, "skip", layout->skipped);
     set_text(L, "title", reader->title);
-    set_flag(L, "header", layout->header.length > 0);
-    set_flag(L, "row_names", layout->row_names);
-    set_flag(L, "row_names_quoted", layout->row_names_quoted);
+    mdiv_lua_set_flag(L, "header", layout->header.length > 0);
+    mdiv_lua_set_flag(L, "row_names", layout->row_names);
+    mdiv_lua_set_flag(L, "row_names_quoted", layout->row_names_quoted);
 }
 
 /* open_table(path, options): a reader, and what the start of the file shows. */
 static int l_open(lua_State *L) {
-    mdiv_lua_check_file_access(L);
-    const char *path = luaL_checkstring(L, 1);
+    const char *path = mdiv_lua_check_path(L, 1);
     luaL_checktype(L, OPTIONS, LUA_TTABLE);
-    handle *self = lua_newuserdatauv(L, sizeof *self, 0);
-    *self = (handle){0};
-    luaL_setmetatable(L, READER_TYPE);
+    handle *self = mdiv_lua_new_object(L, READER_TYPE, sizeof *self, 0);
     const mdiv_read_options options = check_options(L, self);
     mdiv_context ctx = mdiv_lua_context(L, 0);
     const mdiv_status status = mdiv_reader_open(&ctx, path, &options, &self->reader);
@@ -150,8 +137,8 @@ static void push_findings(lua_State *L, const mdiv_buffer *findings) {
         const mdiv_finding *finding = &MDIV_ITEMS(*findings, mdiv_finding)[i];
         lua_createtable(L, 0, 4);
         set_text(L, "code", mdiv_text_of(finding->code));
-        set_count(L, "row", finding->row + 1);
-        set_count(L, "count", finding->count);
+        mdiv_lua_set_count(L, "row", finding->row + 1);
+        mdiv_lua_set_count(L, "count", finding->count);
         set_text(L, "text", finding->text);
         lua_rawseti(L, -2, (lua_Integer)i + 1);
     }
@@ -170,10 +157,9 @@ static void push_value_labels(lua_State *L, const mdiv_buffer *labels) {
 
 /* { field, column, findings, value_labels }. The Lua column takes over the cells. */
 static void push_column(lua_State *L, mdiv_read_column *result) {
-    const size_t bytes =
-        result->column.length * (result->column.codes ? sizeof(int32_t) : sizeof(double));
+    const size_t bytes = mdiv_column_bytes(&result->column);
     lua_createtable(L, 0, 4);
-    set_count(L, "field", result->field + 1);
+    mdiv_lua_set_count(L, "field", result->field + 1);
     mdiv_column *column = mdiv_lua_new_column(L);
     *column = result->column;
     result->column.owned = NULL;
@@ -200,10 +186,10 @@ static void push_body(lua_State *L, mdiv_reader *reader) {
     }
     const mdiv_body *body = &reader->text.body;
     set_text(L, "jumps", mdiv_buffer_text(&body->jumps));
-    set_count(L, "swallowing", body->swallowing);
-    set_count(L, "footer_lines", body->footer_lines);
+    mdiv_lua_set_count(L, "swallowing", body->swallowing);
+    mdiv_lua_set_count(L, "footer_lines", body->footer_lines);
     set_text(L, "footer", reader->footer);
-    set_flag(L, "footer_total", body->footer_total);
+    mdiv_lua_set_flag(L, "footer_total", body->footer_total);
 }
 
 /* reader:read(types, threads), where types[field] is one of the names below for those to read:
@@ -217,8 +203,7 @@ static int l_read(lua_State *L) {
                                         NULL};
     handle *self = luaL_checkudata(L, 1, READER_TYPE);
     luaL_checktype(L, 2, LUA_TTABLE);
-    const lua_Integer threads = luaL_optinteger(L, 3, 0);
-    luaL_argcheck(L, threads >= 0 && threads <= INT_MAX, 3, "out of range");
+    const int threads = mdiv_lua_opt_threads(L, 3);
     luaL_argcheck(L, self->open, 1, "the reader is closed");
     self->open = false;
     const size_t fields = MDIV_ITEM_COUNT(self->reader->names, mdiv_text);
@@ -228,7 +213,7 @@ static int l_read(lua_State *L) {
         types[i] = (mdiv_wanted_type)luaL_checkoption(L, -1, "none", names);
         lua_pop(L, 1);
     }
-    mdiv_context ctx = mdiv_lua_context(L, (int)threads);
+    mdiv_context ctx = mdiv_lua_context(L, threads);
     const mdiv_status status = mdiv_reader_read(&ctx, self->reader, types);
     if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
     push_body(L, self->reader);

@@ -32,8 +32,7 @@ void mdiv_prefer_huge_pages(void *memory, size_t bytes) {
         madvise((char *)memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 }
 
-/* A large block starts on a huge page. Giving its pages back makes them read as zeros, untouched.
- */
+/* A large block starts on a huge page. Pages that are given back read as zeros, untouched. */
 static void *allocate_zeroed(size_t bytes) {
     if (bytes < HUGE_PAGE / 2) return calloc(1, bytes);
     const size_t whole = (bytes + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
@@ -54,6 +53,15 @@ static void *allocate_zeroed(size_t bytes) {
     return calloc(1, bytes);
 }
 #endif
+
+void mdiv_request_pages(void *memory, size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = (uintptr_t)memory % page;
+    if (bytes >= 2 * page) madvise((char *)memory - lead, lead + bytes, MADV_POPULATE_WRITE);
+#else
+    (void)memory, (void)bytes;
+#endif
+}
 
 void *mdiv_allocate(size_t count, size_t size) {
     size_t bytes = 0;

@@ -19,6 +19,10 @@ void *mdiv_allocate(size_t count, size_t size);
  * time costs more than several passes of arithmetic over it. */
 void mdiv_prefer_huge_pages(void *memory, size_t bytes);
 
+/* For memory that is about to be written in full: one request for its pages costs less than a fault
+ * for each. Only a hint. */
+void mdiv_request_pages(void *memory, size_t bytes);
+
 /* MDIV_ERR_MEMORY, saying what `task` would need, if so many more bytes are not to be had.
  * Call it before a large step: the kernel may grant memory that it cannot deliver. */
 mdiv_status mdiv_require_memory(mdiv_context *ctx, double bytes, const char *task);

@@ -9,17 +9,6 @@
 
 enum { TILE = 64, TILE_STEPS = TILE * TILE * TILE, TOO_SMALL_FOR_BLAS = 256, FEW_COLUMNS = 4 };
 
-MDIV_WIDE double mdiv_inner(const double *a, const double *b, size_t count) {
-    enum { LANES = 8 }; /* separate sums, which the compiler may keep in vector registers */
-    double lane[LANES] = {0}, sum = 0;
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        for (size_t j = 0; j < LANES; j++) lane[j] += a[i + j] * b[i + j];
-    for (; i < count; i++) sum += a[i] * b[i];
-    for (size_t j = 0; j < LANES; j++) sum += lane[j];
-    return sum;
-}
-
 static const double *entry(mdiv_operand a, size_t row, size_t col) {
     return a.data + (a.transposed ? col + row * a.stride : row + col * a.stride);
 }
@@ -50,7 +39,7 @@ MDIV_WIDE void mdiv_add_product(size_t rows, size_t cols, size_t depth, double a
     } else if (small && !b.transposed) {
         for (size_t i = 0; i < rows; i++)
             for (size_t j = 0; j < cols; j++)
-                c[i + j * stride] += alpha * mdiv_inner(entry(a, i, 0), entry(b, 0, j), depth);
+                c[i + j * stride] += alpha * mdiv_dot(depth, entry(a, i, 0), entry(b, 0, j));
     } else {
         add_tiles(rows, cols, depth, alpha, a, b, c, stride);
     }

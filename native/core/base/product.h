@@ -2,6 +2,7 @@
 #ifndef MDIV_BASE_PRODUCT_H
 #define MDIV_BASE_PRODUCT_H
 
+#include "core/base/array.h"
 #include "core/base/context.h"
 
 /* A borrowed operand; `stride` is the distance between the columns as stored. */
@@ -28,12 +29,5 @@ void mdiv_add_gram(size_t order, size_t depth, const double *a, size_t stride, d
 
 /* Copies the upper triangle of a square matrix to the lower. */
 void mdiv_mirror_upper(size_t order, double *c);
-
-double mdiv_inner(const double *a, const double *b, size_t count);
-
-static inline void mdiv_add_multiple(size_t count, double factor, const double *restrict source,
-                                     double *restrict target) {
-    for (size_t i = 0; i < count; i++) target[i] += factor * source[i];
-}
 
 #endif

@@ -1,7 +1,7 @@
 #include "core/base/sweep.h"
 
+#include "core/base/array.h"
 #include "core/base/parallel.h"
-#include "core/base/product.h"
 
 enum {
     SLICE_STEPS = 1 << 18,  /* less work than this does not repay a thread */

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define HASH_MULTIPLIER 0x9E3779B97F4A7C15U /* 2^64 over the golden ratio */
+#include "core/base/hash.h"
 
 /* An open-addressed table from a row's hash to its cell. */
 typedef struct {
@@ -40,12 +40,6 @@ static void list_arrays(pool *self, const mdiv_term *terms, size_t count) {
     self->hash_is_exact = self->value_count == 0 && combinations < 0x1p63;
 }
 
-/* One to one. */
-static uint64_t scramble(uint64_t hash) {
-    hash = (hash ^ (hash >> 32)) * HASH_MULTIPLIER;
-    return (hash ^ (hash >> 32)) * HASH_MULTIPLIER;
-}
-
 /* The codes are digits of one number, in odd bases so that an overflow loses no whole digit. */
 static void hash_block(const pool *self, mdiv_block block, uint64_t *restrict hashes) {
     memset(hashes, 0, block.count * sizeof *hashes);
@@ -54,12 +48,12 @@ static void hash_block(const pool *self, mdiv_block block, uint64_t *restrict ha
         const uint64_t base = (uint64_t)self->levels[a] | 1;
         for (size_t i = 0; i < block.count; i++) hashes[i] = hashes[i] * base + (uint32_t)codes[i];
     }
-    for (size_t i = 0; i < block.count; i++) hashes[i] = scramble(hashes[i]);
+    for (size_t i = 0; i < block.count; i++) hashes[i] = mdiv_scramble(hashes[i]);
     for (size_t a = 0; a < self->value_count; a++)
         for (size_t i = 0; i < block.count; i++) {
             uint64_t word = 0;
             memcpy(&word, &self->values[a][block.first + i], sizeof word);
-            hashes[i] = scramble(hashes[i] ^ word);
+            hashes[i] = mdiv_scramble(hashes[i] ^ word);
         }
 }
 

@@ -3,14 +3,13 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 
 mdiv_status mdiv_check_finite(mdiv_context *ctx, const char *name, const double *values,
                               size_t count) {
-    if (isfinite(mdiv_inner(values, values, count))) return MDIV_OK;
+    if (mdiv_all_finite(count, values)) return MDIV_OK;
     size_t bad = 0;
     for (size_t i = 0; i < count; i++) bad += !isfinite(values[i]);
-    if (bad == 0) return MDIV_OK;
     return MDIV_FAIL(ctx, MDIV_ERR_DATA, "%s is missing or infinite in %zu of %zu rows", name, bad,
                      count);
 }

@@ -24,10 +24,6 @@ static inline double mdiv_noise_root(const mdiv_summary *summary) {
     return summary->k / summary->n;
 }
 
-static inline double mdiv_residual_df(const mdiv_summary *summary) {
-    return summary->n - summary->k - summary->l;
-}
-
 static inline double mdiv_tau(const mdiv_summary *summary) {
     return mdiv_noise_root(summary) * (summary->n - summary->l) / mdiv_residual_df(summary);
 }

@@ -50,7 +50,7 @@ MDIV_WIDE static bool eliminate_column(const elimination *self, const mdiv_panel
     mdiv_add_product(height - j, 1, j, -1, mdiv_plain(dense + j, height),
                      mdiv_transposed(dense + j, height), column + j, height);
     const double pivot = column[j];
-    const double noise = fmax(self->diagonal[position], mdiv_inner(probe, probe, PROBES) / PROBES);
+    const double noise = fmax(self->diagonal[position], mdiv_dot(PROBES, probe, probe) / PROBES);
     if (!self->rank_is_known) self->redundant[position] = pivot <= ZERO_PIVOT * noise;
     if (self->redundant[position]) {
         memset(column, 0, height * sizeof *column);

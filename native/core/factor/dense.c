@@ -29,7 +29,7 @@ static mdiv_column_size measure(mdiv_rows rows, mdiv_centred_column *column) {
         const mdiv_block block = mdiv_block_at(first, rows.count);
         mdiv_centred_load(column, block, centred);
         if (!rows.weights) {
-            square += mdiv_inner(centred, centred, block.count);
+            square += mdiv_dot(block.count, centred, centred);
             weight += (double)block.count;
         }
         for (size_t i = 0; rows.weights && i < block.count; i++) {

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/array.h"
 #include "core/base/parallel.h"
-#include "core/base/product.h"
 
 typedef struct {
     double *sparse; /* positions x MDIV_BATCH; all zeros between batches */
@@ -44,7 +44,7 @@ static void add_group(const form_job *self, size_t group, workspace *work) {
         mdiv_partialled_load(dense, block, work->columns);
         for (size_t j = 0; j < dense->count; j++)
             work->dense[slot + j * MDIV_BATCH] +=
-                mdiv_inner(values, work->columns + j * MDIV_BLOCK, block.count);
+                mdiv_dot(block.count, values, work->columns + j * MDIV_BLOCK);
         for (size_t t = 0; t < sparse->basis.count; t++)
             for (size_t i = 0; i < block.count; i++) {
                 const size_t row = mdiv_block_row(block, i);
@@ -72,13 +72,13 @@ static void sum_batch(void *job, size_t batch, int worker) {
 
     mdiv_dense_orthonormalise(&self->projector->dense, MDIV_BATCH, MDIV_BATCH, work.dense,
                               work.columns);
-    double total = mdiv_inner(work.columns, work.columns, order * MDIV_BATCH);
+    double total = mdiv_dot(order * MDIV_BATCH, work.columns, work.columns);
     qsort(work.panels, work.panel_count, sizeof *work.panels, compare_panels);
     for (size_t i = 0; i < work.panel_count; i++) {
         const mdiv_panel *panel = &cholesky->pattern.panels[work.panels[i]];
         double *solved = work.sparse + (size_t)panel->first * MDIV_BATCH;
         mdiv_cholesky_forward(cholesky, panel, work.sparse);
-        total += mdiv_inner(solved, solved, (size_t)panel->width * MDIV_BATCH);
+        total += mdiv_dot((size_t)panel->width * MDIV_BATCH, solved, solved);
         memset(solved, 0, (size_t)panel->width * MDIV_BATCH * sizeof *solved);
         work.reached[work.panels[i]] = false;
     }

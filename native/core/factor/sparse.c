@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/base/vector.h"
 
 /* A row that alone joins two parts of a component gives a pivot of its share of the weight. Where
@@ -76,7 +76,7 @@ void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block, const dou
             const double *column = columns + j * MDIV_BLOCK;
             if (sparse->basis.terms[t].levels == 1) {
                 sums[(size_t)sparse->positions[t][0] * width + j] +=
-                    mdiv_inner(entries.value, column, block.count);
+                    mdiv_dot(block.count, entries.value, column);
                 continue;
             }
             for (size_t i = 0; i < block.count; i++)

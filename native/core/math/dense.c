@@ -2,23 +2,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
-
-void mdiv_copy(size_t count, const double *from, double *to) {
-    memcpy(to, from, count * sizeof *to);
-}
-
-bool mdiv_all_finite(size_t count, const double *values) {
-    for (size_t i = 0; i < count; i++)
-        if (!isfinite(values[i])) return false;
-    return true;
-}
-
-double mdiv_dot(size_t count, const double *u, const double *v) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) sum += u[i] * v[i];
-    return sum;
-}
 
 double mdiv_bilinear(size_t order, const double *a, const double *u, const double *v) {
     double sum = 0;

@@ -4,11 +4,10 @@
 #ifndef MDIV_MATH_DENSE_H
 #define MDIV_MATH_DENSE_H
 
-#include <stdbool.h>
-#include <stddef.h>
-
+#include "core/base/array.h"
 #include "mdiv.h"
 
+/* The most columns of Y = (y, x). */
 enum { MDIV_MAX_ORDER = MDIV_MAX_ENDOGENOUS + 1 };
 
 /* Room on the stack for anything indexed by the columns of Y. */
@@ -21,10 +20,6 @@ typedef double mdiv_small_matrix[MDIV_MAX_ORDER * MDIV_MAX_ORDER];
 static inline size_t mdiv_vech_size(size_t order) {
     return order * (order + 1) / 2;
 }
-
-void mdiv_copy(size_t count, const double *from, double *to);
-bool mdiv_all_finite(size_t count, const double *values);
-double mdiv_dot(size_t count, const double *u, const double *v);
 
 /* u'Av */
 double mdiv_bilinear(size_t order, const double *a, const double *u, const double *v);

@@ -32,9 +32,3 @@ void mdiv_matrix_transpose(const mdiv_matrix *a, mdiv_matrix *out) {
             for (size_t j = first; j < mdiv_min(first + strip, a->cols); j++)
                 *mdiv_matrix_at(out, j, i) = *mdiv_matrix_at(a, i, j);
 }
-
-void mdiv_matrix_vech(const mdiv_matrix *a, mdiv_matrix *out) {
-    double *next = out->data;
-    for (size_t j = 0; j < a->cols; j++)
-        for (size_t i = j; i < a->rows; i++) *next++ = *mdiv_matrix_at(a, i, j);
-}

@@ -32,8 +32,6 @@ void mdiv_matrix_set_block(const mdiv_matrix *block, size_t row, size_t col, mdi
 /* `rows` holds out->rows row numbers, from 1 as a script counts; false if one is not a row of a. */
 bool mdiv_matrix_take_rows(const mdiv_matrix *a, const double *rows, mdiv_matrix *out);
 void mdiv_matrix_transpose(const mdiv_matrix *a, mdiv_matrix *out);
-/* The lower triangle of a square matrix, column by column. */
-void mdiv_matrix_vech(const mdiv_matrix *a, mdiv_matrix *out);
 
 /* ---- elementwise.c --------------------------------------------------------------------------- */
 

@@ -2,6 +2,8 @@
 
 #include <cblas.h>
 
+#include "core/base/product.h"
+
 static void multiply(CBLAS_TRANSPOSE use_a, const mdiv_matrix *a, const mdiv_matrix *b,
                      mdiv_matrix *out) {
     cblas_dgemm(CblasColMajor, use_a, CblasNoTrans, (int)out->rows, (int)out->cols, (int)b->rows, 1,
@@ -18,10 +20,9 @@ void mdiv_matrix_cross_product(const mdiv_matrix *a, const mdiv_matrix *b, mdiv_
         multiply(CblasTrans, a, b, out);
         return;
     }
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasTrans, (int)a->cols, (int)a->rows, 1, a->data,
+    cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, (int)a->cols, (int)a->rows, 1, a->data,
                 mdiv_matrix_stride(a), 0, out->data, mdiv_matrix_stride(out));
-    for (size_t j = 0; j < out->cols; j++)
-        for (size_t i = 0; i < j; i++) *mdiv_matrix_at(out, i, j) = *mdiv_matrix_at(out, j, i);
+    mdiv_mirror_upper(out->rows, out->data);
 }
 
 void mdiv_matrix_kronecker(const mdiv_matrix *a, const mdiv_matrix *b, mdiv_matrix *out) {

@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <math.h>
 
+#include "core/base/array.h"
+
 /* LAPACK counts its workspace in an int: up to 4 r^2 for the SVD, and 64 for each row or column. */
 enum { MAX_ORDER = 20000, MAX_LENGTH = 30000000 };
 
@@ -10,10 +12,12 @@ mdiv_status mdiv_matrix_admit(mdiv_context *ctx, const mdiv_matrix *a, int copie
     if (mdiv_min(a->rows, a->cols) > MAX_ORDER || mdiv_max(a->rows, a->cols) > MAX_LENGTH)
         return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "the matrix is %zux%zu, and the limit is %dx%d",
                          a->rows, a->cols, MAX_LENGTH, MAX_ORDER);
-    for (size_t i = 0; i < mdiv_matrix_count(a); i++)
-        if (!isfinite(a->data[i]))
-            return MDIV_FAIL(ctx, MDIV_ERR_DATA, "entry (%zu, %zu) is not finite", i % a->rows + 1,
-                             i / a->rows + 1);
+    if (!mdiv_all_finite(mdiv_matrix_count(a), a->data)) {
+        size_t first = 0;
+        while (isfinite(a->data[first])) first++;
+        return MDIV_FAIL(ctx, MDIV_ERR_DATA, "entry (%zu, %zu) is not finite", first % a->rows + 1,
+                         first / a->rows + 1);
+    }
     const double bytes = (double)(mdiv_matrix_count(a) * sizeof(double));
     return mdiv_require_memory(ctx, copies * bytes, "the decomposition");
 }

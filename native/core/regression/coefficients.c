@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/fit/check.h"
 #include "core/regression/influence.h"
 
@@ -28,13 +28,11 @@ typedef struct {
 static double k_class_variance(const request *self, const double *pi, const double *sums) {
     const size_t order = self->influence.sample->d - 1;
     mdiv_small_vector g;
-    for (size_t j = 0; j < order; j++)
-        g[j] = mdiv_inner(self->kclass->bread + j * order, pi, order);
-    if (self->influence.inference == MDIV_SE_CONVENTIONAL)
-        return sums[0] + mdiv_inner(g, pi, order);
+    mdiv_apply(order, self->kclass->bread, pi, g);
+    if (self->influence.inference == MDIV_SE_CONVENTIONAL) return sums[0] + mdiv_dot(order, g, pi);
     double variance = sums[0];
     for (size_t j = 0; j < order; j++)
-        variance += g[j] * (mdiv_inner(self->meat + j * order, g, order) - 2 * sums[1 + j]);
+        variance += g[j] * (mdiv_dot(order, self->meat + j * order, g) - 2 * sums[1 + j]);
     return variance;
 }
 
@@ -48,7 +46,7 @@ static mdiv_interval find_row(const request *self, size_t column, const double *
     double variance = sums[0];
     if (self->kclass) {
         row.estimate -=
-            mdiv_inner(coefficients + 1, self->kclass->beta, self->influence.sample->d - 1);
+            mdiv_dot(self->influence.sample->d - 1, coefficients + 1, self->kclass->beta);
         variance = k_class_variance(self, coefficients + 1, sums);
     }
     if (self->influence.inference == MDIV_SE_CONVENTIONAL) variance *= self->residual_variance;

@@ -2,7 +2,7 @@
  * (X'X)^-1 are made for each such unit and not for each row. */
 #include "core/regression/influence.h"
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 
 typedef struct {
     const mdiv_influence *influence;
@@ -27,7 +27,7 @@ static void find_scores(const mdiv_influence *self, size_t row, double *scores) 
 static void sum_in_cells(const units *self) {
     const mdiv_sample *sample = self->influence->sample;
     for (size_t i = 0; i < mdiv_design_n(sample->design); i++) {
-        double scores[MDIV_MAX_COLUMNS];
+        double scores[MDIV_MAX_ORDER];
         double *mass = self->masses + mdiv_cell_of(&sample->design->cells, i) * sample->d;
         if (self->influence->inference == MDIV_SE_CONVENTIONAL) {
             *mass += mdiv_or_one(sample->design->all.rows.weights, i);
@@ -48,7 +48,7 @@ static mdiv_status sum_in_clusters(mdiv_context *ctx, const units *self, double 
         mdiv_partialled_load(&listing->projector.dense.columns, cells, x);
         for (size_t i = 0; i < cells.count; i++) {
             const size_t cluster = (size_t)sample->design->clusters.codes[first + i];
-            double scores[MDIV_MAX_COLUMNS], *mass = self->masses + cluster * sample->d;
+            double scores[MDIV_MAX_ORDER], *mass = self->masses + cluster * sample->d;
             find_scores(self->influence, first + i, scores);
             mdiv_add_multiple(sample->d, 1, scores, mass);
             mass[0] = 1;

@@ -4,7 +4,7 @@
  * where f is a multiple of PY S^-1 a at LIML and f'f/n is the random-effects Xi_22. */
 #include "core/resample/bootstrap.h"
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/estimate/undefined.h"
 #include "core/fit/fit.h"
 #include "core/resample/errors.h"

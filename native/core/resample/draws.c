@@ -43,7 +43,7 @@ static double sparsity(sorted_draws draws, double p) {
 }
 
 /* Quantiles at p <= q have the covariance p(1 - q)/B times their sparsities. */
-mdiv_distribution mdiv_describe_draws(const double *values, size_t count, double *scratch) {
+mdiv_draws_summary mdiv_describe_draws(const double *values, size_t count, double *scratch) {
     const sorted_draws draws = sort_defined(values, count, scratch);
     const double size = (double)draws.count, normal_range = 2 * mdiv_normal_quantile(0.25);
     double sum = 0, squares = 0;
@@ -54,7 +54,7 @@ mdiv_distribution mdiv_describe_draws(const double *values, size_t count, double
     const double sd = draws.count > 1 ? sqrt(squares / (size - 1)) : NAN;
     const double lower = sparsity(draws, 0.25), upper = sparsity(draws, 0.75);
     const double range_variance = (3 * lower * lower + 3 * upper * upper - 2 * lower * upper) / 16;
-    return (mdiv_distribution){
+    return (mdiv_draws_summary){
         .count = draws.count,
         .sd = sd,
         .mean = {mean, sd / sqrt(size)},

@@ -15,9 +15,9 @@ typedef struct {
     double sd;
     mdiv_simulated mean, median;
     mdiv_simulated spread; /* the interquartile range over a standard normal's */
-} mdiv_distribution;
+} mdiv_draws_summary;
 
-mdiv_distribution mdiv_describe_draws(const double *values, size_t count, double *scratch);
+mdiv_draws_summary mdiv_describe_draws(const double *values, size_t count, double *scratch);
 
 /* The share of replicates with low <= value <= high; a NULL `high` is infinite. */
 mdiv_simulated mdiv_share_covering(const double *low, const double *high, size_t count,

@@ -1,6 +1,6 @@
 #include "core/resample/errors.h"
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/design/leverage.h"
 #include "core/resample/rows.h"
 #include "core/summary/rows.h"
@@ -86,7 +86,7 @@ void mdiv_sum_resampled_errors(const mdiv_sampler *sampler, const mdiv_cells *ce
 mdiv_status mdiv_resampled_errors(mdiv_context *ctx, const mdiv_sample *sample,
                                   mdiv_sampler *sampler) {
     const mdiv_summary *summary = mdiv_sample_summary(sample);
-    const double inflation = sqrt(summary->n / (summary->n - summary->k - summary->l));
+    const double inflation = sqrt(summary->n / mdiv_residual_df(summary));
     const size_t d = sampler->d, size = d * sampler->rows;
     error_pool *pool = NULL;
     MDIV_TRY(new_pool(ctx, sample, sampler, &pool));

@@ -1,6 +1,6 @@
 #include "core/resample/sampler.h"
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/design/design.h"
 
 mdiv_status mdiv_sampler_start(mdiv_context *ctx, const mdiv_design *design, size_t d,

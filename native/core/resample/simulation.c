@@ -1,7 +1,7 @@
 #include "core/resample/simulation.h"
 
-#include "core/base/product.h"
-#include "core/summary/rows.h"
+#include "core/base/array.h"
+#include "core/summary/identification.h"
 
 typedef struct {
     mdiv_scenario scenario;
@@ -48,24 +48,24 @@ typedef struct {
     simulated_model *model;
     mdiv_random rng;
     double *scratch;
-} workshop;
+} builder;
 
 static double *first_stage_of(const mdiv_sampler *sampler, size_t regressor) {
     return sampler->mean + (1 + regressor) * sampler->rows;
 }
 
-static void fill_with_noise(workshop *shop, double *column) {
-    for (size_t i = 0; i < shop->sampler->rows; i++)
-        column[i] = mdiv_error_scale(shop->sampler, i) * mdiv_random_normal(&shop->rng);
+static void fill_with_noise(builder *self, double *column) {
+    for (size_t i = 0; i < self->sampler->rows; i++)
+        column[i] = mdiv_error_scale(self->sampler, i) * mdiv_random_normal(&self->rng);
 }
 
 /* Keeps the part of `column` that is in the span of the instruments and orthogonal to the first
  * `earlier` first stages, and gives it a mean square of one. */
-static mdiv_status make_pattern(mdiv_context *ctx, workshop *shop, const char *name, size_t earlier,
+static mdiv_status make_pattern(mdiv_context *ctx, builder *self, const char *name, size_t earlier,
                                 double *column) {
-    const mdiv_sampler *sampler = shop->sampler;
+    const mdiv_sampler *sampler = self->sampler;
     const double whole = mdiv_mean_product(sampler, column, column), only_rounding = 1e-20;
-    MDIV_TRY(mdiv_keep_instrumented(ctx, shop->design, column, shop->scratch));
+    MDIV_TRY(mdiv_keep_instrumented(ctx, self->design, column, self->scratch));
     for (size_t j = 0; j < earlier; j++) {
         const double *f = first_stage_of(sampler, j);
         mdiv_add_multiple(sampler->rows, -mdiv_mean_product(sampler, f, column), f, column);
@@ -74,59 +74,59 @@ static mdiv_status make_pattern(mdiv_context *ctx, workshop *shop, const char *n
     if (!(left > only_rounding * whole))
         return MDIV_FAIL(ctx, MDIV_ERR_NOT_IDENTIFIED,
                          "the instruments (k = %zu) leave no variation for %s",
-                         mdiv_design_k(shop->design), name);
+                         mdiv_design_k(self->design), name);
     for (size_t i = 0; i < sampler->rows; i++) column[i] /= sqrt(left);
     return MDIV_OK;
 }
 
 /* Each has a mean square of one until `finish_mean`. */
-static mdiv_status make_first_stages(mdiv_context *ctx, workshop *shop, const double *given) {
-    const size_t rows = shop->sampler->rows;
-    for (size_t j = 0; j + 1 < shop->sampler->d; j++) {
-        double *f = first_stage_of(shop->sampler, j);
+static mdiv_status make_first_stages(mdiv_context *ctx, builder *self, const double *given) {
+    const size_t rows = self->sampler->rows;
+    for (size_t j = 0; j + 1 < self->sampler->d; j++) {
+        double *f = first_stage_of(self->sampler, j);
         if (given)
             mdiv_copy(rows, given + j * rows, f);
         else
-            fill_with_noise(shop, f);
-        MDIV_TRY(make_pattern(ctx, shop, "the first stage", j, f));
+            fill_with_noise(self, f);
+        MDIV_TRY(make_pattern(ctx, self, "the first stage", j, f));
     }
     return MDIV_OK;
 }
 
-static mdiv_status add_direct_effects(mdiv_context *ctx, workshop *shop) {
-    double *h = shop->sampler->mean;
-    fill_with_noise(shop, h);
-    MDIV_TRY(make_pattern(ctx, shop, "direct effects", shop->sampler->d - 1, h));
-    for (size_t i = 0; i < shop->sampler->rows; i++) h[i] *= shop->model->scenario.direct_sd;
+static mdiv_status add_direct_effects(mdiv_context *ctx, builder *self) {
+    double *h = self->sampler->mean;
+    fill_with_noise(self, h);
+    MDIV_TRY(make_pattern(ctx, self, "direct effects", self->sampler->d - 1, h));
+    for (size_t i = 0; i < self->sampler->rows; i++) h[i] *= self->model->scenario.direct_sd;
     return MDIV_OK;
 }
 
-static mdiv_status vary_effect(mdiv_context *ctx, workshop *shop) {
-    mdiv_sampler *sampler = shop->sampler;
+static mdiv_status vary_effect(mdiv_context *ctx, builder *self) {
+    mdiv_sampler *sampler = self->sampler;
     const double *f = first_stage_of(sampler, 0);
-    double *g = shop->model->effect_shift = MDIV_NEW(&sampler->arena, sampler->rows, double);
+    double *g = self->model->effect_shift = MDIV_NEW(&sampler->arena, sampler->rows, double);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
-    fill_with_noise(shop, g);
-    MDIV_TRY(make_pattern(ctx, shop, "varying effects", 1, g));
-    for (size_t i = 0; i < sampler->rows; i++) shop->scratch[i] = g[i] * f[i];
-    const double average = mdiv_mean_product(sampler, shop->scratch, f);
+    fill_with_noise(self, g);
+    MDIV_TRY(make_pattern(ctx, self, "varying effects", 1, g));
+    for (size_t i = 0; i < sampler->rows; i++) self->scratch[i] = g[i] * f[i];
+    const double average = mdiv_mean_product(sampler, self->scratch, f);
     for (size_t i = 0; i < sampler->rows; i++)
-        g[i] = shop->model->scenario.effect_sd * (g[i] - average);
+        g[i] = self->model->scenario.effect_sd * (g[i] - average);
     return MDIV_OK;
 }
 
 /* Half of s^2 follows the leverage, which biases LIML; half follows the first stage, which upsets
  * the errors that assume homoskedasticity. It averages one. */
-static mdiv_status vary_error_sd(mdiv_context *ctx, workshop *shop) {
-    mdiv_sampler *sampler = shop->sampler;
-    double *s = shop->model->error_sd = MDIV_NEW(&sampler->arena, sampler->rows, double);
+static mdiv_status vary_error_sd(mdiv_context *ctx, builder *self) {
+    mdiv_sampler *sampler = self->sampler;
+    double *s = self->model->error_sd = MDIV_NEW(&sampler->arena, sampler->rows, double);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
-    MDIV_TRY(mdiv_design_leverages(ctx, shop->design, MDIV_SPAN_ALL, s));
-    MDIV_TRY(mdiv_design_leverages(ctx, shop->design, MDIV_SPAN_CONTROLS, shop->scratch));
-    const double usual = (double)mdiv_design_k(shop->design) / (double)sampler->rows;
+    MDIV_TRY(mdiv_design_leverages(ctx, self->design, MDIV_SPAN_ALL, s));
+    MDIV_TRY(mdiv_design_leverages(ctx, self->design, MDIV_SPAN_CONTROLS, self->scratch));
+    const double usual = (double)mdiv_design_k(self->design) / (double)sampler->rows;
     for (size_t i = 0; i < sampler->rows; i++) {
         const double f = first_stage_of(sampler, 0)[i] / mdiv_error_scale(sampler, i);
-        s[i] = sqrt((fmax(s[i] - shop->scratch[i], 0) / usual + f * f) / 2);
+        s[i] = sqrt((fmax(s[i] - self->scratch[i], 0) / usual + f * f) / 2);
     }
     return MDIV_OK;
 }
@@ -142,17 +142,17 @@ static void finish_mean(const simulated_model *model, mdiv_sampler *sampler) {
     }
 }
 
-static mdiv_status build(mdiv_context *ctx, workshop *shop, const mdiv_scenario *scenario) {
-    shop->model->scenario = *scenario;
-    shop->model->scenario.first_stage = NULL; /* it is only lent */
-    mdiv_random_start(&shop->rng, scenario->seed, MDIV_SETUP_STREAM);
-    MDIV_TRY(make_first_stages(ctx, shop, scenario->first_stage));
-    if (scenario->direct_sd > 0) MDIV_TRY(add_direct_effects(ctx, shop));
-    if (scenario->effect_sd > 0) MDIV_TRY(vary_effect(ctx, shop));
-    if (scenario->errors == MDIV_HETEROSKEDASTIC_ERRORS) MDIV_TRY(vary_error_sd(ctx, shop));
-    finish_mean(shop->model, shop->sampler);
-    shop->sampler->state = shop->model;
-    shop->sampler->draw = draw;
+static mdiv_status build(mdiv_context *ctx, builder *self, const mdiv_scenario *scenario) {
+    self->model->scenario = *scenario;
+    self->model->scenario.first_stage = NULL; /* it is only lent */
+    mdiv_random_start(&self->rng, scenario->seed, MDIV_SETUP_STREAM);
+    MDIV_TRY(make_first_stages(ctx, self, scenario->first_stage));
+    if (scenario->direct_sd > 0) MDIV_TRY(add_direct_effects(ctx, self));
+    if (scenario->effect_sd > 0) MDIV_TRY(vary_effect(ctx, self));
+    if (scenario->errors == MDIV_HETEROSKEDASTIC_ERRORS) MDIV_TRY(vary_error_sd(ctx, self));
+    finish_mean(self->model, self->sampler);
+    self->sampler->state = self->model;
+    self->sampler->draw = draw;
     return MDIV_OK;
 }
 
@@ -166,10 +166,10 @@ mdiv_status mdiv_simulation_sampler(mdiv_context *ctx, mdiv_design *design,
     simulated_model *model = MDIV_NEW(&sampler->arena, 1, simulated_model);
     MDIV_TRY(mdiv_arena_status(ctx, &sampler->arena));
     mdiv_arena scratch = {0};
-    workshop shop = {.design = design, .sampler = sampler, .model = model};
-    shop.scratch = MDIV_NEW(&scratch, sampler->rows, double);
+    builder self = {.design = design, .sampler = sampler, .model = model};
+    self.scratch = MDIV_NEW(&scratch, sampler->rows, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
-    if (status == MDIV_OK) status = build(ctx, &shop, scenario);
+    if (status == MDIV_OK) status = build(ctx, &self, scenario);
     mdiv_arena_release(&scratch);
     return status;
 }

@@ -1,9 +1,10 @@
-/* The reasons that a model cannot be fitted at all, each with its cause by name. */
+#include "core/summary/identification.h"
+
 #include <cblas.h>
 #include <math.h>
 #include <stdio.h>
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/summary/rows.h"
 
 #define NAMES_SHOWN 6
@@ -50,7 +51,7 @@ mdiv_status mdiv_check_counts(mdiv_context *ctx, const mdiv_design *design, int 
 /* An entry of Y'M_W Y. */
 static double partialled_product(const mdiv_summary *summary, size_t a, size_t b) {
     const size_t at = a + b * (size_t)summary->d;
-    return (summary->n - summary->k - summary->l) * summary->s[at] + summary->n * summary->t[at];
+    return mdiv_residual_df(summary) * summary->s[at] + summary->n * summary->t[at];
 }
 
 /* Whether its squares could underflow, and pass for a constant's. */
@@ -64,7 +65,7 @@ static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, si
     const mdiv_summary *summary = &sample->summary;
     const size_t cells = sample->design->cells.count;
     const double *fitted = sample->fitted + j * cells;
-    const double spread = sqrt(mdiv_inner(fitted, fitted, cells) / (double)cells);
+    const double spread = sqrt(mdiv_dot(cells, fitted, fitted) / (double)cells);
     const double rounding = 1e-14 * fabs(sample->origins[j]) + 1e-11 * spread;
     const double partialled = sqrt(partialled_product(summary, j, j) / summary->n);
     const char *kind = j == 0 ? "outcome" : "endogenous regressor";
@@ -90,7 +91,7 @@ static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, si
 static mdiv_status check_regressors(mdiv_context *ctx, const mdiv_summary *summary,
                                     const char *const *names) {
     const size_t d = (size_t)summary->d;
-    double a[MDIV_MAX_COLUMNS][MDIV_MAX_COLUMNS];
+    double a[MDIV_MAX_ORDER][MDIV_MAX_ORDER];
     for (size_t i = 0; i < d; i++)
         for (size_t j = 0; j < d; j++) a[i][j] = partialled_product(summary, i, j);
     for (size_t j = 1; j < d; j++) {

@@ -7,7 +7,7 @@
  * weight here, and M does not pass its value to other rows. Only the cells' fits are stored. */
 #include <math.h>
 
-#include "core/base/product.h"
+#include "core/base/array.h"
 #include "core/base/vector.h"
 #include "core/design/leverage.h"
 #include "core/summary/rows.h"
@@ -116,9 +116,9 @@ static void add_products(const void *job, mdiv_block block, double *sums, double
     load_rows(self, block, &rows);
     find_gx(self, block, &rows);
     for (size_t j = Y; j <= X; j++) {
-        sums[GX_Y + j] += mdiv_inner(rows.gx, rows.partialled[j], block.count);
+        sums[GX_Y + j] += mdiv_dot(block.count, rows.gx, rows.partialled[j]);
         sums[GX_RAW_Y + j] +=
-            mdiv_inner(rows.gx, self->sample->columns[j] + block.first, block.count);
+            mdiv_dot(block.count, rows.gx, self->sample->columns[j] + block.first);
     }
 }
 
@@ -136,8 +136,8 @@ MDIV_WIDE static void add_scores(const void *job, mdiv_block block, double *sums
         robust[i] = rows.gx[i] * e;
         hte[i] = robust[i] + mdiv_or_one(weights, block.first + i) * (e - mdu[i]) * rows.v[X][i];
     }
-    sums[ROBUST] += mdiv_inner(robust, robust, block.count);
-    sums[HTE] += mdiv_inner(hte, hte, block.count);
+    sums[ROBUST] += mdiv_dot(block.count, robust, robust);
+    sums[HTE] += mdiv_dot(block.count, hte, hte);
     const int32_t *clusters = self->design->clusters.codes;
     for (size_t i = 0; clusters && i < block.count; i++)
         sums[FIRST_CLUSTER + clusters[block.first + i]] += robust[i];
@@ -206,7 +206,7 @@ static mdiv_status estimate(mdiv_context *ctx, mdiv_arena *scratch, jackknife *s
     const double scale = 1 / (denominator * denominator), *totals = sums + FIRST_CLUSTER;
     result->robust = scale * sums[ROBUST];
     result->hte = scale * sums[HTE];
-    result->cluster = clusters ? scale * mdiv_inner(totals, totals, clusters) : NAN;
+    result->cluster = clusters ? scale * mdiv_dot(clusters, totals, totals) : NAN;
     result->n = (double)design->jackknife_rows;
     return MDIV_OK;
 }

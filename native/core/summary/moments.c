@@ -27,7 +27,7 @@ MDIV_WIDE static void add_moments(const void *job, mdiv_block block, double *sum
     double *diagonal = scratch, *py = scratch + MDIV_BLOCK, *v = py + d * MDIV_BLOCK;
     double *u = v + d * MDIV_BLOCK;
     mdiv_sample_load(self->sample, block, v, py);
-    const double ratio = summary->k / (summary->n - summary->k - summary->l);
+    const double ratio = summary->k / mdiv_residual_df(summary);
     double h[MDIV_BLOCK], w[MDIV_BLOCK];
     mdiv_load_leverages(design, &design->all, block, h);
     mdiv_load_leverages(design, &design->controls, block, w);
@@ -76,7 +76,7 @@ static void finish(const moment_job *job, double *sums, mdiv_summary *summary) {
 
 static mdiv_status estimate(mdiv_context *ctx, mdiv_arena *kept, mdiv_arena *scratch,
                             mdiv_sample *sample) {
-    const size_t d = sample->d, pairs = d * (d + 1) / 2;
+    const size_t d = sample->d, pairs = mdiv_vech_size(d);
     const moment_job job = {sample, d, pairs, 1 + d, 1 + d + pairs * d};
     const mdiv_sweep sweep = {.stage = "summing the moments",
                               .rows = mdiv_design_n(sample->design),

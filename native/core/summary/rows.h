@@ -3,17 +3,16 @@
 #define MDIV_SUMMARY_ROWS_H
 
 #include "core/design/design.h"
+#include "core/math/dense.h"
 #include "core/summary/sample.h"
-
-enum { MDIV_MAX_COLUMNS = 1 + MDIV_MAX_ENDOGENOUS };
 
 /* Only the cells' fits are stored; V = Y - origin - fitted is made a block at a time. */
 struct mdiv_sample {
     mdiv_arena arena;
     mdiv_design *design;
     size_t d;
-    const double *columns[MDIV_MAX_COLUMNS];
-    double origins[MDIV_MAX_COLUMNS];
+    const double *columns[MDIV_MAX_ORDER];
+    double origins[MDIV_MAX_ORDER];
     double *fitted;       /* cells x d: the fit on (W Z), less the origin */
     double *instrumented; /* cells x d: PY */
     mdiv_summary summary;
@@ -50,17 +49,5 @@ void mdiv_sample_load_column(const mdiv_sample *sample, mdiv_block block, size_t
 
 /* One block of V and of PY, d columns each, with every row scaled by the root of its weight. */
 void mdiv_sample_load(const mdiv_sample *sample, mdiv_block block, double *v, double *py);
-
-/* MDIV_ERR_DATA, _NOT_IDENTIFIED or _EXACT_FIT, naming the cause, for what cannot be fitted.
- * The first looks at the counts alone, and the second at S and T. */
-mdiv_status mdiv_check_counts(mdiv_context *ctx, const mdiv_design *design, int endogenous);
-mdiv_status mdiv_check_variation(mdiv_context *ctx, const mdiv_sample *sample,
-                                 const char *const *names);
-
-/* A column's name for a message. */
-static inline const char *mdiv_column_name(const char *const *names, size_t column) {
-    if (names && names[column]) return names[column];
-    return column == 0 ? "y" : "x";
-}
 
 #endif

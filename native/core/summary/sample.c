@@ -3,6 +3,7 @@
 
 #include "core/base/product.h"
 #include "core/base/vector.h"
+#include "core/summary/identification.h"
 #include "core/summary/rows.h"
 
 MDIV_WIDE void mdiv_sample_load_column(const mdiv_sample *sample, mdiv_block block, size_t column,
@@ -77,7 +78,7 @@ static mdiv_status summarise(mdiv_context *ctx, mdiv_sample *self, double *both)
     mdiv_mirror_upper(d, summary->s);
     mdiv_mirror_upper(d, summary->t);
     for (size_t at = 0; at < d * d; at++) {
-        summary->s[at] /= summary->n - summary->k - summary->l;
+        summary->s[at] /= mdiv_residual_df(summary);
         summary->t[at] /= summary->n;
     }
     return MDIV_OK;

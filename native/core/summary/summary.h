@@ -21,4 +21,9 @@ typedef struct {
     double m_sums_error; /* relative; 0 when they are exact */
 } mdiv_summary;
 
+/* nu, in the formulas. */
+static inline double mdiv_residual_df(const mdiv_summary *summary) {
+    return summary->n - summary->k - summary->l;
+}
+
 #endif

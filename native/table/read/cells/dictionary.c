@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "core/base/hash.h"
+
 /* The key of a text of up to 8 bytes is the text itself, so one look at a slot settles it. */
 struct mdiv_slot {
     uint64_t key;
@@ -17,19 +19,12 @@ static inline uint64_t load_word(const void *bytes) {
     return word;
 }
 
-static inline uint64_t scramble(uint64_t word) {
-    const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-    word *= golden_ratio;
-    word = (word ^ word >> 32) * golden_ratio;
-    return word ^ word >> 32;
-}
-
 static inline uint64_t key_of(mdiv_text text) {
     static const unsigned char mask[2 * WORD] = {255, 255, 255, 255, 255, 255, 255, 255};
     if (text.length <= WORD) return load_word(text.start) & load_word(mask + WORD - text.length);
     uint64_t key = 0;
     for (size_t at = 0; at + WORD < text.length; at += WORD)
-        key = scramble(key ^ load_word(text.start + at));
+        key = mdiv_scramble(key ^ load_word(text.start + at));
     return key ^ load_word(text.start + text.length - WORD);
 }
 
@@ -41,7 +36,7 @@ mdiv_text mdiv_dictionary_text(const mdiv_dictionary *dictionary, int32_t code) 
 
 static void place(mdiv_dictionary *dictionary, struct mdiv_slot slot) {
     const size_t mask = dictionary->slot_count - 1;
-    size_t at = scramble(slot.key) & mask;
+    size_t at = mdiv_scramble(slot.key) >> 32 & mask;
     while (dictionary->slots[at].number) at = (at + 1) & mask;
     dictionary->slots[at] = slot;
 }
@@ -75,7 +70,8 @@ static inline int32_t code_of(mdiv_dictionary *dictionary, mdiv_text text) {
     if (!dictionary->slots) return add(dictionary, text);
     const uint64_t key = key_of(text);
     const size_t mask = dictionary->slot_count - 1;
-    for (size_t at = scramble(key) & mask; dictionary->slots[at].number; at = (at + 1) & mask) {
+    for (size_t at = mdiv_scramble(key) >> 32 & mask; dictionary->slots[at].number;
+         at = (at + 1) & mask) {
         const struct mdiv_slot *slot = &dictionary->slots[at];
         if (slot->key != key || slot->length != text.length) continue;
         const int32_t code = slot->number - 1;

@@ -5,8 +5,6 @@
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "core/base/parallel.h"
 #include "table/read/bytes/bounds.h"
@@ -75,19 +73,11 @@ static bool remove_footer(pass *job, mdiv_text *text) {
     return mdiv_buffer_append(&job->body->footer, footer.text.start, footer.text.length);
 }
 
-/* Asking for a run of pages is much cheaper than faulting them in one by one. */
-static void prepare_pages(const pass *job, size_t slot, size_t rows) {
-#ifdef MADV_POPULATE_WRITE
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+static void request_pages(const pass *job, size_t slot, size_t rows) {
     for (size_t i = 0; i < job->plan->count; i++) {
         const size_t size = cell_size(&job->plan->targets[i]);
-        char *start = (char *)job->plan->targets[i].cells + slot * size;
-        const size_t lead = (uintptr_t)start % page;
-        if (rows * size >= 2 * page) madvise(start - lead, lead + rows * size, MADV_POPULATE_WRITE);
+        mdiv_request_pages((char *)job->plan->targets[i].cells + slot * size, rows * size);
     }
-#else
-    (void)job, (void)slot, (void)rows;
-#endif
 }
 
 static void read_chunk(void *argument, size_t task, int worker) {
@@ -100,7 +90,7 @@ static void read_chunk(void *argument, size_t task, int worker) {
     mdiv_text text = mdiv_buffer_text(&job->workers[worker].text);
     if (!claimed || mdiv_find_nul(text, claimed)) return;
     mdiv_piece piece = *claimed; /* its neighbours, in the same cache line, are other threads' */
-    prepare_pages(job, piece.slot, row_bound(job->plan, &chunk));
+    request_pages(job, piece.slot, row_bound(job->plan, &chunk));
     if (chunk.endless)
         piece.fault = MDIV_ROWS_TOO_LONG;
     else if (chunk.last && !remove_footer(job, &text))
