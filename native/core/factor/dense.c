@@ -73,12 +73,14 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sp
     return MDIV_OK;
 }
 
-/* Once some columns fit every row, the rest are redundant, however many they are. */
+/* Once some columns fit every row, the rest are redundant, however many they are. When the sparse
+ * ones do so alone, what they leave of a dense one is rounding, which must not pass for rank. */
 mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
                            const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
     *dense = (mdiv_dense){.uses = MDIV_NEW(arena, count, mdiv_term_use)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t j = 0; j < count; j++) dense->uses[j] = MDIV_TERM_REDUNDANT;
+    if (sparse->cholesky.rank >= sparse->rows.count) count = 0;
     for (size_t tried = 2 * sparse->rows.count;; tried *= 2) {
         MDIV_TRY(factorise(ctx, arena, sparse, columns, mdiv_min(tried, count), dense));
         if (tried >= count || sparse->cholesky.rank + dense->rank >= sparse->rows.count)
