@@ -1,7 +1,7 @@
 /* File to columns, in two steps: open the file to learn its names, then read some of them.
  *
- *     file → source (gzip, encoding) → signature → text: layout, chunks, rows ─┬→ typing → columns
- *                                                → statistical: ReadStat ──────┘
+ *     bytes/ (gzip, encoding, signature) → text/ (layout, chunks, rows) ─┬→ cells/ → columns
+ *                                        → statistical/ (ReadStat) ──────┘
  */
 #ifndef MDIV_READ_READER_H
 #define MDIV_READ_READER_H

@@ -122,7 +122,7 @@ static mdiv_status append_unpacked(mdiv_context *ctx, mdiv_source *source, size_
 /* Moves `undecoded` to `content`, but for a character whose last bytes are still to come. */
 static mdiv_status append_decoded(mdiv_context *ctx, mdiv_source *source, mdiv_buffer *content) {
     char *from = source->undecoded.data;
-    size_t left = source->undecoded.size, room = MAX_UTF8_GROWTH * left;
+    size_t left = source->undecoded.size, room = MAX_UTF8_GROWTH * (left + 1);
     if (!mdiv_buffer_reserve(content, room)) return mdiv_out_of_memory(ctx);
     char *to = content->data + content->size;
     const bool stopped = left > 0 && iconv(source->decoder, &from, &left, &to, &room) == (size_t)-1;
@@ -131,6 +131,8 @@ static mdiv_status append_decoded(mdiv_context *ctx, mdiv_source *source, mdiv_b
                          "the file is not valid %s: it is damaged, or the option 'encoding' must "
                          "name another",
                          source->encoding);
+    /* Some decoders hold a letter back, in case an accent follows. */
+    if (source->ended) iconv(source->decoder, NULL, NULL, &to, &room);
     content->size = (size_t)(to - content->data);
     if (left > 0) memmove(source->undecoded.data, from, left);
     source->undecoded.size = left;
@@ -198,9 +200,11 @@ mdiv_status mdiv_source_store(mdiv_context *ctx, mdiv_source *source) {
         if (status == MDIV_OK) status = mdiv_report_progress(ctx, "reading", 0);
     }
     mdiv_buffer_release(&piece);
-    if (source->gzip) {
+    if (status == MDIV_OK && source->gzip) {
         mdiv_file_close(&source->file);
         source->file = copy;
+    } else {
+        mdiv_file_close(&copy);
     }
     return status;
 }

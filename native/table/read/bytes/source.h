@@ -1,5 +1,4 @@
-/* A file's content from start to end: unpacked if it is gzip, and, on request, turned into UTF-8.
- */
+/* A file's content from start to end: unpacked if it is gzip, and in UTF-8 on request. */
 #ifndef MDIV_READ_SOURCE_H
 #define MDIV_READ_SOURCE_H
 

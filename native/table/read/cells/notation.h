@@ -11,8 +11,7 @@ typedef struct {
     bool grouped, bracketed, percent;
 } mdiv_formatted;
 
-/* `decimal` is '.' or ','; the other may then separate thousands. 12% is 0.12, or 12 `in_points`.
- */
+/* `decimal` is '.' or ','; the other may separate thousands. 12% is 0.12, or 12 `in_points`. */
 mdiv_formatted mdiv_parse_formatted(mdiv_text content, char decimal, bool in_points);
 
 static inline bool mdiv_has_mark(mdiv_text content) {

@@ -186,8 +186,7 @@ static mdiv_status guess_row_names(mdiv_context *ctx, const survey *cut, mdiv_la
     return code < 0 ? mdiv_out_of_memory(ctx) : MDIV_OK;
 }
 
-/* NumPy writes its header as a comment: "# y x" or "# y,x". A name such as "# of children" stays.
- */
+/* NumPy writes its header as a comment: "# y x" or "# y,x". The name "# of children" stays. */
 static void remove_comment_sign(const survey *cut, const shape *top, mdiv_layout *layout) {
     mdiv_text name = top->first;
     const bool own_cell = is_spaces(cut->syntax.separator) &&

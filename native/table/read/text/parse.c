@@ -75,7 +75,7 @@ static void convert_batch(const mdiv_row_plan *plan, const mdiv_text *cells, siz
 }
 
 static bool is_empty_row(const mdiv_text *cells, size_t count, char quote) {
-    if (count > 0 && cells->length > 0 && *cells->start > '\'') return false;
+    if (count > 0 && cells->length > 0 && (signed char)*cells->start > '\'') return false;
     for (size_t i = 0; i < count; i++)
         if (mdiv_cell_content(cells[i], quote).length > 0) return false;
     return true;

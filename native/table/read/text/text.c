@@ -24,8 +24,7 @@ static mdiv_status refuse(mdiv_context *ctx, const mdiv_text_table *table, mdiv_
     return mdiv_piece_status(ctx, &table->layout, &piece, table->first_line);
 }
 
-/* The first whole lines from `table->start` on: enough of them for a guess, if the file has them.
- */
+/* The first whole lines from `table->start` on: enough for a guess, if the file has them. */
 static mdiv_status take_sample(mdiv_context *ctx, mdiv_text_table *table, mdiv_text *sample) {
     mdiv_source *source = table->chunks.source;
     mdiv_buffer *pending = &table->chunks.pending;
