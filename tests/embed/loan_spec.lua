@@ -53,6 +53,7 @@ describe("a host's arrays", function()
         { lent_design.leverage, lent_design },
         { design.leverage, design, survives = true },
         { Z.sum, Z:copy(), survives = true },
+        { Z.sum, lend(3, 1):set(1, 1, 0), survives = true },
       }
       for _, fit in ipairs({
         mdiv.fit("y ~ 1 | x ~ z", data),
@@ -71,6 +72,6 @@ describe("a host's arrays", function()
       end
       return #kept
     end)
-    assert.equal(8, checked)
+    assert.equal(9, checked)
   end)
 end)

@@ -76,6 +76,7 @@ void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metametho
                        const luaL_Reg *methods) {
     luaL_newmetatable(L, name);
     luaL_setfuncs(L, metamethods, 0);
+    mdiv_lua_guard_finaliser(L);
     lua_pushstring(L, name);
     lua_setfield(L, -2, "__metatable");
     lua_newtable(L);
@@ -89,9 +90,4 @@ void *mdiv_lua_new_object(lua_State *L, const char *type, size_t size, int user_
     void *object = memset(lua_newuserdatauv(L, size, user_values), 0, size);
     luaL_setmetatable(L, type);
     return object;
-}
-
-void mdiv_lua_weigh(lua_State *L, size_t bytes) {
-    const size_t kilobytes = mdiv_min(bytes >> 10, INT_MAX);
-    if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING) == 1) lua_gc(L, LUA_GCSTEP, (int)kilobytes);
 }

@@ -32,8 +32,7 @@ int mdiv_lua_raise(lua_State *L, const char *format, ...);
 /* Raises for MDIV_ERR_ARGUMENT; otherwise pushes nil, message, code and returns 3. */
 int mdiv_lua_failure(lua_State *L, const mdiv_context *ctx, mdiv_status status);
 
-/* Ends a call: with the `count` results on top of the stack, or with `true`; or with the failure.
- */
+/* Each ends a call with the failure, or else with the top `count` values, or `true`. */
 int mdiv_lua_return(lua_State *L, const mdiv_context *ctx, mdiv_status status, int count);
 int mdiv_lua_return_true(lua_State *L, const mdiv_context *ctx, mdiv_status status);
 
@@ -51,6 +50,11 @@ void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metametho
 
 /* Pushes a zeroed userdata of that type, whose __gc must take zeros for owning nothing. */
 void *mdiv_lua_new_object(lua_State *L, const char *type, size_t size, int user_values);
+
+/* ---- collector.c ----------------------------------------------------------------------------- */
+
+/* Keeps the __gc of the metatable on top of the stack from running while the core is at work. */
+void mdiv_lua_guard_finaliser(lua_State *L);
 
 /* Tells the collector of memory that a new userdata owns outside Lua's heap. */
 void mdiv_lua_weigh(lua_State *L, size_t bytes);

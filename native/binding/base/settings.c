@@ -111,4 +111,5 @@ void mdiv_lua_open_settings(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"configure", l_configure}, {"progress", l_progress}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    mdiv_lua_state_settings(L); /* now, so that no finaliser needs memory to find them */
 }

@@ -14,6 +14,7 @@ typedef struct {
     mdiv_progress_fn host_progress;
     void *host_progress_user;
     bool files_forbidden, in_callback;
+    bool finalisers_waiting; /* see collector.c */
 } mdiv_lua_settings;
 
 /* Made at first use, which alone may raise. They live as long as the state. */

@@ -122,8 +122,7 @@ static int l_log(lua_State *L) {
     return apply(L, log);
 }
 
-/* In other languages a second argument picks rows or columns. Ignoring it would be a wrong answer.
- */
+/* Elsewhere a second argument picks rows or columns. Ignoring it would be a wrong answer. */
 static const mdiv_matrix *check_whole(lua_State *L) {
     if (!lua_isnoneornil(L, 2))
         mdiv_lua_raise(L,

@@ -101,9 +101,11 @@ int mdiv_lua_shape_error(lua_State *L, const char *operation, const mdiv_matrix 
                           (int)a->rows, (int)a->cols, (int)b->rows, (int)b->cols, need);
 }
 
+/* A matrix that a script has written to has a copy of its own by now. */
 static int l_withdraw(lua_State *L) {
     handle *self = luaL_checkudata(L, 1, MDIV_MATRIX_TYPE);
-    self->withdrawn = true;
+    lua_getiuservalue(L, 1, 1);
+    self->withdrawn = lua_rawequal(L, 1, -1);
     return 0;
 }
 
