@@ -5,7 +5,7 @@ SPECS ?= tests
 JOBS ?= $(shell nproc)
 
 TEST_HOST := $(BUILD)/lua/test_host.so
-TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults)
+TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults api)
 RUN_SPECS = --cpath='$(BUILD)/lua/?.so' $(SPECS)
 
 check: all $(TEST_HOST)

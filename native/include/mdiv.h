@@ -4,10 +4,15 @@
  * and make an mdiv_fit for each Y = (y, x). docs/methods.md defines every name used here.
  *
  * A function that can fail takes a context first and returns a status; the context then holds a
- * message. Outputs come last and mean nothing unless the status is MDIV_OK. Matrices are
- * column-major. Every _free accepts NULL. The library never prints, exits or installs a signal
- * handler. A design may be shared between threads; a context, model or fit serves one at a time.
- * Enumerations only ever grow at their ends. */
+ * message, and every object can still be used. Outputs come last and mean nothing unless the status
+ * is MDIV_OK, but for a new object, which is then NULL. Matrices are column-major.
+ *
+ * A NULL where none is allowed, or a value that its enumeration lacks, is MDIV_ERR_ARGUMENT. A
+ * function with no status takes a NULL object for an empty one, so every _free accepts NULL.
+ *
+ * The library never prints, exits or installs a signal handler. A design may be shared between
+ * threads; a context, model or fit serves one at a time. Enumerations only ever grow at their ends,
+ * so be ready for a status or a term's use that is not listed here. */
 #ifndef MDIV_H
 #define MDIV_H
 
@@ -25,6 +30,7 @@ extern "C" {
 #endif
 
 #define MDIV_VERSION "0.1.0"
+#define MDIV_VERSION_NUMBER 100 /* 10000 major + 100 minor + patch */
 #define MDIV_MAX_ENDOGENOUS 32
 
 /* The version of the library that is running, which may be later than MDIV_VERSION. */
@@ -42,18 +48,19 @@ typedef enum {
     MDIV_ERR_UNDEFINED,      /* this value does not exist in this sample; others may */
     MDIV_ERR_SINGULAR,       /* a matrix that cannot be inverted or factorised */
     MDIV_ERR_LIMIT,          /* past a stated limit */
-    MDIV_ERR_MEMORY,
-    MDIV_ERR_IO,
-    MDIV_ERR_CANCELLED
+    MDIV_ERR_MEMORY,         /* past the memory that is free, or allowed */
+    MDIV_ERR_IO,             /* from the Lua package alone, which reads files */
+    MDIV_ERR_CANCELLED       /* the progress function returned nonzero */
 } mdiv_status;
 
-/* A short fixed code, such as "not_identified". */
+/* A short fixed code, such as "not_identified"; never NULL. */
 MDIV_API const char *mdiv_status_name(mdiv_status status);
 
 typedef struct mdiv_context mdiv_context;
 
 /* Called during long work, on the calling thread only, with the fraction of `stage` that is done.
- * Return nonzero to cancel. It must not call mdiv with the objects that are at work. */
+ * Return nonzero to cancel. It must return, and not throw or longjmp, and it must not call mdiv
+ * with the objects that are at work. */
 typedef int (*mdiv_progress_fn)(void *user, const char *stage, double fraction);
 
 /* NULL when there is no memory. */
@@ -63,6 +70,7 @@ MDIV_API void mdiv_context_free(mdiv_context *ctx);
 MDIV_API void mdiv_context_set_threads(mdiv_context *ctx, int threads);
 /* Refuse a step that needs more than this; 0, the default, means the memory that is free. */
 MDIV_API void mdiv_context_set_memory_limit(mdiv_context *ctx, size_t bytes);
+/* NULL, the default, means no reports. */
 MDIV_API void mdiv_context_set_progress(mdiv_context *ctx, mdiv_progress_fn progress, void *user);
 /* Why the last failed call failed. Valid until the context is next used. */
 MDIV_API const char *mdiv_context_message(const mdiv_context *ctx);
@@ -77,8 +85,9 @@ typedef enum { MDIV_CONTROL, MDIV_FIXED_EFFECT, MDIV_INSTRUMENT } mdiv_role;
 /* How to find the sums of M_ij^3 and M_ij^4: exactly where that is cheap, or always. */
 typedef enum { MDIV_MOMENTS_AUTO, MDIV_MOMENTS_EXACT } mdiv_moments;
 
-/* A model copies names, and borrows every array, each of `rows` entries. The arrays must stay
- * unchanged for as long as any design made from the model lives. */
+/* A model copies names, and borrows every array, each of `rows` entries, from 1 to INT32_MAX. The
+ * arrays are checked when they are given, and must stay unchanged from then on, for as long as the
+ * model or any design made from it is used. */
 MDIV_API mdiv_status mdiv_model_new(mdiv_context *ctx, size_t rows, mdiv_model **model);
 MDIV_API void mdiv_model_free(mdiv_model *model);
 
@@ -87,13 +96,15 @@ MDIV_API void mdiv_model_free(mdiv_model *model);
  *   codes only    a factor, with codes in [0, levels): one dummy for each level
  *   both          one slope for each level
  *   neither       the constant
- * Empty levels and redundant columns are harmless. */
+ * Values must be finite. Empty levels and redundant columns are harmless. `name` is for messages,
+ * and `levels` is ignored without codes. */
 MDIV_API mdiv_status mdiv_model_add(mdiv_context *ctx, mdiv_model *model, mdiv_role role,
                                     const char *name, const double *values, const int32_t *codes,
                                     int32_t levels);
 /* Analytic weights, all positive: leave out the rows of weight zero. */
 MDIV_API mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model,
                                             const double *weights);
+/* Codes in [0, levels), of which at least two occur. */
 MDIV_API mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model,
                                              const int32_t *codes, int32_t levels);
 MDIV_API mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model,
@@ -119,6 +130,7 @@ typedef enum {
     MDIV_TERM_NEARLY_REDUNDANT /* used, though they span all but a millionth of it */
 } mdiv_term_use;
 
+/* MDIV_TERM_REDUNDANT past the last term. */
 MDIV_API mdiv_term_use mdiv_design_term_use(const mdiv_design *design, size_t term);
 
 typedef enum { MDIV_SPAN_CONTROLS, MDIV_SPAN_ALL } mdiv_span; /* W, or (W Z) */
@@ -135,9 +147,9 @@ MDIV_API mdiv_status mdiv_design_leverages(mdiv_context *ctx, mdiv_design *desig
 
 typedef struct mdiv_fit mdiv_fit;
 
-/* `columns` points to 1 + J arrays of n entries: the outcome, then the endogenous regressors.
- * `names`, for messages, is as long, or NULL. The fit borrows the design and the arrays. Beyond
- * S and T it computes only what is asked, once. */
+/* J is `endogenous`. `columns` points to 1 + J arrays of n entries: the outcome, then the
+ * endogenous regressors. `names`, for messages, is as long, or NULL. The fit borrows the design and
+ * the arrays, but not the two lists. Beyond S and T it computes only what is asked, once. */
 MDIV_API mdiv_status mdiv_fit_new(mdiv_context *ctx, mdiv_design *design,
                                   const double *const *columns, const char *const *names,
                                   int endogenous, mdiv_fit **fit);
@@ -272,6 +284,7 @@ typedef enum {
 
 /* A name such as "omega_re"; NULL past the last value. */
 MDIV_API const char *mdiv_quantity_name(mdiv_quantity quantity);
+/* 0 x 0 for an unknown quantity, or a J out of range. Either output may be NULL. */
 MDIV_API void mdiv_quantity_shape(mdiv_quantity quantity, int endogenous, size_t *rows,
                                   size_t *cols);
 MDIV_API mdiv_status mdiv_fit_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity,
@@ -304,6 +317,7 @@ typedef enum {
     MDIV_ROW_LENIENCY      /* n x J: that, less the same fit on W alone */
 } mdiv_row_value;
 
+/* Only the first two depend on `estimator`. */
 MDIV_API mdiv_status mdiv_fit_rows(mdiv_context *ctx, mdiv_fit *fit, mdiv_row_value which,
                                    mdiv_estimator estimator, double *values);
 
@@ -311,7 +325,8 @@ MDIV_API mdiv_status mdiv_fit_rows(mdiv_context *ctx, mdiv_fit *fit, mdiv_row_va
  * that is not redundant; where there is a choice, its first level is the one left out. */
 typedef struct mdiv_coefficients mdiv_coefficients;
 
-/* level is -1 for a term without codes. */
+/* level is -1 for a term without codes. Where a coefficient has no standard error, all of `value`
+ * but the estimate is NaN. */
 typedef struct {
     size_t term;
     int32_t level;
@@ -328,7 +343,7 @@ MDIV_API mdiv_status mdiv_fit_regression(mdiv_context *ctx, mdiv_fit *fit, int c
                                          mdiv_inference inference, double level,
                                          mdiv_coefficients **table);
 MDIV_API size_t mdiv_coefficients_count(const mdiv_coefficients *table);
-/* NULL past the last row. */
+/* Valid until the table is freed, even if the fit is freed first; NULL past the last row. */
 MDIV_API const mdiv_coefficient *mdiv_coefficients_row(const mdiv_coefficients *table, size_t row);
 MDIV_API void mdiv_coefficients_free(mdiv_coefficients *table);
 

@@ -27,18 +27,20 @@ MDIV_API void mdiv_host_set_threads(struct lua_State *L, int threads);
 MDIV_API void mdiv_host_set_memory_limit(struct lua_State *L, size_t bytes);
 MDIV_API void mdiv_host_set_progress(struct lua_State *L, mdiv_progress_fn progress, void *user);
 
-/* mdiv reads and writes files without Lua's io library. With `allowed` 0, those calls raise. */
+/* mdiv reads and writes files without Lua's io library. With `allowed` 0, those calls raise. The
+ * base library's dofile and loadfile are the host's to remove. */
 MDIV_API void mdiv_host_set_file_access(struct lua_State *L, int allowed);
 
 /* ---- Lending arrays -------------------------------------------------------------------------- */
 
-/* Each pushes one value that reads the host's array in place, and never writes it. The array must
- * stay unchanged until mdiv_host_withdraw has succeeded, or the state is closed. */
+/* Each pushes one value that reads the host's array in place, and never writes it. The package must
+ * be open. The array cannot be NULL, even if it is empty, and must stay unchanged until
+ * mdiv_host_withdraw has succeeded, or the state is closed. */
 
 /* A numeric column; NaN is missing. */
 MDIV_API void mdiv_host_lend_numbers(struct lua_State *L, const double *values, size_t rows);
-/* A factor with codes in [0, levels), or -1 for missing. `labels`, one for each level, are copied;
- * NULL stands for "1", "2" and so on. */
+/* A factor with codes in [0, levels), or -1 for missing. `labels`, a different one for each level,
+ * are copied; NULL stands for "1", "2" and so on. */
 MDIV_API void mdiv_host_lend_factor(struct lua_State *L, const int32_t *codes, size_t rows,
                                     int32_t levels, const char *const *labels);
 /* A column-major matrix. */

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "api.h"
 #include "guest.h"
 #include "mdiv_lua.h"
 
@@ -131,5 +132,8 @@ int luaopen_test_host(lua_State *L) {
     lua_pushcfunction(L, l_close);
     lua_setfield(L, -2, "__gc");
     luaL_newlib(L, functions);
+    lua_newtable(L);
+    luaL_setfuncs(L, api_checks, 0);
+    lua_setfield(L, -2, "api");
     return 1;
 }

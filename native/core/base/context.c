@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "core/base/array.h"
+
 const char *mdiv_version(void) {
     return MDIV_VERSION;
 }
@@ -35,20 +37,21 @@ void mdiv_context_free(mdiv_context *ctx) {
 }
 
 void mdiv_context_set_threads(mdiv_context *ctx, int threads) {
-    ctx->threads = threads > 0 ? threads : 0;
+    if (ctx) ctx->threads = threads > 0 ? threads : 0;
 }
 
 void mdiv_context_set_memory_limit(mdiv_context *ctx, size_t bytes) {
-    ctx->memory_limit = bytes;
+    if (ctx) ctx->memory_limit = bytes;
 }
 
 void mdiv_context_set_progress(mdiv_context *ctx, mdiv_progress_fn progress, void *user) {
+    if (!ctx) return;
     ctx->progress = progress;
     ctx->progress_user = user;
 }
 
 const char *mdiv_context_message(const mdiv_context *ctx) {
-    return ctx->message;
+    return ctx ? ctx->message : "there is no context";
 }
 
 void mdiv_set_message(mdiv_context *ctx, const char *format, ...) {
@@ -56,6 +59,12 @@ void mdiv_set_message(mdiv_context *ctx, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(ctx->message, sizeof ctx->message, format, arguments);
     va_end(arguments);
+}
+
+mdiv_status mdiv_check_range(mdiv_context *ctx, size_t count, const double *results) {
+    if (mdiv_all_finite(count, results)) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
+                     "the result is too large to compute; rescale the variables or the settings");
 }
 
 mdiv_status mdiv_report_progress(mdiv_context *ctx, const char *stage, double fraction) {

@@ -32,6 +32,15 @@ void mdiv_set_message(mdiv_context *ctx, const char *format, ...)
 
 #define MDIV_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
+/* How a public call starts. `given` is true when none of its other pointers is NULL. */
+static inline mdiv_status mdiv_check_pointers(mdiv_context *ctx, bool given) {
+    if (!ctx) return MDIV_ERR_ARGUMENT;
+    return given ? MDIV_OK : MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a required argument is NULL");
+}
+
+/* How one ends: a result that has overflowed is no result. */
+mdiv_status mdiv_check_range(mdiv_context *ctx, size_t count, const double *results);
+
 /* Tells the host how far `stage` is; MDIV_ERR_CANCELLED if it says stop. Calling thread only. */
 mdiv_status mdiv_report_progress(mdiv_context *ctx, const char *stage, double fraction);
 

@@ -18,6 +18,7 @@
 static inline void mdiv_prefetch(const double *values, size_t count) {
     enum { LINE = 8 };
     for (size_t i = 0; i < count; i += LINE)
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past its array. */
         __builtin_prefetch((const void *)((uintptr_t)values + i * sizeof *values), 0, 2);
 }
 

@@ -10,8 +10,7 @@ typedef struct {
     const int32_t *of_row; /* NULL when pooling would gain little, and each row is a cell */
 } mdiv_cells;
 
-/* Finds the cells, and makes `terms` hold one entry for each. Terms that shared an array still do.
- */
+/* Finds the cells, and gives `terms` one entry for each. Terms that shared an array still do. */
 mdiv_status mdiv_cells_new(mdiv_context *ctx, mdiv_arena *arena, size_t rows, mdiv_term *terms,
                            size_t count, mdiv_cells *cells);
 

@@ -93,8 +93,8 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_
 }
 
 mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_design **design) {
-    *design = NULL;
-    if (!model) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a design needs a model");
+    if (design) *design = NULL;
+    MDIV_TRY(mdiv_check_pointers(ctx, model && design));
     mdiv_arena arena = {0}, scratch = {0};
     mdiv_design *self = MDIV_NEW(&arena, 1, mdiv_design);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
@@ -124,21 +124,21 @@ size_t mdiv_design_bytes(const mdiv_design *design) {
 }
 
 size_t mdiv_design_n(const mdiv_design *design) {
-    return design->all.rows.count;
+    return design ? design->all.rows.count : 0;
 }
 
 size_t mdiv_design_k(const mdiv_design *design) {
-    return mdiv_projector_rank(&design->all.projector) - mdiv_design_l(design);
+    return design ? mdiv_projector_rank(&design->all.projector) - mdiv_design_l(design) : 0;
 }
 
 size_t mdiv_design_l(const mdiv_design *design) {
-    return mdiv_projector_rank(&design->controls.projector);
+    return design ? mdiv_projector_rank(&design->controls.projector) : 0;
 }
 
 size_t mdiv_design_clusters(const mdiv_design *design) {
-    return design->cluster_count;
+    return design ? design->cluster_count : 0;
 }
 
 mdiv_term_use mdiv_design_term_use(const mdiv_design *design, size_t term) {
-    return term < design->term_count ? design->uses[term] : MDIV_TERM_REDUNDANT;
+    return design && term < design->term_count ? design->uses[term] : MDIV_TERM_REDUNDANT;
 }

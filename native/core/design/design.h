@@ -38,6 +38,11 @@ struct mdiv_design {
     mdiv_m_sums *m_sums;
 };
 
+static inline mdiv_status mdiv_check_span(mdiv_context *ctx, mdiv_span span) {
+    if (span == MDIV_SPAN_CONTROLS || span == MDIV_SPAN_ALL) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "unknown span");
+}
+
 /* The projection on W, or on (W Z), under the weights of `rows`, which it borrows. */
 mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
                                 mdiv_span span, mdiv_rows rows, mdiv_projection *projection);

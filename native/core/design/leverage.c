@@ -1,5 +1,6 @@
 #include "core/design/leverage.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "core/design/m_sums.h"
@@ -20,12 +21,24 @@ static mdiv_status run_locked(mdiv_context *ctx, step_fn step, mdiv_design *desi
     return status;
 }
 
+/* K_cc is at most one over the cell's weight, so only weights can make its powers overflow. */
+static mdiv_status check_kernel(mdiv_context *ctx, size_t cells, const double *kernel,
+                                double most) {
+    bool in_range = true;
+    for (size_t c = 0; c < cells; c++) in_range &= kernel[c] <= most;
+    if (in_range) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
+                     "the weights are too unequal for this to be computed; leave out the rows "
+                     "whose weights are negligible");
+}
+
 static mdiv_status find_kernel(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
                                mdiv_projection *projection) {
     if (projection->kernel) return MDIV_OK;
     double *kernel = MDIV_NEW(kept, design->cells.count, double);
     MDIV_TRY(mdiv_arena_status(ctx, kept));
     MDIV_TRY(mdiv_projector_leverages(ctx, &projection->projector, kernel));
+    MDIV_TRY(check_kernel(ctx, design->cells.count, kernel, DBL_MAX));
     projection->kernel = kernel;
     return MDIV_OK;
 }
@@ -55,8 +68,9 @@ static mdiv_status drop_leverage_one(mdiv_context *ctx, mdiv_arena *kept, mdiv_d
 
 static mdiv_status find_m_sums(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
                                mdiv_projection *all) {
-    (void)all;
     if (design->m_sums) return MDIV_OK;
+    const double largest_with_fourth_power = 1e60;
+    MDIV_TRY(check_kernel(ctx, design->cells.count, all->kernel, largest_with_fourth_power));
     mdiv_m_sums *sums = MDIV_NEW(kept, 1, mdiv_m_sums);
     MDIV_TRY(mdiv_arena_status(ctx, kept));
     MDIV_TRY(mdiv_sum_powers_of_m(ctx, design, sums));
@@ -83,8 +97,8 @@ mdiv_status mdiv_design_prepare_moments(mdiv_context *ctx, mdiv_design *design) 
 
 mdiv_status mdiv_design_leverages(mdiv_context *ctx, mdiv_design *design, mdiv_span span,
                                   double *leverages) {
-    if (!design || !leverages || (unsigned)span > MDIV_SPAN_ALL)
-        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "leverages need a design, a span and an array");
+    MDIV_TRY(mdiv_check_pointers(ctx, design && leverages));
+    MDIV_TRY(mdiv_check_span(ctx, span));
     mdiv_projection *projection = span == MDIV_SPAN_ALL ? &design->all : &design->controls;
     MDIV_TRY(mdiv_projection_prepare(ctx, design, projection));
     for (size_t i = 0; i < projection->rows.count; i++)

@@ -115,7 +115,7 @@ typedef struct {
 static int compare_places(const void *first, const void *second) {
     const draw *a = first, *b = second;
     if (a->place != b->place) return a->place > b->place ? 1 : -1;
-    return a->number > b->number ? 1 : -1;
+    return (a->number > b->number) - (a->number < b->number);
 }
 
 /* One cell from each of `count` equal parts of the bound, sorted by place. */

@@ -1,5 +1,4 @@
-/* The sums of M_ij^3 and M_ij^4 that divide the estimates of the errors' third and fourth moments.
- */
+/* The sums of M_ij^3 and M_ij^4 that divide the estimates of third and fourth moments. */
 #ifndef MDIV_DESIGN_M_SUMS_H
 #define MDIV_DESIGN_M_SUMS_H
 

@@ -24,7 +24,8 @@ static mdiv_status check_codes(mdiv_context *ctx, const char *name, const int32_
 }
 
 mdiv_status mdiv_model_new(mdiv_context *ctx, size_t rows, mdiv_model **model) {
-    *model = NULL;
+    if (model) *model = NULL;
+    MDIV_TRY(mdiv_check_pointers(ctx, model));
     if (rows == 0) return MDIV_FAIL(ctx, MDIV_ERR_DATA, "there are no rows to fit");
     if (rows > INT32_MAX)
         return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "there are %zu rows; the limit is %d", rows,
@@ -40,12 +41,20 @@ void mdiv_model_free(mdiv_model *model) {
     if (model) mdiv_arena_release(&model->arena);
 }
 
-static mdiv_status make_room(mdiv_context *ctx, mdiv_model *model) {
-    if (model->count < model->capacity) return MDIV_OK;
-    const size_t capacity = mdiv_max(2 * model->capacity, 64);
-    mdiv_model_term *terms = MDIV_NEW(&model->arena, capacity, mdiv_model_term);
-    MDIV_TRY(mdiv_arena_status(ctx, &model->arena));
-    if (model->count > 0) memcpy(terms, model->terms, model->count * sizeof *terms);
+/* The blocks join the model only once all are there, since an arena that has failed stays so. */
+static mdiv_status append_term(mdiv_context *ctx, mdiv_model *model, mdiv_model_term term) {
+    const bool full = model->count == model->capacity;
+    const size_t capacity = full ? mdiv_max(2 * model->capacity, 64) : model->capacity;
+    mdiv_arena kept = {0};
+    mdiv_model_term *terms = full ? MDIV_NEW(&kept, capacity, mdiv_model_term) : model->terms;
+    term.name = mdiv_arena_copy_text(&kept, term.name);
+    if (kept.failed) {
+        mdiv_arena_release(&kept);
+        return mdiv_out_of_memory(ctx);
+    }
+    mdiv_arena_adopt(&model->arena, &kept);
+    if (full && model->count > 0) memcpy(terms, model->terms, model->count * sizeof *terms);
+    terms[model->count++] = term;
     model->terms = terms;
     model->capacity = capacity;
     return MDIV_OK;
@@ -53,22 +62,17 @@ static mdiv_status make_room(mdiv_context *ctx, mdiv_model *model) {
 
 mdiv_status mdiv_model_add(mdiv_context *ctx, mdiv_model *model, mdiv_role role, const char *name,
                            const double *values, const int32_t *codes, int32_t levels) {
-    if (!model || !name)
-        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a term needs a model and a name");
+    MDIV_TRY(mdiv_check_pointers(ctx, model && name));
     if ((unsigned)role > MDIV_INSTRUMENT)
         return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "%s has an unknown role, %d", name, (int)role);
     if (values) MDIV_TRY(mdiv_check_finite(ctx, name, values, model->rows));
     if (codes) MDIV_TRY(check_codes(ctx, name, codes, levels, model->rows));
-    MDIV_TRY(make_room(ctx, model));
-    const char *copy = mdiv_arena_copy_text(&model->arena, name);
-    MDIV_TRY(mdiv_arena_status(ctx, &model->arena));
-    model->terms[model->count++] =
-        (mdiv_model_term){{values, codes, codes ? levels : 1}, role, copy};
-    return MDIV_OK;
+    return append_term(ctx, model,
+                       (mdiv_model_term){{values, codes, codes ? levels : 1}, role, name});
 }
 
 mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model, const double *weights) {
-    if (!model || !weights) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "no model or no weights");
+    MDIV_TRY(mdiv_check_pointers(ctx, model && weights));
     MDIV_TRY(mdiv_check_finite(ctx, "the weight", weights, model->rows));
     size_t bad = 0;
     for (size_t i = 0; i < model->rows; i++) bad += weights[i] <= 0;
@@ -82,7 +86,7 @@ mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model, const d
 
 mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model, const int32_t *codes,
                                     int32_t levels) {
-    if (!model || !codes) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "no model or no clusters");
+    MDIV_TRY(mdiv_check_pointers(ctx, model && codes));
     MDIV_TRY(check_codes(ctx, "the cluster", codes, levels, model->rows));
     size_t alike = 1;
     while (alike < model->rows && codes[alike] == codes[0]) alike++;
@@ -94,8 +98,9 @@ mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model, const 
 }
 
 mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model, mdiv_moments moments) {
-    if (!model || (unsigned)moments > MDIV_MOMENTS_EXACT)
-        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "no model, or an unknown way to find the moments");
+    MDIV_TRY(mdiv_check_pointers(ctx, model));
+    if ((unsigned)moments > MDIV_MOMENTS_EXACT)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "unknown way to find the moments");
     model->moments = moments;
     return MDIV_OK;
 }

@@ -65,13 +65,15 @@ static mdiv_status subtract_fits(mdiv_context *ctx, const mdiv_design *design,
 
 mdiv_status mdiv_design_residuals(mdiv_context *ctx, mdiv_design *design, mdiv_span span,
                                   const double *columns, size_t count, double *residuals) {
-    if (!design || !columns || !residuals || (unsigned)span > MDIV_SPAN_ALL)
-        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "residuals need a design, a span and two arrays");
+    MDIV_TRY(mdiv_check_pointers(ctx, design && columns && residuals));
+    MDIV_TRY(mdiv_check_span(ctx, span));
     const size_t rows = mdiv_design_n(design);
     for (size_t j = 0; j < count; j++)
         MDIV_TRY(mdiv_check_finite(ctx, "a column to project", columns + j * rows, rows));
     memmove(residuals, columns, rows * count * sizeof *residuals);
     const mdiv_projection *projection = span == MDIV_SPAN_ALL ? &design->all : &design->controls;
-    if (design->cells.of_row) return subtract_fits(ctx, design, projection, residuals, count);
-    return mdiv_project(ctx, &projection->projector, MDIV_RESIDUALS, residuals, count, NULL);
+    MDIV_TRY(design->cells.of_row ? subtract_fits(ctx, design, projection, residuals, count)
+                                  : mdiv_project(ctx, &projection->projector, MDIV_RESIDUALS,
+                                                 residuals, count, NULL));
+    return mdiv_check_range(ctx, rows * count, residuals);
 }

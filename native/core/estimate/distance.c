@@ -62,8 +62,7 @@ static void implied_covariances(const mdiv_moment_model *model, const mdiv_user_
 /* The sandwich (G'WG)^-1 G'W Delta WG (G'WG)^-1, reduced by hand. Call the first column of the
  * observed matrix g, in the model's coordinates, where its mean is zero. To first order the error
  * in beta is Xi_xx^-1 (g_x - slope g_0), and the weight matters only through `slope`, the
- * regression of g_x on g_0 that W^-1 implies. So only the leading d x d block of Delta is needed.
- */
+ * regression of g_x on g_0 that W^-1 implies. So only the leading d x d block of Delta counts. */
 static mdiv_status sandwich(mdiv_context *ctx, const mdiv_moment_model *model,
                             mdiv_estimator estimator, const mdiv_user_weight *user,
                             double *covariance) {

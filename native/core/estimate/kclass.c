@@ -65,7 +65,7 @@ double mdiv_residual_variance(const mdiv_summary *summary, const double *beta) {
 mdiv_status mdiv_approximate_mse(mdiv_context *ctx, const mdiv_summary *candidate,
                                  const mdiv_roots *largest, mdiv_estimator estimator, double *mse) {
     const double *s = largest->summary->s;
-    mdiv_small_vector beta;
+    mdiv_small_vector beta = {0};
     MDIV_TRY(mdiv_kclass(ctx, largest->summary, largest->m[0], beta));
     const double b[] = {1, -beta[0]};
     const double var_e = mdiv_bilinear(2, s, b, b), var_u = s[3], cov = mdiv_dot(2, s + 2, b);

@@ -77,8 +77,8 @@ static void product_covariance(const problem *task, const double *u, const doubl
 }
 
 /* The nearest Xi with Xi b = 0, which is a linear restriction once b is given. With X the observed
- * matrix and Gamma the variance of Xb, the multiplier is Gamma^-1 Xb and the distance b'X times it.
- */
+ * matrix and Gamma the variance of Xb, the multiplier is Gamma^-1 Xb and the distance b'X times
+ * that. */
 typedef struct {
     mdiv_small_vector b, multiplier;
     mdiv_small_matrix precision; /* Gamma^-1 */

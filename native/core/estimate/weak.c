@@ -12,8 +12,7 @@ typedef struct {
     double k, total, ratio;
 } conditional_ratio;
 
-/* The density of a chi2(k - 1) at total sin^2(angle), times the chance that chi2(1) does the rest.
- */
+/* The chi2(k - 1) density at total sin^2(angle), times the chance that chi2(1) does the rest. */
 static double clr_integrand(double angle, const void *data) {
     const conditional_ratio *clr = data;
     const double sine = sin(angle), cosine = cos(angle);

@@ -66,8 +66,7 @@ MDIV_WIDE static bool eliminate_column(const elimination *self, const mdiv_panel
     return true;
 }
 
-/* Subtracts its part of BB' from a later panel, where B is the panel's part below its own square.
- */
+/* Subtracts its part of BB' from a later panel, where B is what lies below the panel's square. */
 static void update_target(const void *job, const mdiv_overlap *overlap) {
     const mdiv_cholesky *cholesky = job;
     const size_t height = (size_t)overlap->panel->height, rows = height - overlap->from;

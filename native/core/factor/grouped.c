@@ -1,6 +1,5 @@
 /* v'Kv = |L^-1 B'v|^2 + |R^-T X'v|^2. A group meets few sparse columns, and forward substitution
- * spreads them only to their ancestors in the elimination tree, so only those panels are visited.
- */
+ * spreads them only to their ancestors in the elimination tree, so no other panel is visited. */
 #include "core/factor/grouped.h"
 
 #include <stdlib.h>

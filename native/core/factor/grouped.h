@@ -1,5 +1,4 @@
-/* The blocks of a projector's kernel that lie within groups of observations, as a quadratic form.
- */
+/* The blocks of a projector's kernel that lie within groups of rows, as a quadratic form. */
 #ifndef MDIV_FACTOR_GROUPED_H
 #define MDIV_FACTOR_GROUPED_H
 

@@ -4,12 +4,6 @@
 
 #include "core/fit/fit.h"
 
-/* `given` is true when none of the call's other pointers is NULL. */
-static inline mdiv_status mdiv_check_pointers(mdiv_context *ctx, bool given) {
-    if (!ctx) return MDIV_ERR_ARGUMENT;
-    return given ? MDIV_OK : MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a required argument is NULL");
-}
-
 /* `name` is what the enumeration's name function returned for the value. */
 static inline mdiv_status mdiv_check_known(mdiv_context *ctx, const char *what, const char *name) {
     return name ? MDIV_OK : MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "unknown %s", what);

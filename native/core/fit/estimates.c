@@ -91,11 +91,11 @@ mdiv_status mdiv_fit_estimate(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator e
         mdiv_jackknife jackknife;
         MDIV_TRY(mdiv_fit_jackknife(ctx, fit, estimator, &jackknife));
         *beta = jackknife.beta;
-        return MDIV_OK;
+    } else {
+        MDIV_TRY(working_estimate(ctx, fit, estimator, beta));
+        add_origin(fit, beta);
     }
-    MDIV_TRY(working_estimate(ctx, fit, estimator, beta));
-    add_origin(fit, beta);
-    return MDIV_OK;
+    return mdiv_check_range(ctx, mdiv_fit_endogenous(fit), beta);
 }
 
 mdiv_small_sample mdiv_fit_small_sample(const mdiv_fit *fit, mdiv_inference inference,

@@ -108,6 +108,20 @@ static mdiv_status copy_semidefinite(mdiv_context *ctx, const char *name, size_t
                      name);
 }
 
+static mdiv_status check_diagonal(mdiv_context *ctx, const mdiv_summary *summary, size_t i) {
+    const size_t at = i + i * (size_t)summary->d;
+    const double noise = sqrt(summary->s[at]), signal = sqrt(summary->t[at]);
+    if (!(noise > 0))
+        return MDIV_FAIL(ctx, MDIV_ERR_EXACT_FIT,
+                         "entry (%zu, %zu) of S is zero, so that variable is fitted exactly", i + 1,
+                         i + 1);
+    if (noise > 1 / MDIV_LARGEST_NORM && fmax(noise, signal) < MDIV_LARGEST_NORM) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                     "entry (%zu, %zu) of S or T is too large or small to work with; rescale that "
+                     "variable",
+                     i + 1, i + 1);
+}
+
 static mdiv_status take_summary(mdiv_context *ctx, mdiv_fit *fit, mdiv_summary sizes,
                                 const double *s, const double *t) {
     const size_t d = sizes.d;
@@ -119,11 +133,7 @@ static mdiv_status take_summary(mdiv_context *ctx, mdiv_fit *fit, mdiv_summary s
     fit->summary = summary;
     MDIV_TRY(copy_semidefinite(ctx, "S", d, s, summary->s));
     MDIV_TRY(copy_semidefinite(ctx, "T", d, t, summary->t));
-    for (size_t i = 0; i < d; i++)
-        if (!(summary->s[i + i * d] > 0))
-            return MDIV_FAIL(ctx, MDIV_ERR_EXACT_FIT,
-                             "entry (%zu, %zu) of S is zero, so that variable is fitted exactly",
-                             i + 1, i + 1);
+    for (size_t i = 0; i < d; i++) MDIV_TRY(check_diagonal(ctx, summary, i));
     return mdiv_find_roots(ctx, &fit->arena, summary, &fit->roots);
 }
 

@@ -146,7 +146,11 @@ mdiv_status mdiv_fit_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity qu
     if (QUANTITIES[quantity].needs == ONE_REGRESSOR)
         MDIV_TRY(mdiv_check_one_regressor(ctx, fit, mdiv_quantity_name(quantity)));
     if (QUANTITIES[quantity].needs == MOMENTS) MDIV_TRY(mdiv_fit_need_moments(ctx, fit));
-    return give(ctx, fit, quantity, values);
+    MDIV_TRY(give(ctx, fit, quantity, values));
+    if (quantity == MDIV_Q_ROOTS) return MDIV_OK; /* infinite where S is singular */
+    size_t rows = 0, cols = 0;
+    mdiv_quantity_shape(quantity, (int)mdiv_fit_endogenous(fit), &rows, &cols);
+    return mdiv_check_range(ctx, rows * cols, values);
 }
 
 mdiv_status mdiv_fit_log_likelihood(mdiv_context *ctx, mdiv_fit *fit, mdiv_likelihood which,
@@ -162,8 +166,9 @@ mdiv_status mdiv_fit_log_likelihood(mdiv_context *ctx, mdiv_fit *fit, mdiv_likel
     double working_omega[4];
     MDIV_TRY(mdiv_copy_symmetric(ctx, "omega", 2, omega, working_omega));
     mdiv_shear(2, 2, fit->origin, working_omega);
-    return mdiv_log_likelihood(ctx, fit->roots.summary, which, beta - fit->origin[0], lambda,
-                               working_omega, value);
+    MDIV_TRY(mdiv_log_likelihood(ctx, fit->roots.summary, which, beta - fit->origin[0], lambda,
+                                 working_omega, value));
+    return mdiv_check_range(ctx, 1, value);
 }
 
 mdiv_status mdiv_fit_approximate_mse(mdiv_context *ctx, mdiv_fit *candidate, mdiv_fit *largest,
@@ -177,5 +182,6 @@ mdiv_status mdiv_fit_approximate_mse(mdiv_context *ctx, mdiv_fit *candidate, mdi
         candidate->summary->l != largest->summary->l)
         return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "%s compares fits on the same rows and controls",
                          what);
-    return mdiv_approximate_mse(ctx, candidate->summary, &largest->roots, estimator, mse);
+    MDIV_TRY(mdiv_approximate_mse(ctx, candidate->summary, &largest->roots, estimator, mse));
+    return mdiv_check_range(ctx, 1, mse);
 }

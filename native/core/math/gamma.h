@@ -1,6 +1,5 @@
 /* The incomplete gamma and beta functions, in logarithms. Nothing here subtracts one log-gamma from
- * another, which would cost seven digits at a shape of 1e7, or calls lgamma, which sets a global.
- */
+ * another, which would cost seven digits at a shape of 1e7, or calls lgamma, with its global. */
 #ifndef MDIV_MATH_GAMMA_H
 #define MDIV_MATH_GAMMA_H
 

@@ -37,7 +37,8 @@ static double k_class_variance(const request *self, const double *pi, const doub
 }
 
 /* The residuals of an instrument's or a control's own rows may cancel within clusters, or be zero.
- * What is left of the variance is then rounding, and no error is given. */
+ * What is left of the variance is then rounding, and no error is given; nor for one that is past
+ * the range of a double. */
 static mdiv_interval find_row(const request *self, size_t column, const double *sums) {
     const mdiv_listing *listing = self->influence.listing;
     const mdiv_dense *dense = &listing->projector.dense;
@@ -52,7 +53,8 @@ static mdiv_interval find_row(const request *self, size_t column, const double *
     if (self->influence.inference == MDIV_SE_CONVENTIONAL) variance *= self->residual_variance;
     const double size =
         dense->inverse[column * (listing->count + 1)] * dense->columns.columns[column].scale;
-    if (variance <= 1e-16 * self->residual_variance * size * size) return row;
+    if (!isnormal(variance) || variance <= 1e-16 * self->residual_variance * size * size)
+        return row;
     row.se = sqrt(variance * self->small.factor);
     mdiv_complete_interval(self->level, self->small.df, &row);
     return row;
@@ -77,8 +79,10 @@ static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, request *self,
     MDIV_TRY(mdiv_influence_sums(ctx, scratch, &self->influence, sums));
     for (size_t j = 0; j < listing->count; j++) {
         if (listing->projector.dense.uses[j] == MDIV_TERM_REDUNDANT) continue;
-        table->rows[table->count] = listing->labels[j];
-        table->rows[table->count++].value = find_row(self, j, sums + j * d);
+        mdiv_coefficient *row = &table->rows[table->count++];
+        *row = listing->labels[j];
+        row->value = find_row(self, j, sums + j * d);
+        MDIV_TRY(mdiv_check_range(ctx, 1, &row->value.estimate));
     }
     qsort(table->rows, table->count, sizeof *table->rows, compare_rows);
     return MDIV_OK;
@@ -149,11 +153,11 @@ mdiv_status mdiv_fit_regression(mdiv_context *ctx, mdiv_fit *fit, int column,
 }
 
 size_t mdiv_coefficients_count(const mdiv_coefficients *table) {
-    return table->count;
+    return table ? table->count : 0;
 }
 
 const mdiv_coefficient *mdiv_coefficients_row(const mdiv_coefficients *table, size_t row) {
-    return row < table->count ? &table->rows[row] : NULL;
+    return row < mdiv_coefficients_count(table) ? &table->rows[row] : NULL;
 }
 
 void mdiv_coefficients_free(mdiv_coefficients *table) {

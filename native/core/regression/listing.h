@@ -1,6 +1,5 @@
 /* A regression whose coefficients are wanted. A design's projectors choose their own order and
- * basis, so this is a new one: only the fixed effects are sparse, and each listed column is dense.
- */
+ * basis, so this is a new one: only the fixed effects are sparse, and listed columns are dense. */
 #ifndef MDIV_REGRESSION_LISTING_H
 #define MDIV_REGRESSION_LISTING_H
 

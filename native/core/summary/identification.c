@@ -9,7 +9,6 @@
 
 #define NAMES_SHOWN 6
 #define DEPENDENT 1e-13 /* of a sum of squares, which is all that cross-products can resolve */
-#define LARGEST 1e60    /* of a norm, so that fourth powers and their products stay in range */
 
 static void list_instruments(const mdiv_design *design, char *text, size_t size, size_t *count) {
     size_t used = 0;
@@ -57,7 +56,7 @@ static double partialled_product(const mdiv_summary *summary, size_t a, size_t b
 /* Whether its squares could underflow, and pass for a constant's. */
 static bool is_tiny(const double *column, size_t rows) {
     const double largest = fabs(column[cblas_idamax((int)rows, column, 1)]);
-    return largest > 0 && largest < 1 / LARGEST;
+    return largest > 0 && largest < 1 / MDIV_LARGEST_NORM;
 }
 
 static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, size_t j,
@@ -71,7 +70,7 @@ static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, si
     const char *kind = j == 0 ? "outcome" : "endogenous regressor";
     const bool vanished = partialled <= rounding && isfinite(rounding) &&
                           !is_tiny(sample->columns[j], (size_t)summary->n);
-    if (!vanished && !(partialled > 1 / LARGEST && partialled < LARGEST))
+    if (!vanished && !(partialled > 1 / MDIV_LARGEST_NORM && partialled < MDIV_LARGEST_NORM))
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                          "the %s %s is too large or small to work with; rescale it", kind, name);
     if (vanished)

@@ -4,6 +4,9 @@
 
 #include <stdbool.h>
 
+/* Bounds the size of a column of Y, and one over it, so that fourth powers stay in range. */
+#define MDIV_LARGEST_NORM 1e60
+
 /* Y = (y, x) has d = 1 + J columns. Matrices are column-major and stored in full. */
 typedef struct {
     double n, k, l;
