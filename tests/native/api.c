@@ -82,6 +82,9 @@ static void free_fit(study *self) {
     mdiv_fit_free(self->fit);
     mdiv_design_free(self->design);
     mdiv_model_free(self->model);
+    self->fit = NULL;
+    self->design = NULL;
+    self->model = NULL;
 }
 
 static int end_study(study *self) {
