@@ -18,7 +18,7 @@
 
 typedef struct {
     mdiv_cholesky *cholesky;
-    double *diagonal, *probes; /* by position */
+    double *probes; /* by position */
     bool *redundant;
     bool rank_is_known;
     mdiv_overlaps overlaps;
@@ -31,7 +31,7 @@ static void load(const elimination *self, const mdiv_gram *gram) {
     mdiv_random_start(&random, 0, 0);
     for (int32_t j = 0; j < gram->order; j++) {
         const int32_t a = pattern->position[j];
-        values[mdiv_pattern_entry(pattern, a, a)] = self->diagonal[a] = gram->diagonal[j];
+        values[mdiv_pattern_entry(pattern, a, a)] = self->cholesky->diagonal[a] = gram->diagonal[j];
         for (int32_t at = gram->start[j]; at < gram->start[j + 1]; at++)
             values[mdiv_pattern_entry(pattern, a, pattern->position[gram->row[at]])] =
                 gram->value[at];
@@ -50,7 +50,8 @@ MDIV_WIDE static bool eliminate_column(const elimination *self, const mdiv_panel
     mdiv_add_product(height - j, 1, j, -1, mdiv_plain(dense + j, height),
                      mdiv_transposed(dense + j, height), column + j, height);
     const double pivot = column[j];
-    const double noise = fmax(self->diagonal[position], mdiv_dot(PROBES, probe, probe) / PROBES);
+    const double noise =
+        fmax(self->cholesky->diagonal[position], mdiv_dot(PROBES, probe, probe) / PROBES);
     if (!self->rank_is_known) self->redundant[position] = pivot <= ZERO_PIVOT * noise;
     if (self->redundant[position]) {
         memset(column, 0, height * sizeof *column);
@@ -101,13 +102,13 @@ static mdiv_status eliminate(mdiv_context *ctx, const elimination *self, const m
 mdiv_status mdiv_cholesky_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_gram *gram,
                               const mdiv_gram *unweighted, mdiv_cholesky *cholesky) {
     const mdiv_pattern *pattern = &cholesky->pattern;
+    const size_t order = (size_t)gram->order;
     MDIV_TRY(mdiv_pattern_new(ctx, arena, gram, &cholesky->pattern));
     cholesky->values = MDIV_NEW(arena, pattern->entries, double);
+    cholesky->diagonal = MDIV_NEW(arena, order, double);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
-    const size_t order = (size_t)gram->order;
     mdiv_arena scratch = {0};
     elimination self = {.cholesky = cholesky,
-                        .diagonal = MDIV_NEW(&scratch, order, double),
                         .probes = MDIV_NEW(&scratch, order * PROBES, double),
                         .redundant = MDIV_NEW(&scratch, order, bool),
                         .overlaps = mdiv_overlaps_new(&scratch, pattern, "factorising")};

@@ -8,6 +8,7 @@
 typedef struct {
     mdiv_pattern pattern;
     double *values;
+    double *diagonal; /* of the matrix itself, by position */
     size_t rank;
 } mdiv_cholesky;
 

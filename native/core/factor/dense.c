@@ -55,6 +55,20 @@ static void measure_some(void *job, size_t task, int worker) {
         self->sizes[j] = measure(self->rows, &self->columns[j]);
 }
 
+/* Where sparse columns nearly span each other, a fit on them is a difference of large terms, and
+ * leaves their rounding in the residual. */
+static void add_partialling_error(const mdiv_partialled *columns, mdiv_column_size *sizes) {
+    const size_t positions = mdiv_sparse_order(columns->sparse);
+    for (size_t j = 0; j < columns->count; j++) {
+        double square = 0;
+        for (size_t at = 0; at < positions; at++) {
+            const double coefficient = columns->coefficients[j + at * columns->count];
+            square += coefficient * coefficient * columns->sparse->cholesky.diagonal[at];
+        }
+        sizes[j].uncertainty += 1e-14 * sqrt(square);
+    }
+}
+
 static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
                              const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
     MDIV_TRY(mdiv_require_memory(ctx, 3 * 8 * (double)count * (double)count,
@@ -67,20 +81,19 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sp
     measuring job = {sparse->rows, centred, sizes, count, 1 + TASK_ENTRIES / sparse->rows.count};
     MDIV_TRY(mdiv_run_tasks(ctx, NULL, (count + job.each - 1) / job.each, measure_some, &job));
     MDIV_TRY(mdiv_partialled_new(ctx, arena, sparse, centred, count, NULL, NULL, &dense->columns));
+    add_partialling_error(&dense->columns, sizes);
     MDIV_TRY(mdiv_invert_triangle(ctx, &dense->columns, sizes, dense->inverse, dense->uses));
     dense->rank = 0;
     for (size_t j = 0; j < count; j++) dense->rank += dense->uses[j] != MDIV_TERM_REDUNDANT;
     return MDIV_OK;
 }
 
-/* Once some columns fit every row, the rest are redundant, however many they are. When the sparse
- * ones do so alone, what they leave of a dense one is rounding, which must not pass for rank. */
+/* Once some columns fit every row, the rest are redundant, however many they are. */
 mdiv_status mdiv_dense_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_sparse *sparse,
                            const mdiv_term_column *columns, size_t count, mdiv_dense *dense) {
     *dense = (mdiv_dense){.uses = MDIV_NEW(arena, count, mdiv_term_use)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (size_t j = 0; j < count; j++) dense->uses[j] = MDIV_TERM_REDUNDANT;
-    if (sparse->cholesky.rank >= sparse->rows.count) count = 0;
     for (size_t tried = 2 * sparse->rows.count;; tried *= 2) {
         MDIV_TRY(factorise(ctx, arena, sparse, columns, mdiv_min(tried, count), dense));
         if (tried >= count || sparse->cholesky.rank + dense->rank >= sparse->rows.count)
