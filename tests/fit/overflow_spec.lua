@@ -1,3 +1,4 @@
+local fails = require("support.fails")
 local mdiv = require("mdiv")
 
 local matrix = mdiv.matrix
@@ -47,5 +48,27 @@ describe("a value past the range of a double", function()
     refused("weights are too unequal", design_with_two_rows_of(1e-320):leverage())
     local fit = assert(design_with_two_rows_of(1e-100):fit({ y = y, x = x }))
     refused("weights are too unequal", fit:quantity("m_sums"))
+  end)
+end)
+
+describe("one row that outweighs the rest, among crossed factors", function()
+  local function fit_with(heaviest)
+    local noise, judges, days, weights = matrix.normal(48, 2, { seed = 1 }), {}, {}, {}
+    for i = 1, 48 do
+      judges[i], days[i], weights[i] = i % 8, i % 3, i == 1 and heaviest or 1
+    end
+    local x = matrix(judges) + noise:row_sums()
+    local y, z = x + noise:col(1), mdiv.factor(judges)
+    return assert(mdiv.fit({ y = y, x = x, z = z, fixed_effects = days, weights = weights }))
+  end
+
+  it("gives the jackknife no value where its leverage is lost in rounding", function()
+    local fit = fit_with(1e8)
+    fails("undefined", "weights are too unequal", fit:estimate("ujive"))
+    assert.is_number(fit:estimate("liml"))
+  end)
+
+  it("gives it one short of that", function()
+    assert.is_number(fit_with(1e6):estimate("ujive"))
   end)
 end)

@@ -21,15 +21,18 @@ static mdiv_status run_locked(mdiv_context *ctx, step_fn step, mdiv_design *desi
     return status;
 }
 
+static mdiv_status refuse_weights(mdiv_context *ctx) {
+    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
+                     "the weights are too unequal for this to be computed; leave out the rows "
+                     "whose weights are negligible, or overwhelming");
+}
+
 /* K_cc is at most one over the cell's weight, so only weights can make its powers overflow. */
 static mdiv_status check_kernel(mdiv_context *ctx, size_t cells, const double *kernel,
                                 double most) {
     bool in_range = true;
     for (size_t c = 0; c < cells; c++) in_range &= kernel[c] <= most;
-    if (in_range) return MDIV_OK;
-    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
-                     "the weights are too unequal for this to be computed; leave out the rows "
-                     "whose weights are negligible");
+    return in_range ? MDIV_OK : refuse_weights(ctx);
 }
 
 static mdiv_status find_kernel(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
@@ -43,10 +46,29 @@ static mdiv_status find_kernel(mdiv_context *ctx, mdiv_arena *kept, mdiv_design 
     return MDIV_OK;
 }
 
+/* The jackknife divides by 1 - h. Among crossed factors, a row that outweighs the rest by r has
+ * 1 - h near 1/r and a rounding error near r epsilon, so past some r no digit is left. */
+static mdiv_status check_leave_out(mdiv_context *ctx, const mdiv_design *design,
+                                   const mdiv_projection *all) {
+    const double *weights = all->rows.weights, least_margin = 1e3;
+    if (!weights) return MDIV_OK;
+    double lightest = INFINITY;
+    for (size_t i = 0; i < all->rows.count; i++)
+        if (weights[i] < lightest) lightest = weights[i];
+    const double cancellation = all->projector.sparse.cholesky.cancellation;
+    for (size_t i = 0; i < all->rows.count; i++) {
+        const double h = mdiv_leverage(design, all, i);
+        const double rounding = DBL_EPSILON * fmin(cancellation, weights[i] / lightest);
+        if (h <= MDIV_LEVERAGE_ONE && 1 - h < least_margin * rounding) return refuse_weights(ctx);
+    }
+    return MDIV_OK;
+}
+
 /* Dropping a row of leverage one changes no other row's fit on (W Z), but it does change W's. */
 static mdiv_status drop_leverage_one(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
                                      mdiv_projection *all) {
     if (design->jackknife_controls) return MDIV_OK;
+    MDIV_TRY(check_leave_out(ctx, design, all));
     const size_t rows = all->rows.count;
     size_t left = 0;
     for (size_t i = 0; i < rows; i++) left += mdiv_leverage(design, all, i) <= MDIV_LEVERAGE_ONE;

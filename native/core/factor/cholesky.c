@@ -59,6 +59,7 @@ MDIV_WIDE static bool eliminate_column(const elimination *self, const mdiv_panel
     }
     if (pivot <= LOST_PIVOT * noise) return false;
     self->cholesky->rank++;
+    self->cholesky->cancellation = fmax(self->cholesky->cancellation, noise / pivot);
     const double scale = 1 / sqrt(pivot);
     for (size_t i = j; i < height; i++) column[i] *= scale;
     for (size_t i = j + 1; i < height; i++)
@@ -87,6 +88,7 @@ static mdiv_status eliminate(mdiv_context *ctx, const elimination *self, const m
     mdiv_overlaps overlaps = self->overlaps;
     load(self, gram);
     self->cholesky->rank = 0;
+    self->cholesky->cancellation = 1;
     for (int32_t s = 0; s < pattern->panel_count; s++) {
         const mdiv_panel *panel = &pattern->panels[s];
         for (size_t j = 0; j < (size_t)panel->width; j++)

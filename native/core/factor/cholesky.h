@@ -10,6 +10,7 @@ typedef struct {
     double *values;
     double *diagonal; /* of the matrix itself, by position */
     size_t rank;
+    double cancellation; /* the most by which a pivot is smaller than the terms that made it */
 } mdiv_cholesky;
 
 /* `unweighted`, if given, is the same matrix with equal weights, and decides the rank. */
