@@ -123,6 +123,23 @@ check.level = check.rule("a number between 0 and 1, such as 0.95", function(valu
   return type(value) == "number" and value > 0 and value < 1
 end)
 
+---@param value any
+---@param accepts fun(item: any): boolean
+---@return boolean
+function check.is_list_of(value, accepts)
+  if type(value) ~= "table" then
+    return false
+  end
+  local count = 0
+  for _, item in pairs(value) do
+    count = count + 1
+    if value[count] == nil or not accepts(item) then
+      return false
+    end
+  end
+  return true
+end
+
 ---Returns `value` if `rule` accepts it.
 ---@generic T
 ---@param name string

@@ -25,4 +25,13 @@ function note.counted(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
 end
 
+---Such as "a, b and 3 more".
+---@param items (string|integer)[]
+---@param most integer how many to name
+---@return string
+function note.some_of(items, most)
+  local named = table.concat(items, ", ", 1, math.min(#items, most))
+  return #items > most and ("%s and %d more"):format(named, #items - most) or named
+end
+
 return note

@@ -23,14 +23,17 @@ end
 
 ---@generic T
 ---@param value T
+---@param change_text? fun(text: string): string applied to each value that is a string
 ---@return T
-function record.deep_copy(value)
-  if type(value) ~= "table" then
+function record.deep_copy(value, change_text)
+  if type(value) == "string" and change_text then
+    return change_text(value)
+  elseif type(value) ~= "table" then
     return value
   end
   local copy = {}
   for key, entry in pairs(value) do
-    copy[key] = record.deep_copy(entry)
+    copy[key] = record.deep_copy(entry, change_text)
   end
   return copy
 end

@@ -6,7 +6,7 @@ local COMMAND = shell.quote(shell.root .. "/scripts/mdiv")
 describe("the command", function()
   it("has help with an example, within 80 columns, at each level", function()
     local calls = { { "--help" } }
-    for name in shell.mdiv({ "--help" }).stdout:match("Commands:(.-\n)\n"):gmatch("\n +(%a+)") do
+    for _, name in ipairs(shell.commands()) do
       calls[#calls + 1] = { name, "--help" }
     end
     assert.is_true(#calls > 2)

@@ -59,7 +59,7 @@ describe("the page", function()
 end)
 
 describe("the help", function()
-  for name in shell.mdiv({ "--help" }).stdout:match("Commands:(.-\n)\n"):gmatch("\n +(%a+)") do
+  for _, name in ipairs(shell.commands()) do
     it(("of %s has examples that run"):format(name), function()
       local folder <close> = scratch()
       shell.output({ "cp", "examples/judges.csv", folder.root })

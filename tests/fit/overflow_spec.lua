@@ -7,24 +7,19 @@ describe("a value past the range of a double", function()
   local noise = matrix.normal(40, 3, { seed = 1 })
   local y, x, z = noise:col(1), noise:col(2) + noise:col(3), noise:col(3)
 
-  local function refused(pattern, value, message)
-    assert.is_nil(value)
-    assert.matches(pattern, message)
-  end
-
   it("is refused as an estimate, a likelihood or a residual", function()
     local design = assert(mdiv.design({ z = z }))
     local fit = assert(design:fit({ y = y * 1e50, x = x, kappa = 1e300 }))
     local point = { beta = 0, lambda = 1e308, omega = matrix.identity(2) }
-    refused("too large", fit:estimate("kclass"))
-    refused("too large", fit:log_likelihood("re", point))
-    refused("too large", design:residuals(y:div(y:abs()) * 1.7e308))
+    fails("undefined", "too large", fit:estimate("kclass"))
+    fails("undefined", "too large", fit:log_likelihood("re", point))
+    fails("undefined", "too large", design:residuals(y:div(y:abs()) * 1.7e308))
   end)
 
   it("is refused in published figures", function()
     local huge = matrix.identity(2) * 1e300
     local summary = { s = matrix.identity(2), t = huge, n = 100, k = 3, l = 1 }
-    refused("rescale", mdiv.from_summary(summary))
+    fails("data", "rescale", mdiv.from_summary(summary))
   end)
 
   it("leaves a coefficient with no standard error", function()
@@ -45,9 +40,9 @@ describe("a value past the range of a double", function()
       end
       return assert(mdiv.design({ z = mdiv.factor(judges), weights = weights }))
     end
-    refused("weights are too unequal", design_with_two_rows_of(1e-320):leverage())
+    fails("undefined", "weights are too unequal", design_with_two_rows_of(1e-320):leverage())
     local fit = assert(design_with_two_rows_of(1e-100):fit({ y = y, x = x }))
-    refused("weights are too unequal", fit:quantity("m_sums"))
+    fails("undefined", "weights are too unequal", fit:quantity("m_sums"))
   end)
 end)
 

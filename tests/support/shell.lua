@@ -59,4 +59,13 @@ function shell.mdiv(arguments, options)
   return shell.run({ shell.root .. "/scripts/mdiv", table.unpack(arguments) }, options)
 end
 
+---The subcommands that the help lists.
+function shell.commands()
+  local names = {}
+  for name in shell.mdiv({ "--help" }).stdout:match("Commands:(.-\n)\n"):gmatch("\n +(%a+)") do
+    names[#names + 1] = name
+  end
+  return names
+end
+
 return shell

@@ -2,6 +2,7 @@
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
+local fit_options = require("mdiv.fit.options")
 local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
@@ -46,8 +47,7 @@ end
 function bootstrap.run(args)
   local report_options = workflow_flags.check_output(args)
   local estimator = check.one_of("estimator", args.estimator or "liml", catalog.estimators)
-  local model =
-    record.merge(model_flags.options(args), record.select(args, workflow_options.estimator))
+  local model = record.merge(model_flags.options(args), record.select(args, fit_options.estimator))
   workflow_options.check_used(model, estimator)
   if args.method == "cluster" and not args.cluster then
     check.fail("--method cluster needs --cluster, to name the column of the clusters")

@@ -1,10 +1,12 @@
 ---`mdiv fit`: one model, or several side by side.
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
+local fit_options = require("mdiv.fit.options")
 local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
 local read_flags = require("mdiv.cli.read_flags")
+local record = require("mdiv.record")
 local report_flags = require("mdiv.cli.report_flags")
 
 local fit = {}
@@ -50,11 +52,9 @@ end
 
 ---@param args table
 ---@return table options for mdiv.fit
-local function fit_options(args)
-  local options = model_flags.options(args)
-  options.estimators = args.estimators
-  options.small, options.fuller_c = args.small, args.fuller_c
-  options.kappa, options.md_weight, options.beta0 = args.kappa, args.md_weight, args.beta0
+local function options_of(args)
+  local options =
+    record.merge(model_flags.options(args), record.select(args, fit_options.summary_results))
   for i, name in ipairs(args.show or {}) do
     name = check.one_of("table", name:gsub("_", "-"), { "controls", "first-stage", "reduced-form" })
     options.show = options.show or {}
@@ -85,7 +85,7 @@ end
 ---@param args table
 ---@return true?, string?, string?
 function fit.run(args)
-  local options, report_options = fit_options(args), report_flags.options(args, #args.formulas)
+  local options, report_options = options_of(args), report_flags.options(args, #args.formulas)
   check_call(args, report_options.format)
   local data, fits = failure.unless(model_flags.read(args, args.formulas)), {}
   for i, formula in ipairs(args.formulas) do

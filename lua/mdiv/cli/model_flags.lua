@@ -4,11 +4,12 @@ local flags = require("mdiv.cli.flags")
 local framing = require("mdiv.frame")
 local list = require("mdiv.list")
 local mdiv = require("mdiv")
+local model = require("mdiv.formula.model")
 local read_flags = require("mdiv.cli.read_flags")
 
 local model_flags = {}
 
-model_flags.FORMULA_HELP = "outcome ~ controls | fixed effects | endogenous ~ instruments"
+model_flags.FORMULA_HELP = model.FORM
 
 ---The flags that choose an estimator, and then those that set one up.
 ---@param parser table

@@ -1,6 +1,7 @@
 ---`mdiv search`.
 local candidates = require("mdiv.workflow.search.candidates")
 local failure = require("mdiv.failure")
+local fit_options = require("mdiv.fit.options")
 local flags = require("mdiv.cli.flags")
 local formula = require("mdiv.formula")
 local mdiv = require("mdiv")
@@ -8,7 +9,6 @@ local model_flags = require("mdiv.cli.model_flags")
 local read_flags = require("mdiv.cli.read_flags")
 local record = require("mdiv.record")
 local workflow_flags = require("mdiv.cli.workflow_flags")
-local workflow_options = require("mdiv.workflow.options")
 
 local search = {}
 
@@ -64,7 +64,7 @@ end
 ---@return true?, string?, string?
 function search.run(args)
   local report_options = workflow_flags.check_output(args)
-  local estimator_options = record.select(args, workflow_options.estimator)
+  local estimator_options = record.select(args, fit_options.estimator)
   local options = record.merge(model_flags.options(args), estimator_options, {
     instruments = args.instruments,
     controls = args.controls,

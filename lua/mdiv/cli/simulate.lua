@@ -2,6 +2,7 @@
 local check = require("mdiv.check")
 local designs = require("mdiv.workflow.simulation.designs")
 local failure = require("mdiv.failure")
+local fit_options = require("mdiv.fit.options")
 local flags = require("mdiv.cli.flags")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
@@ -120,7 +121,7 @@ function simulate.run(args)
   local options = record.merge(
     record.select(args, designs.rules),
     record.select(args, scenario.rules),
-    record.select(args, workflow_options.estimator),
+    record.select(args, fit_options.estimator),
     record.select(args, workflow_options.replicates),
     { estimators = args.estimators, level = args.level }
   )

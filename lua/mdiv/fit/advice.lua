@@ -2,6 +2,7 @@
 ---docs/choosing.md gives the reason for each threshold.
 local catalog = require("mdiv.fit.catalog")
 local format = require("mdiv.number").format
+local note = require("mdiv.note")
 local wording = require("mdiv.fit.wording")
 
 local advice = {}
@@ -98,13 +99,6 @@ function advice.recommend(fit, result)
   return { reason = wording.reason("nothing") }
 end
 
----@param names string[]
----@return string
-local function some_of(names)
-  local shown = table.concat(names, ", ", 1, math.min(#names, NAMES_SHOWN))
-  return #names > NAMES_SHOWN and format("%s and %d more", shown, #names - NAMES_SHOWN) or shown
-end
-
 ---@param result mdiv.FitTable
 ---@param estimator string
 ---@return mdiv.EstimateRow? row its first that has an error
@@ -177,7 +171,7 @@ local function remark_on_terms(say, design)
   end
   for _, code in ipairs({ "controls_dropped", "instruments_dropped", "nearly_collinear" }) do
     if #names[code] > 0 then
-      say(code, some_of(names[code]))
+      say(code, note.some_of(names[code], NAMES_SHOWN))
     end
   end
 end
@@ -265,7 +259,7 @@ function advice.notes(fit, result, inapplicable)
     remark_on_small(say, result)
   end
   if #inapplicable > 0 then
-    say("unsupported", catalog.need(fit), some_of(inapplicable))
+    say("unsupported", catalog.need(fit), note.some_of(inapplicable, NAMES_SHOWN))
   end
   return notes
 end

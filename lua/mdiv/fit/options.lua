@@ -28,15 +28,13 @@ end)
 
 options.sample = { where = check.any, weights = check.any, cluster = check.any }
 options.design = { moments = check.string, threads = check.count }
-options.summary_results = {
-  estimators = names,
-  level = check.level,
-  small = check.boolean,
-  fuller_c = check.number,
-  kappa = check.number,
-  md_weight = check.any,
-  beta0 = check.number,
-}
+
+---Those that change a fit's estimates or their errors.
+options.estimator =
+  { small = check.boolean, kappa = check.number, fuller_c = check.number, md_weight = check.any }
+
+options.summary_results =
+  record.merge(options.estimator, { estimators = names, level = check.level, beta0 = check.number })
 options.results = record.merge(options.summary_results, { show = names })
 
 ---@param what string

@@ -27,6 +27,7 @@ local variable = require("mdiv.formula.variable")
 local model = {}
 
 local FORM = "outcome ~ controls | fixed effects | endogenous ~ instruments"
+model.FORM = FORM
 
 ---@param parts mdiv.FormulaParts
 ---@return string

@@ -1,4 +1,5 @@
 ---A report as a list of blocks that says nothing of any format. All its strings are plain text.
+local record = require("mdiv.record")
 local unicode = require("mdiv.unicode")
 
 local document = {}
@@ -102,16 +103,7 @@ end
 ---@param value T
 ---@return T
 function document.printable(value)
-  if type(value) == "string" then
-    return unicode.printable(value)
-  elseif type(value) ~= "table" then
-    return value
-  end
-  local copy = {}
-  for key, item in pairs(value) do
-    copy[key] = document.printable(item)
-  end
-  return copy
+  return record.deep_copy(value, unicode.printable)
 end
 
 return document

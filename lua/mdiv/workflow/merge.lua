@@ -1,6 +1,7 @@
 ---`mdiv.merge`: joins a study's shards into the result that one run would have given.
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
+local note = require("mdiv.note")
 local number = require("mdiv.number")
 local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
@@ -95,12 +96,8 @@ local function refuse_gaps(ordered, count)
     end
   end
   if #missing > 0 then
-    local list = table.concat(missing, ", ", 1, math.min(#missing, MISSING_SHOWN))
-    if #missing > MISSING_SHOWN then
-      list = ("%s and %d more"):format(list, #missing - MISSING_SHOWN)
-    end
     local format = #missing == 1 and "shard %s of %d is missing" or "shards %s of %d are missing"
-    failure.throw("data", format, list, count)
+    failure.throw("data", format, note.some_of(missing, MISSING_SHOWN), count)
   end
 end
 

@@ -26,11 +26,6 @@ function options.settle_replicates(given, kind)
   given.seed = math.tointeger(given.seed or options.DEFAULT_SEED)
 end
 
----The options of a fit that change its estimates or their errors.
----@type table<string, mdiv.Rule>
-options.estimator =
-  { small = check.boolean, kappa = check.number, fuller_c = check.number, md_weight = check.any }
-
 ---Raises for an option that only another estimator would read.
 ---@param given table
 ---@param estimator string the only one in use

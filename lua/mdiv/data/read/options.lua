@@ -64,34 +64,17 @@ local function character_rule(expects, pattern)
 end
 
 ---@param value any
----@param accepts fun(item: any): boolean
----@return boolean
-local function is_list_of(value, accepts)
-  if type(value) ~= "table" then
-    return false
-  end
-  local count = 0
-  for _, item in pairs(value) do
-    count = count + 1
-    if value[count] == nil or not accepts(item) then
-      return false
-    end
-  end
-  return true
-end
-
----@param value any
 ---@return boolean
 local function is_mark(value)
   return type(value) == "string" or check.number.accepts(value)
 end
 
 local marks = check.rule("a text, a number or a list of them", function(value)
-  return is_mark(value) or is_list_of(value, is_mark)
+  return is_mark(value) or check.is_list_of(value, is_mark)
 end)
 
 read_options.names = check.rule("a list of names", function(value)
-  return is_list_of(value, check.string.accepts)
+  return check.is_list_of(value, check.string.accepts)
 end)
 
 read_options.lines = check.rule("a number of lines, from 0", function(value)

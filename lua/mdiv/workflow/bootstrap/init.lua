@@ -228,7 +228,7 @@ local function run(fit, given)
     return summary.make(study, draws)
   end
   options.shard, options.threads = nil, nil
-  local model = record.select(fit.options, workflow_options.estimator)
+  local model = record.select(fit.options, fit_options.estimator)
   model.data, model.formula = shard.digest_frame(fit.frame), fit.formula
   model.moments = fit.design.options.moments or "auto"
   return shard.new(place, study, draws, model, options)

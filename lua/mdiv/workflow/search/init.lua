@@ -49,18 +49,10 @@ local search = {}
 ---@field to_table fun(self): table
 
 local texts = check.rule("text, or a list of texts", function(value)
-  if type(value) ~= "table" then
-    return type(value) == "string"
-  end
-  for position, text in pairs(value) do
-    if math.type(position) ~= "integer" or position > #value or type(text) ~= "string" then
-      return false
-    end
-  end
-  return true
+  return type(value) == "string" or check.is_list_of(value, check.string.accepts)
 end)
 
-local RULES = record.merge(fit_options.sample, fit_options.design, workflow_options.estimator, {
+local RULES = record.merge(fit_options.sample, fit_options.design, fit_options.estimator, {
   level = check.level,
   instruments = texts,
   nested = check.boolean,

@@ -46,7 +46,7 @@ local simulation = {}
 ---@field threads integer?
 
 local RESULT_RULES = record.merge(
-  workflow_options.estimator,
+  fit_options.estimator,
   { estimators = fit_options.results.estimators, level = check.level }
 )
 local RULES = record.merge(workflow_options.replicates, designs.rules, scenario.rules, RESULT_RULES)
