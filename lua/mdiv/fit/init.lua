@@ -5,7 +5,6 @@ local check = require("mdiv.check")
 local core = require("mdiv.core")
 local design = require("mdiv.fit.design")
 local failure = require("mdiv.failure")
-local framing = require("mdiv.frame")
 local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
 local options = require("mdiv.fit.options")
@@ -35,6 +34,7 @@ end
 ---@param given table
 ---@return mdiv.Frame
 local function frame_of(text, data, given)
+  local framing = require("mdiv.frame") -- here, so that a fit from matrices does not load it
   local sample = record.select(given, options.sample)
   return (failure.unless(framing.from_formula(text, data, sample)))
 end

@@ -62,8 +62,9 @@ local function note_dropped(scope, variables, dropped)
       local name = node.value
       local missing = compute("is.na", column.take(scope.data:column(name), dropped))
       local count = counted[name] and 0 or #column.rows_where(missing)
+      counted[name] = true
       if count > 0 then
-        counts[#counts + 1], counted[name] = ("%d in %s"):format(count, name), true
+        counts[#counts + 1] = ("%d in %s"):format(count, name)
       end
       explained = compute("|", explained, missing)
     end

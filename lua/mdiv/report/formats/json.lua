@@ -1,7 +1,7 @@
 ---JSON with its fields in a fixed order, and doubles that read back exactly. The usual libraries
 ---write 14 digits, and cannot tell an undefined value from an absent one.
+local list = require("mdiv.list")
 local number = require("mdiv.number")
-local record = require("mdiv.record")
 local unicode = require("mdiv.unicode")
 
 local json = {}
@@ -28,7 +28,7 @@ end
 ---@param shape mdiv.Shape
 ---@return string[]
 local function field_names(object, shape)
-  local names, named = {}, {}
+  local names, named, others = {}, {}, {}
   for _, field in ipairs(shape) do
     local name, optional = field:match("^(.-)(%??)$")
     named[name] = true
@@ -36,12 +36,13 @@ local function field_names(object, shape)
       names[#names + 1] = name
     end
   end
-  for _, name in ipairs(record.sorted_keys(object)) do
+  for name in pairs(object) do
     if not named[name] then
-      names[#names + 1] = name
+      others[#others + 1] = name
     end
   end
-  return names
+  table.sort(others)
+  return list.append(names, others)
 end
 
 ---@param value any

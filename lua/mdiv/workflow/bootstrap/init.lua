@@ -89,12 +89,14 @@ local function measure_statistic(options, fit, values)
   for name, value in pairs(replicates.evaluate(options.statistic, fit)) do
     values["estimate:" .. name] = value
   end
-  local errors = options.statistic_se and replicates.evaluate(options.statistic_se, fit) or {}
-  for name, se in pairs(errors) do
+  if not options.statistic_se then
+    return
+  end
+  for name, se in pairs(replicates.evaluate(options.statistic_se, fit)) do
     values["se:" .. name] = se > 0 and se or nil
   end
   for _, name in ipairs(replicates.names_of(replicates.with_prefix(values, "estimate:"))) do
-    if options.statistic_se and not values["se:" .. name] then
+    if not values["se:" .. name] then
       failure.throw("undefined", "statistic_se gave no positive error for %s", name)
     end
   end

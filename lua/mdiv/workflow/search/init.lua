@@ -73,12 +73,12 @@ local RULES = record.merge(fit_options.sample, fit_options.design, fit_options.e
 ---@field no_criterion string? why some specification has none
 ---@field first_failure { message: string, code: string }?
 
----@param text string
+---@param parts mdiv.FormulaParts
 ---@param data mdiv.Data
 ---@param options mdiv.SearchOptions
 ---@return fun(candidate: mdiv.Candidate): mdiv.Fit?, string?, string?
-local function fitter(text, data, options)
-  local spanning = candidates.spanning(options, formula.parts(text, origin.header(data)))
+local function fitter(parts, data, options)
+  local spanning = candidates.spanning(options, parts)
   return function(candidate)
     local sample, subsample = record.select(options, fit_options.sample), candidate.subsample
     if subsample then
@@ -241,7 +241,8 @@ local function compare(text, data, given)
   local options = check.options(given, RULES)
   local estimator = catalog.check_estimator({ options = options }, options.estimator)
   workflow_options.check_used(options, estimator)
-  local groups = candidates.list(text, formula.parts(text, origin.header(data)), options)
+  local parts = formula.parts(text, origin.header(data))
+  local groups = candidates.list(text, parts, options)
   local summary = {
     kind = "search",
     formula = text,
@@ -253,7 +254,7 @@ local function compare(text, data, given)
     cluster = options.cluster,
     specifications = {},
   }
-  local run = { options = options, fit = fitter(text, data, options), summary = summary }
+  local run = { options = options, fit = fitter(parts, data, options), summary = summary }
   run.total = #groups * #groups[1]
   for _, group in ipairs(groups) do
     fit_group(run, group)
