@@ -9,8 +9,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/base/vector.h"
 #include "core/design/leverage.h"
-#include "core/factor/kernel.h"
+#include "core/factor/pairs.h"
 #include "core/math/random.h"
 
 #define TOLERANCE 1e-3
@@ -19,16 +20,27 @@
 enum { FIRST_DRAWS = 256, STRATA = 256 };
 
 typedef struct {
+    double cube, fourth;
+} powers;
+
+typedef struct {
     const mdiv_design *design;
     mdiv_arena *scratch;
-    mdiv_powers *masses; /* NULL when each row is a cell */
-    mdiv_powers within;  /* the two sums, without the pairs between cells */
-    mdiv_powers between; /* of H_ij^3 and H_ij^4 */
+    powers *masses;      /* NULL when each row is a cell */
+    powers within;       /* the two sums, without the pairs between cells */
+    powers between;      /* of H_ij^3 and H_ij^4 */
     double bound, error; /* on `between`, and on what is known of it */
 } power_sums;
 
-static mdiv_powers mass_of(const power_sums *self, size_t cell) {
-    return mdiv_mass(&self->design->all.projector, self->masses, cell);
+/* What a row's entries of K^3 and K^4 are multiplied by: w^1.5 and w^2. */
+static powers mass_of_row(const mdiv_design *design, size_t row) {
+    const double *weights = design->all.rows.weights;
+    if (!weights) return (powers){1, 1};
+    return (powers){weights[row] * sqrt(weights[row]), weights[row] * weights[row]};
+}
+
+static powers mass_of(const power_sums *self, size_t cell) {
+    return self->masses ? self->masses[cell] : mass_of_row(self->design, cell);
 }
 
 static double share_of_bound(const power_sums *self, size_t cell) {
@@ -47,24 +59,24 @@ static double sum_within_cells(power_sums *self) {
         cubes += m * m * m + h * h * h; /* h^3 and h^4 are among the cell's pairs below */
         fourths += m * m * m * m - h * h * h * h;
         if (!self->masses) continue;
-        const mdiv_powers own = mdiv_mass_of_weight(design->all.rows.weights, i);
+        const powers own = mass_of_row(design, i);
         self->masses[design->cells.of_row[i]].cube += own.cube;
         self->masses[design->cells.of_row[i]].fourth += own.fourth;
     }
     for (size_t c = 0; c < design->cells.count; c++) {
         const double k = design->all.kernel[c];
-        const mdiv_powers mass = mass_of(self, c);
+        const powers mass = mass_of(self, c);
         cubes -= mass.cube * mass.cube * k * k * k;
         fourths += mass.fourth * mass.fourth * k * k * k * k;
         self->bound += share_of_bound(self, c);
     }
-    self->within = (mdiv_powers){cubes, fourths};
+    self->within = (powers){cubes, fourths};
     return squares;
 }
 
-static mdiv_powers totals(const power_sums *self) {
-    return (mdiv_powers){self->within.cube - self->between.cube,
-                         self->within.fourth + self->between.fourth};
+static powers totals(const power_sums *self) {
+    return (powers){self->within.cube - self->between.cube,
+                    self->within.fourth + self->between.fourth};
 }
 
 static double relative_error(const power_sums *self, double error) {
@@ -72,8 +84,8 @@ static double relative_error(const power_sums *self, double error) {
     return error == 0 ? 0 : least > 0 ? error / least : INFINITY;
 }
 
-static mdiv_powers add_up(const mdiv_powers *parts, size_t count) {
-    mdiv_powers total = {0};
+static powers add_up(const powers *parts, size_t count) {
+    powers total = {0};
     for (size_t i = 0; i < count; i++) {
         total.cube += parts[i].cube;
         total.fourth += parts[i].fourth;
@@ -81,17 +93,50 @@ static mdiv_powers add_up(const mdiv_powers *parts, size_t count) {
     return total;
 }
 
-static mdiv_status sum_in_full(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel) {
+MDIV_WIDE static void add_powers(const void *job, const mdiv_tile *tile, double *restrict sums) {
+    const double *restrict entries = tile->entries;
+    for (size_t i = 0; i < tile->partners.count; i++, entries += MDIV_BATCH) {
+        const powers mass = mass_of(job, mdiv_block_row(tile->partners, i));
+        const double cube = tile->times[i] * mass.cube, fourth = tile->times[i] * mass.fourth;
+        for (size_t c = 0; c < MDIV_BATCH; c++) {
+            const double square = entries[c] * entries[c];
+            sums[c] += cube * entries[c] * square;
+            sums[MDIV_BATCH + c] += fourth * square * square;
+        }
+    }
+}
+
+/* For each place, the sums of H_ij^3 and H_ij^4 from its cell's rows to those of other cells. */
+static mdiv_status sum_powers(mdiv_context *ctx, const power_sums *self, const mdiv_pairs *pairs,
+                              const size_t *places, size_t count, powers *sums) {
+    const mdiv_pair_visitor visitor = {"summing the moments", 2, true, add_powers, self};
+    MDIV_TRY(mdiv_pairs_visit(ctx, pairs, visitor, places, count, (double *)sums));
+    for (size_t i = 0; i < count; i++) {
+        const powers mass = mass_of(self, mdiv_pairs_point(pairs, places ? places[i] : i));
+        sums[i] = (powers){mass.cube * sums[i].cube, mass.fourth * sums[i].fourth};
+    }
+    return MDIV_OK;
+}
+
+static mdiv_status pair_cells(mdiv_context *ctx, const power_sums *self, bool split,
+                              mdiv_pairs *pairs) {
+    const mdiv_kernel whole =
+        mdiv_kernel_new(self->scratch, &self->design->all.projector, 1, MDIV_WHOLE_KERNEL);
+    const mdiv_points cells = {self->design->cells.count, NULL};
+    return mdiv_pairs_new(ctx, self->scratch, &whole, 1, cells, split, pairs);
+}
+
+static mdiv_status sum_in_full(mdiv_context *ctx, power_sums *self, const mdiv_pairs *pairs) {
     const size_t cells = self->design->cells.count;
-    mdiv_powers *sums = MDIV_NEW(self->scratch, cells, mdiv_powers);
+    powers *sums = MDIV_NEW(self->scratch, cells, powers);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
-    MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, NULL, cells, sums));
+    MDIV_TRY(sum_powers(ctx, self, pairs, NULL, cells, sums));
     self->between = add_up(sums, cells);
     return MDIV_OK;
 }
 
-/* The kernel's places, in order of their cells' leverage. */
-static mdiv_status stratify(mdiv_context *ctx, const power_sums *self, const mdiv_kernel *kernel,
+/* The places, in order of their cells' leverage. */
+static mdiv_status stratify(mdiv_context *ctx, const power_sums *self, const mdiv_pairs *pairs,
                             int32_t **order) {
     const mdiv_projection *all = &self->design->all;
     const size_t cells = self->design->cells.count;
@@ -99,7 +144,7 @@ static mdiv_status stratify(mdiv_context *ctx, const power_sums *self, const mdi
     *order = MDIV_NEW(self->scratch, cells, int32_t);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     for (size_t place = 0; place < cells; place++) {
-        const size_t c = mdiv_kernel_row(kernel, place);
+        const size_t c = mdiv_pairs_point(pairs, place);
         const double leverage = all->kernel[c] * mdiv_or_one(all->projector.sparse.rows.weights, c);
         stratum[place] = (int32_t)(sqrt(fmin(fmax(leverage, 0), 1)) * (STRATA - 1));
     }
@@ -119,7 +164,7 @@ static int compare_places(const void *first, const void *second) {
 }
 
 /* One cell from each of `count` equal parts of the bound, sorted by place. */
-static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, const int32_t *order,
+static void draw_cells(const power_sums *self, const mdiv_pairs *pairs, const int32_t *order,
                        size_t count, draw *draws) {
     mdiv_random random;
     mdiv_random_start(&random, 0, count);
@@ -129,7 +174,7 @@ static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, const 
         const double target =
             self->bound * ((double)number + mdiv_random_uniform(&random)) / (double)count;
         for (; reached < target && next < self->design->cells.count; next++) {
-            const double share = share_of_bound(self, mdiv_kernel_row(kernel, (size_t)order[next]));
+            const double share = share_of_bound(self, mdiv_pairs_point(pairs, (size_t)order[next]));
             reached += share;
             if (share > 0) latest = (size_t)order[next];
         }
@@ -140,23 +185,23 @@ static void draw_cells(const power_sums *self, const mdiv_kernel *kernel, const 
 
 /* A cell's sum over its share of the bound varies little, and less among cells of like leverage, so
  * few draws are needed. The differences between neighbouring draws give the standard error. */
-static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv_kernel *kernel,
+static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv_pairs *pairs,
                                  const int32_t *order, size_t count, double *standard_error) {
     draw *draws = MDIV_NEW(self->scratch, count, draw);
     size_t *places = MDIV_NEW(self->scratch, count, size_t);
-    mdiv_powers *sums = MDIV_NEW(self->scratch, count, mdiv_powers);
-    mdiv_powers *parts = MDIV_NEW(self->scratch, count, mdiv_powers);
+    powers *sums = MDIV_NEW(self->scratch, count, powers);
+    powers *parts = MDIV_NEW(self->scratch, count, powers);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
-    draw_cells(self, kernel, order, count, draws);
+    draw_cells(self, pairs, order, count, draws);
     for (size_t i = 0; i < count; i++) places[i] = draws[i].place;
-    MDIV_TRY(mdiv_kernel_sum_powers(ctx, kernel, places, count, sums));
+    MDIV_TRY(sum_powers(ctx, self, pairs, places, count, sums));
     for (size_t i = 0; i < count; i++) {
-        const double share = share_of_bound(self, mdiv_kernel_row(kernel, places[i]));
+        const double share = share_of_bound(self, mdiv_pairs_point(pairs, places[i]));
         const double scale = self->bound / share / (double)count;
-        parts[draws[i].number] = (mdiv_powers){scale * sums[i].cube, scale * sums[i].fourth};
+        parts[draws[i].number] = (powers){scale * sums[i].cube, scale * sums[i].fourth};
     }
     self->between = add_up(parts, count);
-    mdiv_powers variance = {0};
+    powers variance = {0};
     for (size_t i = 1; i < count; i++) {
         variance.cube += pow(parts[i].cube - parts[i - 1].cube, 2) / 2;
         variance.fourth += pow(parts[i].fourth - parts[i - 1].fourth, 2) / 2;
@@ -179,27 +224,26 @@ static mdiv_status bound_between_components(mdiv_context *ctx, const power_sums 
 }
 
 /* Draws as many cells as the last sample says are needed, until summing in full is cheaper. */
-static mdiv_status sum_to_tolerance(mdiv_context *ctx, power_sums *self, const mdiv_kernel *whole) {
-    const mdiv_projector *projector = whole->projector;
-    mdiv_kernel kernel = *whole;
+static mdiv_status sum_to_tolerance(mdiv_context *ctx, power_sums *self, const mdiv_pairs *whole) {
+    const mdiv_projector *projector = &self->design->all.projector;
+    mdiv_pairs pairs = *whole;
     double ignored = 0;
     if (projector->dense.rank > 0) {
         MDIV_TRY(bound_between_components(ctx, self, &ignored));
         if (relative_error(self, ignored) > TOLERANCE / 10) ignored = 0;
     }
-    if (ignored > 0)
-        MDIV_TRY(mdiv_kernel_new(ctx, self->scratch, projector, self->masses, true, &kernel));
+    if (ignored > 0) MDIV_TRY(pair_cells(ctx, self, true, &pairs));
     int32_t *order = NULL;
-    MDIV_TRY(stratify(ctx, self, &kernel, &order));
+    MDIV_TRY(stratify(ctx, self, &pairs, &order));
     for (double count = FIRST_DRAWS; 2 * count < (double)self->design->cells.count;) {
         double standard_error = 0;
-        MDIV_TRY(sum_by_sample(ctx, self, &kernel, order, (size_t)count, &standard_error));
+        MDIV_TRY(sum_by_sample(ctx, self, &pairs, order, (size_t)count, &standard_error));
         self->error = ignored + STANDARD_ERRORS * standard_error;
         const double excess = relative_error(self, self->error) / TOLERANCE;
         if (excess <= 1) return MDIV_OK;
         count = ceil(count * fmax(1.3 * excess * excess, 2));
     }
-    MDIV_TRY(sum_in_full(ctx, self, &kernel));
+    MDIV_TRY(sum_in_full(ctx, self, &pairs));
     self->error = ignored;
     if (relative_error(self, ignored) <= TOLERANCE) return MDIV_OK;
     self->error = 0;
@@ -209,13 +253,12 @@ static mdiv_status sum_to_tolerance(mdiv_context *ctx, power_sums *self, const m
 static mdiv_status sum_between_cells(mdiv_context *ctx, power_sums *self) {
     const mdiv_design *design = self->design;
     const mdiv_projector *projector = &design->all.projector;
-    mdiv_kernel kernel;
-    MDIV_TRY(mdiv_kernel_new(ctx, self->scratch, projector, self->masses,
-                             projector->dense.rank == 0, &kernel));
+    mdiv_pairs pairs;
+    MDIV_TRY(pair_cells(ctx, self, projector->dense.rank == 0, &pairs));
     const double cheap = fmax(CHEAP_STEPS, 100 * (double)design->all.rows.count);
-    if (design->moments == MDIV_MOMENTS_EXACT || mdiv_kernel_cost(&kernel) <= cheap)
-        return sum_in_full(ctx, self, &kernel);
-    if (relative_error(self, self->bound) > TOLERANCE) return sum_to_tolerance(ctx, self, &kernel);
+    if (design->moments == MDIV_MOMENTS_EXACT || mdiv_pairs_cost(&pairs) <= cheap)
+        return sum_in_full(ctx, self, &pairs);
+    if (relative_error(self, self->bound) > TOLERANCE) return sum_to_tolerance(ctx, self, &pairs);
     self->error = self->bound;
     return MDIV_OK;
 }
@@ -223,7 +266,7 @@ static mdiv_status sum_between_cells(mdiv_context *ctx, power_sums *self) {
 mdiv_status mdiv_sum_powers_of_m(mdiv_context *ctx, const mdiv_design *design, mdiv_m_sums *sums) {
     mdiv_arena scratch = {0};
     power_sums self = {.design = design, .scratch = &scratch};
-    if (design->cells.of_row) self.masses = MDIV_NEW(&scratch, design->cells.count, mdiv_powers);
+    if (design->cells.of_row) self.masses = MDIV_NEW(&scratch, design->cells.count, powers);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK) {
         const double squares = sum_within_cells(&self);
