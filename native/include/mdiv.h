@@ -107,6 +107,9 @@ MDIV_API mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model
 /* Codes in [0, levels), of which at least two occur. */
 MDIV_API mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model,
                                              const int32_t *codes, int32_t levels);
+/* Makes every clustered error two-way. The first clusters are the ones that cujive leaves out. */
+MDIV_API mdiv_status mdiv_model_set_second_clusters(mdiv_context *ctx, mdiv_model *model,
+                                                    const int32_t *codes, int32_t levels);
 MDIV_API mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model,
                                             mdiv_moments moments);
 
@@ -120,9 +123,10 @@ MDIV_API mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model,
 MDIV_API void mdiv_design_free(mdiv_design *design);
 
 MDIV_API size_t mdiv_design_n(const mdiv_design *design);
-MDIV_API size_t mdiv_design_k(const mdiv_design *design);        /* rank (W Z) - l */
-MDIV_API size_t mdiv_design_l(const mdiv_design *design);        /* rank W */
-MDIV_API size_t mdiv_design_clusters(const mdiv_design *design); /* 0 without clusters */
+MDIV_API size_t mdiv_design_k(const mdiv_design *design); /* rank (W Z) - l */
+MDIV_API size_t mdiv_design_l(const mdiv_design *design); /* rank W */
+/* 0 without clusters; with two columns of them, the smaller count. */
+MDIV_API size_t mdiv_design_clusters(const mdiv_design *design);
 
 typedef enum {
     MDIV_TERM_USED,
@@ -203,6 +207,48 @@ typedef enum {
     MDIV_SET_SMALL /* nonzero: Stata's small-sample factors, and t in place of the normal */
 } mdiv_setting;
 
+/* What a method is and needs. */
+enum {
+    MDIV_IS_DEFAULT = 1 << 0,     /* a report has it unless others are named */
+    MDIV_IS_COSTLY = 1 << 1,      /* a report has it only when it is named */
+    MDIV_IS_K_CLASS = 1 << 2,     /* it gives the controls' coefficients too */
+    MDIV_LEAVES_OUT = 1 << 3,     /* it does without the rows of leverage one */
+    MDIV_HAS_SMALL_FORM = 1 << 4, /* MDIV_SET_SMALL applies if both estimator and error have it */
+    MDIV_NEEDS_ROWS = 1 << 5,     /* published numbers do not determine it */
+    MDIV_NEEDS_CLUSTERS = 1 << 6,
+    MDIV_NEEDS_OPTION = 1 << 7
+};
+
+/* What a method assumes, beyond valid instruments. */
+enum {
+    MDIV_ASSUMES_EXOGENEITY = 1 << 0,
+    MDIV_ASSUMES_FEW_INSTRUMENTS = 1 << 1,
+    MDIV_ASSUMES_FEW_CONTROLS = 1 << 2,
+    MDIV_ASSUMES_NORMALITY = 1 << 3,
+    MDIV_ASSUMES_HOMOSKEDASTICITY = 1 << 4,
+    MDIV_ASSUMES_ONE_EFFECT = 1 << 5,
+    MDIV_ASSUMES_NO_CLUSTERS = 1 << 6,    /* it ignores them */
+    MDIV_ASSUMES_NO_CLUSTER_BIAS = 1 << 7 /* it leaves out rows, and not their clusters */
+};
+
+/* All but `name` may be NULL. The library owns these, and may add fields at the end. */
+typedef struct {
+    const char *name;   /* as in the output: "liml" */
+    const char *label;  /* for a table: "LIML" */
+    const char *title;  /* what that stands for */
+    const char *option; /* the setting that only this method reads */
+    unsigned traits, assumes;
+} mdiv_method;
+
+/* NULL past the last value. */
+MDIV_API const mdiv_method *mdiv_estimator_method(mdiv_estimator estimator);
+MDIV_API const mdiv_method *mdiv_inference_method(mdiv_inference inference);
+MDIV_API const mdiv_method *mdiv_overid_test_method(mdiv_overid_test test);
+MDIV_API const mdiv_method *mdiv_weak_test_method(mdiv_weak_test test);
+
+/* What an estimator assumes with this error; 0 for a pair that has no theory. */
+MDIV_API unsigned mdiv_assumptions(mdiv_estimator estimator, mdiv_inference inference);
+
 /* Names as in the output, such as "liml"; NULL past the last value. */
 MDIV_API const char *mdiv_estimator_name(mdiv_estimator estimator);
 MDIV_API const char *mdiv_inference_name(mdiv_inference inference);
@@ -246,7 +292,18 @@ MDIV_API mdiv_status mdiv_fit_overid_test(mdiv_context *ctx, mdiv_fit *fit, mdiv
 MDIV_API mdiv_status mdiv_fit_weak_test(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
                                         double beta0, mdiv_test *test);
 
-/* Empty, one interval or two rays, in order; an end may be infinite. */
+#define MDIV_MAX_PIECES 201
+
+/* The values that a test does not reject, as rising pieces; an end may be infinite. */
+typedef struct {
+    int pieces;
+    double low[MDIV_MAX_PIECES], high[MDIV_MAX_PIECES];
+} mdiv_region;
+
+MDIV_API mdiv_status mdiv_fit_weak_region(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
+                                          double level, mdiv_region *region);
+
+/* Likewise, with room for two pieces; a region that has more is MDIV_ERR_LIMIT. */
 typedef struct {
     int pieces;
     double low[2], high[2];

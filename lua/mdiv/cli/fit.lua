@@ -1,4 +1,5 @@
 ---`mdiv fit`: one model, or several side by side.
+local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
@@ -16,8 +17,7 @@ mdiv fit judges.csv 'y ~ age | court | x ~ judge'
 mdiv fit judges.csv 'y ~ age | court | x ~ judge' --cluster court \
    --output report.html]]
 
-local ESTIMATORS_HELP = "all, or some of: ols, tsls, liml, fuller, kclass, btsls, mbtsls, emd, md,"
-  .. " psd, ujive, ijive, jive1"
+local ESTIMATORS_HELP = "all, or some of: " .. table.concat(catalog.estimators, ", ")
 local BETA0_HELP = "The effect that the weak-instrument tests test"
 local SHOW_HELP = "Some of: controls, first-stage, reduced-form"
 

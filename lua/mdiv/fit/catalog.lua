@@ -1,31 +1,59 @@
----Which estimators, errors and tests there are, and which go together.
+---The core's table of methods: which estimators, errors and tests there are, and which go together.
 local check = require("mdiv.check")
 local core = require("mdiv.core")
 local failure = require("mdiv.failure")
 local list = require("mdiv.list")
 
-local catalog = {
-  estimators = core.names("estimator"),
-  inferences = core.names("inference"),
-  overid_tests = core.names("overid_test"),
-  weak_tests = core.names("weak_test"),
-  quantities = core.names("quantity"),
-  default_estimators = { "ols", "tsls", "liml", "emd", "mbtsls", "ujive" },
-  jackknife = { ujive = true, ijive = true, jive1 = true },
-}
+---A row of the table. mdiv.h says what each trait and assumption means.
+---@class mdiv.Method
+---@field label string
+---@field title string? what the label stands for
+---@field option string? the option that only this method reads
+---@field errors string[]? an estimator's, the most trusted first
+---@field assumes table<string, true>
+---@field is_default true?
+---@field is_costly true?
+---@field is_k_class true?
+---@field leaves_out true?
+---@field has_small_form true?
+---@field needs_rows true?
+---@field needs_clusters true?
+---@field needs_option true?
 
----The option without which an estimator is not defined.
-catalog.needs_option = { kclass = "kappa", md = "md_weight" }
+---@param family string
+---@return string[] names
+---@return table<string, mdiv.Method> by name
+local function read_family(family)
+  local names, methods = core.names(family), {}
+  for _, name in ipairs(names) do
+    methods[name] = core.method(family, name)
+  end
+  return names, methods
+end
 
----The option that only this estimator uses.
-catalog.own_option = { kclass = "kappa", md = "md_weight", fuller = "fuller_c" }
+local catalog = { quantities = core.names("quantity"), assumptions = core.assumptions }
+catalog.estimators, catalog.estimator = read_family("estimator")
+catalog.inferences, catalog.inference = read_family("inference")
+catalog.overid_tests, catalog.overid_test = read_family("overid_test")
+catalog.weak_tests, catalog.weak_test = read_family("weak_test")
 
----The errors that S, T, n, k and l determine, and the estimators that they do with none of these.
-local SUMMARY_ERRORS = { conventional = true, lil = true, re = true, il = true }
-local SUMMARY_ESTIMATES = { psd = true, md = true }
+---By estimator: the option that only it uses, and the option without which it is not defined.
+catalog.own_option, catalog.needs_option = {}, {}
+---The estimators that do without the rows of leverage one.
+catalog.jackknife = {}
+for name, method in pairs(catalog.estimator) do
+  catalog.own_option[name] = method.option
+  catalog.needs_option[name] = method.needs_option and method.option
+  catalog.jackknife[name] = method.leaves_out
+end
 
----Each estimator's most trustworthy error is the first of these that it has.
-local PREFERRED = { "cluster", "umd", "md", "robust", "re", "conventional" }
+---Whether published numbers give the pair a row: with its error, or else for the estimate alone.
+---@param estimator mdiv.Method
+---@param inference mdiv.Method
+---@return boolean
+local function does_without_rows(estimator, inference)
+  return not estimator.needs_rows and not (inference.needs_rows and estimator.is_k_class)
+end
 
 ---@class mdiv.Setting what decides the errors that a fit can give
 ---@field endogenous string[]
@@ -37,9 +65,10 @@ local PREFERRED = { "cluster", "umd", "md", "robust", "re", "conventional" }
 ---@param setting mdiv.Setting
 ---@return boolean
 function catalog.offers(estimator, inference, setting)
+  local method, kind = catalog.estimator[estimator], catalog.inference[inference]
   return core.supports(estimator, inference, #setting.endogenous)
-    and (inference ~= "cluster" or setting.clusters ~= nil)
-    and (setting.frame ~= nil or SUMMARY_ERRORS[inference] or SUMMARY_ESTIMATES[estimator] or false)
+    and (setting.clusters ~= nil or not (method.needs_clusters or kind.needs_clusters))
+    and (setting.frame ~= nil or does_without_rows(method, kind))
 end
 
 ---@param estimator string
@@ -55,16 +84,12 @@ function catalog.inferences_of(estimator, setting)
   return offered
 end
 
----The error to give when none is named. Only `hte` allows for the noise in the jackknife's many
----first-stage coefficients.
+---The error to give when none is named: the most trusted that the setting allows.
 ---@param estimator string
 ---@param setting mdiv.Setting
 ---@return string?
 function catalog.default_inference(estimator, setting)
-  if catalog.jackknife[estimator] and not setting.clusters then
-    return catalog.offers(estimator, "hte", setting) and "hte" or nil
-  end
-  for _, inference in ipairs(PREFERRED) do
+  for _, inference in ipairs(catalog.estimator[estimator].errors) do
     if catalog.offers(estimator, inference, setting) then
       return inference
     end
@@ -112,9 +137,10 @@ end
 function catalog.choose_estimators(options, setting)
   local shown, inapplicable = {}, {}
   for _, estimator in ipairs(catalog.estimators) do
+    local method = catalog.estimator[estimator]
     local wanted = options.named[estimator]
-      or options.others == "all" and not catalog.needs_option[estimator]
-      or options.others == "default" and list.position(catalog.default_estimators, estimator)
+      or options.others == "all" and not (method.needs_option or method.is_costly)
+      or options.others == "default" and method.is_default
     if wanted then
       local applies = catalog.default_inference(estimator, setting)
       table.insert(applies and shown or inapplicable, estimator)

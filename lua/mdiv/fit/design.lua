@@ -34,7 +34,8 @@ function design.new(frame, given)
       frame.weights and frame.weights.values,
       frame.cluster and frame.cluster.factor,
       check.one_of("moments", given.moments or "auto", { "auto", "exact" }),
-      given.threads
+      given.threads,
+      frame.second_cluster and frame.second_cluster.factor
     )
   )
   local n, k, l, clusters = handle:sizes()

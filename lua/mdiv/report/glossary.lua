@@ -1,43 +1,13 @@
 ---What the methods are called, and in plain words when each holds.
+local catalog = require("mdiv.fit.catalog")
+
 local glossary = {}
-
-local TESTS = {
-  sargan = "Sargan",
-  cragg_donald = "Cragg-Donald",
-  anderson_rubin_lr = "Anderson-Rubin LR",
-  modified_cd = "Modified Cragg-Donald",
-  anderson_rubin = "Anderson-Rubin",
-  clr = "CLR",
-}
-
-local ESTIMATORS = { fuller = "Fuller", kclass = "k-class", md = "MD" }
-
--- Abbreviations that an economist may not know.
-local ESTIMATORS_IN_FULL = {
-  tsls = "two-stage least squares",
-  liml = "limited-information maximum likelihood",
-  btsls = "bias-corrected TSLS",
-  mbtsls = "modified bias-corrected TSLS",
-  emd = "efficient minimum distance",
-  psd = "positive semi-definite minimum distance",
-  md = "minimum distance with a given weight",
-  ujive = "unbiased jackknife IV",
-  ijive = "improved jackknife IV",
-  jive1 = "jackknife IV",
-}
-local ERRORS_IN_FULL = {
-  hte = "heterogeneous effects",
-  lil = "limited-information likelihood",
-  re = "random effects",
-  il = "invariant likelihood",
-  md = "minimum distance",
-  umd = "unrestricted minimum distance",
-}
 
 ---@param estimator string
 ---@return string
 function glossary.estimator(estimator)
-  return ESTIMATORS[estimator] or estimator:upper()
+  local method = catalog.estimator[estimator]
+  return method and method.label or estimator
 end
 
 ---An estimator with its kind of error, which keeps the name that the Lua calls take.
@@ -52,19 +22,13 @@ end
 ---@return string sentences, each with a space before it
 function glossary.abbreviations(rows)
   local text = ""
-  for _, list in ipairs({
-    { "estimator", ESTIMATORS_IN_FULL, glossary.estimator },
-    { "inference", ERRORS_IN_FULL, tostring },
-  }) do
-    local field, in_full, show = table.unpack(list)
+  for _, field in ipairs({ "estimator", "inference" }) do
     local entries, seen = {}, {}
     for _, row in ipairs(rows) do
-      local name = row[field]
-      entries[#entries + 1] = in_full[name]
-          and not seen[name]
-          and show(name) .. ": " .. in_full[name]
-        or nil
-      seen[name] = true
+      local method = catalog[field][row[field]]
+      if method and method.title and not seen[method] then
+        entries[#entries + 1], seen[method] = method.label .. ": " .. method.title, true
+      end
     end
     text = #entries > 0 and ("%s %s."):format(text, table.concat(entries, "; ")) or text
   end
@@ -74,36 +38,20 @@ end
 ---@param name string of a test, or of the set that inverts it
 ---@return string
 function glossary.test(name)
-  return TESTS[name] or name
+  local method = catalog.overid_test[name] or catalog.weak_test[name]
+  return method and method.label or name
 end
 
-local FEW, FEW_CONTROLS = "few instruments", "few controls"
-local EQUAL, NORMAL = "homoskedasticity", "normal errors"
-local ONE_EFFECT = "a constant effect"
-
----What each kind of error asks of the data, for the estimators that have it.
-local NEEDS = {
-  conventional = { FEW, EQUAL, ONE_EFFECT },
-  robust = { FEW, ONE_EFFECT },
-  cluster = { FEW, ONE_EFFECT },
-  hte = { FEW },
-  lil = { FEW, EQUAL, ONE_EFFECT },
-  re = { NORMAL, EQUAL, ONE_EFFECT },
-  il = { NORMAL, EQUAL, ONE_EFFECT },
-  md = { EQUAL, ONE_EFFECT },
-  umd = { EQUAL },
-  boundary = { EQUAL, ONE_EFFECT },
-}
-
----The jackknife needs no limit on the instruments; all but UJIVE need one on the controls.
-local IN_PLACE_OF_FEW = { ujive = false, ijive = FEW_CONTROLS, jive1 = FEW_CONTROLS }
-
----What it is worth saying that a method does without.
-local FREEDOMS = {
-  { FEW, "many instruments" },
-  { FEW_CONTROLS, "many controls" },
-  { EQUAL, "heteroskedasticity" },
-  { ONE_EFFECT, "varying effects" },
+---Each assumption in words, and what a method without it allows, where that is worth saying.
+local ASSUMPTIONS = {
+  { "exogeneity", "exogeneity" },
+  { "few_instruments", "few instruments", "many instruments" },
+  { "few_controls", "few controls", "many controls" },
+  { "normality", "normal errors" },
+  { "homoskedasticity", "homoskedasticity", "heteroskedasticity" },
+  { "one_effect", "a constant effect", "varying effects" },
+  { "no_cluster_bias", "no bias from the other rows of a cluster", with_clusters = true },
+  { "no_clusters", "no clusters", "clusters", with_clusters = true },
 }
 
 ---@param words string[]
@@ -115,29 +63,22 @@ end
 
 ---When an estimate and its interval can be trusted, given valid instruments.
 ---@param row { estimator: string, inference: string }
+---@param clustered boolean?
 ---@return string
-function glossary.assumptions(row)
-  if row.estimator == "ols" then
-    local also = row.inference == "conventional" and " and " .. EQUAL or ""
-    return ("A benchmark that uses no instrument. Assumes exogeneity%s."):format(also)
-  end
-  local instead, needs, needed = IN_PLACE_OF_FEW[row.estimator], {}, {}
-  for _, need in ipairs(NEEDS[row.inference]) do
-    if need == FEW and instead ~= nil then
-      need = instead
-    end
-    if need then
-      needs[#needs + 1], needed[need] = need, true
+function glossary.assumptions(row, clustered)
+  local assumed, needs, allows = catalog.assumptions(row.estimator, row.inference), {}, {}
+  for _, assumption in ipairs(ASSUMPTIONS) do
+    local name, need, freedom = table.unpack(assumption)
+    local implied = name == "few_controls" and assumed.few_instruments
+    if not implied and (clustered or not assumption.with_clusters) then
+      local words = assumed[name] and needs or allows
+      words[#words + 1] = assumed[name] and need or freedom
     end
   end
-  if instead ~= nil and row.inference == "cluster" then
-    needs[#needs + 1] = "no bias from the other rows of a cluster"
+  if assumed.exogeneity then
+    return ("A benchmark that uses no instrument. Assumes %s."):format(series(needs))
   end
-  needed[FEW_CONTROLS] = needed[FEW_CONTROLS] or needed[FEW]
-  local allows, sentences = {}, {}
-  for _, freedom in ipairs(FREEDOMS) do
-    allows[#allows + 1] = not needed[freedom[1]] and freedom[2] or nil
-  end
+  local sentences = {}
   sentences[#sentences + 1] = #allows > 0 and ("Allows %s."):format(series(allows)) or nil
   sentences[#sentences + 1] = #needs > 0 and ("Assumes %s."):format(series(needs)) or nil
   return table.concat(sentences, " ")

@@ -7,7 +7,7 @@
 #define DESIGN_TYPE "mdiv.design"
 
 /* The arguments of core.design, and the userdata that it pushes after them. */
-enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, DESIGN };
+enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, SECOND_CLUSTERS, DESIGN };
 
 static const char *const roles[] = {"control", "fixed_effect", "instrument", NULL};
 static const char *const spans[] = {"controls", "all", NULL};
@@ -65,17 +65,21 @@ static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *m
         const mdiv_column *clusters = mdiv_lua_borrow_factor(L, DESIGN, CLUSTERS, rows);
         MDIV_TRY(mdiv_model_set_clusters(ctx, model, clusters->codes, clusters->levels));
     }
+    if (!lua_isnil(L, SECOND_CLUSTERS)) {
+        const mdiv_column *clusters = mdiv_lua_borrow_factor(L, DESIGN, SECOND_CLUSTERS, rows);
+        MDIV_TRY(mdiv_model_set_second_clusters(ctx, model, clusters->codes, clusters->levels));
+    }
     mdiv_lua_check_lenders(L, DESIGN);
     return mdiv_model_set_moments(ctx, model,
                                   (mdiv_moments)luaL_checkoption(L, MOMENTS, "auto", moments));
 }
 
-/* design(rows, terms, weights, clusters, moments, threads) */
+/* design(rows, terms, weights, clusters, moments, threads, second clusters) */
 static int l_design(lua_State *L) {
     const size_t rows = mdiv_lua_check_size(L, ROWS);
     const int threads = mdiv_lua_opt_threads(L, THREADS);
     luaL_checktype(L, TERMS, LUA_TTABLE);
-    lua_settop(L, THREADS);
+    lua_settop(L, SECOND_CLUSTERS);
     mdiv_lua_design *self = mdiv_lua_new_borrower(L, sizeof *self, DESIGN_TYPE);
     self->threads = threads;
     mdiv_context ctx = mdiv_lua_context(L, self->threads);

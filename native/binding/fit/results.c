@@ -82,8 +82,8 @@ static int l_weak_test(lua_State *L) {
 /* weak_set(name, level): a list of { low, high }. */
 static int l_weak_set(lua_State *L) {
     mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
-    mdiv_set set;
-    const mdiv_status status = mdiv_fit_weak_set(
+    mdiv_region set;
+    const mdiv_status status = mdiv_fit_weak_region(
         &call.ctx, call.fit, mdiv_lua_check_weak_test(L, 2), luaL_checknumber(L, 3), &set);
     if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
     lua_createtable(L, set.pieces, 0);

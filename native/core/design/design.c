@@ -44,15 +44,6 @@ static void record_uses(mdiv_design *design, int32_t *seen) {
     }
 }
 
-static size_t count_levels_in_use(const mdiv_term *factor, size_t rows, int32_t *seen) {
-    size_t count = 0;
-    for (size_t i = 0; factor->codes && i < rows; i++) {
-        count += !seen[factor->codes[i]];
-        seen[factor->codes[i]] = 1;
-    }
-    return count;
-}
-
 static const double *scale_to_mean_one(mdiv_arena *arena, const double *weights, size_t rows) {
     double *scaled = weights ? MDIV_NEW(arena, rows, double) : NULL, mean = 0;
     for (size_t i = 0; scaled && i < rows; i++) mean += weights[i] / (double)rows;
@@ -63,7 +54,7 @@ static const double *scale_to_mean_one(mdiv_arena *arena, const double *weights,
 static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_model *model,
                              mdiv_design *design) {
     mdiv_arena *arena = &design->arena;
-    size_t levels = (size_t)model->clusters.levels;
+    size_t levels = 0;
     for (size_t t = 0; t < model->count; t++)
         levels = mdiv_max(levels, (size_t)model->terms[t].term.levels);
     MDIV_TRY(mdiv_require_memory(ctx, 48.0 * (double)model->rows + 4.0 * (double)levels,
@@ -75,7 +66,7 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_
     int32_t *seen = MDIV_NEW(scratch, levels, int32_t);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    design->cluster_count = count_levels_in_use(&model->clusters, model->rows, seen);
+    MDIV_TRY(mdiv_clustering_new(ctx, arena, model, &design->clustering));
 
     for (size_t t = 0; t < model->count; t++) pooled[t] = model->terms[t].term;
     MDIV_TRY(mdiv_cells_new(ctx, arena, model->rows, pooled, model->count, &design->cells));
@@ -92,6 +83,15 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_
     return MDIV_OK;
 }
 
+/* One result that the design keeps may need another, so a thread may take the lock again. */
+static void start_lock(pthread_mutex_t *lock) {
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_RECURSIVE);
+    pthread_mutex_init(lock, &attributes);
+    pthread_mutexattr_destroy(&attributes);
+}
+
 mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_design **design) {
     if (design) *design = NULL;
     MDIV_TRY(mdiv_check_pointers(ctx, model && design));
@@ -101,8 +101,8 @@ mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_des
     *self = (mdiv_design){.arena = arena,
                           .term_count = model->count,
                           .clusters = model->clusters,
-                          .moments = model->moments,
-                          .lock = PTHREAD_MUTEX_INITIALIZER};
+                          .moments = model->moments};
+    start_lock(&self->lock);
     const mdiv_status status = factorise(ctx, &scratch, model, self);
     mdiv_arena_release(&scratch);
     if (status == MDIV_OK) {
@@ -116,11 +116,20 @@ mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_des
 void mdiv_design_free(mdiv_design *design) {
     if (!design) return;
     pthread_mutex_destroy(&design->lock);
+    mdiv_arena_release(&design->memo.arena);
     mdiv_arena_release(&design->arena);
 }
 
+mdiv_status mdiv_design_memo(mdiv_context *ctx, mdiv_design *design, const mdiv_recipe *recipe,
+                             int variant, void *result) {
+    pthread_mutex_lock(&design->lock);
+    const mdiv_status status = mdiv_memo_get(ctx, &design->memo, recipe, design, variant, result);
+    pthread_mutex_unlock(&design->lock);
+    return status;
+}
+
 size_t mdiv_design_bytes(const mdiv_design *design) {
-    return design->arena.bytes;
+    return design->arena.bytes + design->memo.arena.bytes;
 }
 
 size_t mdiv_design_n(const mdiv_design *design) {
@@ -136,7 +145,7 @@ size_t mdiv_design_l(const mdiv_design *design) {
 }
 
 size_t mdiv_design_clusters(const mdiv_design *design) {
-    return design ? design->cluster_count : 0;
+    return design ? design->clustering.clusters : 0;
 }
 
 mdiv_term_use mdiv_design_term_use(const mdiv_design *design, size_t term) {

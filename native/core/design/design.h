@@ -4,8 +4,9 @@
 
 #include <pthread.h>
 
+#include "core/base/memo.h"
 #include "core/design/cells.h"
-#include "core/design/model.h"
+#include "core/design/clusters.h"
 #include "core/factor/projector.h"
 
 /* A span of the design under one set of weights. Row i in cell c has leverage weight_i K_cc. */
@@ -25,8 +26,8 @@ struct mdiv_design {
     mdiv_model_term *terms; /* with one entry for each cell */
     mdiv_term_use *uses;
     size_t term_count;
-    mdiv_term clusters; /* with one entry for each row */
-    size_t cluster_count;
+    mdiv_term clusters; /* the first column of them, with one entry for each row */
+    mdiv_clustering clustering;
     mdiv_moments moments;
     mdiv_cells cells;
     mdiv_projection controls, all;
@@ -36,6 +37,7 @@ struct mdiv_design {
     mdiv_projection *jackknife_controls; /* W, with no weight on the rows of leverage one */
     size_t jackknife_rows;
     mdiv_m_sums *m_sums;
+    mdiv_memo memo;
 };
 
 static inline mdiv_status mdiv_check_span(mdiv_context *ctx, mdiv_span span) {
@@ -62,6 +64,10 @@ static inline double mdiv_projection_origin(const mdiv_projection *projection,
                                             const double *column) {
     return projection->projector.sparse.basis.spans_constant ? column[0] : 0;
 }
+
+/* As mdiv_memo_get, under the lock, for a recipe whose owner is the design. */
+mdiv_status mdiv_design_memo(mdiv_context *ctx, mdiv_design *design, const mdiv_recipe *recipe,
+                             int variant, void *result);
 
 /* The memory that the design owns, for a host's collector. */
 size_t mdiv_design_bytes(const mdiv_design *design);

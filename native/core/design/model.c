@@ -84,8 +84,8 @@ mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model, const d
     return MDIV_OK;
 }
 
-mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model, const int32_t *codes,
-                                    int32_t levels) {
+static mdiv_status check_clusters(mdiv_context *ctx, const mdiv_model *model, const int32_t *codes,
+                                  int32_t levels) {
     MDIV_TRY(mdiv_check_pointers(ctx, model && codes));
     MDIV_TRY(check_codes(ctx, "the cluster", codes, levels, model->rows));
     size_t alike = 1;
@@ -93,7 +93,22 @@ mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model, const 
     if (alike == model->rows)
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                          "all rows are in one cluster, and clustered errors need many");
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model, const int32_t *codes,
+                                    int32_t levels) {
+    MDIV_TRY(check_clusters(ctx, model, codes, levels));
     model->clusters = (mdiv_term){.codes = codes, .levels = levels};
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_model_set_second_clusters(mdiv_context *ctx, mdiv_model *model,
+                                           const int32_t *codes, int32_t levels) {
+    MDIV_TRY(check_clusters(ctx, model, codes, levels));
+    if (!model->clusters.codes)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "set the first clusters before the second");
+    model->second_clusters = (mdiv_term){.codes = codes, .levels = levels};
     return MDIV_OK;
 }
 

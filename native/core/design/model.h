@@ -16,7 +16,7 @@ struct mdiv_model {
     mdiv_model_term *terms;
     size_t count, capacity;
     const double *weights;
-    mdiv_term clusters; /* codes is NULL without clusters */
+    mdiv_term clusters, second_clusters; /* codes is NULL without them */
     mdiv_moments moments;
 };
 

@@ -46,7 +46,8 @@ mdiv_status mdiv_check_pair(mdiv_context *ctx, const mdiv_fit *fit, mdiv_estimat
                          mdiv_estimator_name(estimator), name,
                          too_many ? " and several endogenous regressors" : "", list);
     }
-    if (inference == MDIV_SE_CLUSTER && !(fit->design && mdiv_design_clusters(fit->design)))
+    if ((mdiv_inference_method(inference)->traits & MDIV_NEEDS_CLUSTERS) &&
+        !mdiv_design_clusters(fit->design))
         return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
                          "cluster errors need a cluster variable, and this fit has none");
     return MDIV_OK;

@@ -4,6 +4,7 @@
 
 #include "core/estimate/kclass.h"
 #include "core/fit/check.h"
+#include "core/math/distribution.h"
 
 static mdiv_status check_endogenous(mdiv_context *ctx, int endogenous) {
     if (endogenous < 1)
@@ -166,11 +167,13 @@ void mdiv_fit_free(mdiv_fit *fit) {
     if (!fit) return;
     if (fit->working != fit->sample) mdiv_sample_free(fit->working);
     mdiv_sample_free(fit->sample);
+    mdiv_arena_release(&fit->memo.arena);
     mdiv_arena_release(&fit->arena);
 }
 
 size_t mdiv_fit_bytes(const mdiv_fit *fit) {
-    return fit->arena.bytes + (fit->sample ? mdiv_sample_bytes(fit->sample) : 0) +
+    return fit->arena.bytes + fit->memo.arena.bytes +
+           (fit->sample ? mdiv_sample_bytes(fit->sample) : 0) +
            (fit->working != fit->sample ? mdiv_sample_bytes(fit->working) : 0);
 }
 
@@ -228,13 +231,16 @@ mdiv_status mdiv_fit_need_moments(mdiv_context *ctx, mdiv_fit *fit) {
     return mdiv_sample_add_moments(ctx, fit->working);
 }
 
-mdiv_status mdiv_fit_jackknife(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
-                               mdiv_jackknife *result) {
+mdiv_status mdiv_fit_memo(mdiv_context *ctx, mdiv_fit *fit, const mdiv_recipe *recipe, int variant,
+                          void *result) {
     MDIV_TRY(mdiv_fit_need_rows(ctx, fit));
-    const size_t slot = estimator - MDIV_UJIVE;
-    if (!fit->jackknife[slot].done)
-        MDIV_TRY(mdiv_sample_jackknife(ctx, fit->sample, estimator, &fit->jackknife[slot].result));
-    fit->jackknife[slot].done = true;
-    *result = fit->jackknife[slot].result;
-    return MDIV_OK;
+    return mdiv_memo_get(ctx, &fit->memo, recipe, fit, variant, result);
+}
+
+void mdiv_complete_interval(double level, double df, mdiv_interval *interval) {
+    const double tail = (1 - level) / 2, z = fabs(interval->estimate / interval->se);
+    const double critical = df > 0 ? mdiv_t_quantile(tail, df) : mdiv_normal_quantile(tail);
+    interval->low = interval->estimate - critical * interval->se;
+    interval->high = interval->estimate + critical * interval->se;
+    interval->p = 2 * (df > 0 ? mdiv_t_tail(z, df) : mdiv_normal_tail(z));
 }

@@ -1,7 +1,8 @@
-/* What a fit holds. The files of this folder route each public call to the code that answers it. */
+/* What a fit holds, and the forms of the functions that give its methods. */
 #ifndef MDIV_FIT_FIT_H
 #define MDIV_FIT_FIT_H
 
+#include "core/base/memo.h"
 #include "core/estimate/distance.h"
 #include "core/summary/sample.h"
 
@@ -21,11 +22,18 @@ struct mdiv_fit {
 
     double fuller_c, kappa; /* kappa is NaN until it is set */
     mdiv_user_weight md;    /* its matrices are NULL until they are set */
-    struct {
-        bool done;
-        mdiv_jackknife result;
-    } jackknife[MDIV_JIVE1 - MDIV_UJIVE + 1];
+    mdiv_memo memo;
 };
+
+/* What the table of methods calls: J coefficients, their J x J covariance, a test and its set. */
+typedef mdiv_status mdiv_estimate_fn(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                                     double *beta);
+typedef mdiv_status mdiv_covariance_fn(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                                       mdiv_inference inference, double *covariance);
+typedef mdiv_status mdiv_weak_test_fn(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
+                                      double beta0, mdiv_test *test);
+typedef mdiv_status mdiv_region_fn(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
+                                   double level, mdiv_region *region);
 
 /* Fills in the ends and the p-value from the estimate and se. Uses t with `df` degrees of freedom,
  * or the normal when df is 0. */
@@ -60,11 +68,16 @@ mdiv_small_sample mdiv_fit_small_sample(const mdiv_fit *fit, mdiv_inference infe
 /* What is computed on first use. Each is MDIV_ERR_UNDEFINED for a fit from published numbers. */
 mdiv_status mdiv_fit_need_rows(mdiv_context *ctx, const mdiv_fit *fit);
 mdiv_status mdiv_fit_need_moments(mdiv_context *ctx, mdiv_fit *fit);
-mdiv_status mdiv_fit_jackknife(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
-                               mdiv_jackknife *result);
+/* As mdiv_memo_get, for a recipe whose owner is the fit. */
+mdiv_status mdiv_fit_memo(mdiv_context *ctx, mdiv_fit *fit, const mdiv_recipe *recipe, int variant,
+                          void *result);
 
 static inline size_t mdiv_fit_endogenous(const mdiv_fit *fit) {
     return (size_t)fit->summary->d - 1;
+}
+
+static inline void mdiv_fit_add_origin(const mdiv_fit *fit, double *beta) {
+    for (size_t j = 0; j < mdiv_fit_endogenous(fit); j++) beta[j] += fit->origin[j];
 }
 
 #endif

@@ -28,15 +28,4 @@ mdiv_status mdiv_sample_score_variance(mdiv_context *ctx, const mdiv_sample *sam
 mdiv_status mdiv_sample_first_stage_noise(mdiv_context *ctx, const mdiv_sample *sample,
                                           double *noise);
 
-typedef struct {
-    double beta;
-    double robust, cluster, hte; /* variances; cluster is NaN without clusters */
-    double n;
-    double level_gap; /* MDIV_Q_UJIVE_LEVEL_GAP; 0 for the other two */
-} mdiv_jackknife;
-
-/* UJIVE, IJIVE or JIVE1, for J = 1. Each call does all the work again. */
-mdiv_status mdiv_sample_jackknife(mdiv_context *ctx, const mdiv_sample *sample,
-                                  mdiv_estimator estimator, mdiv_jackknife *result);
-
 #endif

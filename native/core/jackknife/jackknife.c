@@ -5,12 +5,22 @@
  *                                                                             1 / (1 - h)
  * Values are in the data's units, and the weights enter the sums. A row of leverage one has no
  * weight here, and M does not pass its value to other rows. Only the cells' fits are stored. */
+#include "core/jackknife/jackknife.h"
+
 #include <math.h>
 
 #include "core/base/array.h"
 #include "core/base/vector.h"
 #include "core/design/leverage.h"
+#include "core/estimate/undefined.h"
 #include "core/summary/rows.h"
+
+typedef struct {
+    double beta;
+    double robust, cluster, hte; /* variances; cluster is NaN without clusters */
+    double n;
+    double level_gap; /* MDIV_Q_UJIVE_LEVEL_GAP; 0 for the other two */
+} mdiv_jackknife;
 
 typedef struct {
     const mdiv_sample *sample;
@@ -211,8 +221,10 @@ static mdiv_status estimate(mdiv_context *ctx, mdiv_arena *scratch, jackknife *s
     return MDIV_OK;
 }
 
-mdiv_status mdiv_sample_jackknife(mdiv_context *ctx, const mdiv_sample *sample,
-                                  mdiv_estimator estimator, mdiv_jackknife *result) {
+static mdiv_status make(mdiv_context *ctx, mdiv_arena *kept, void *fit, int estimator,
+                        void *result) {
+    (void)kept;
+    const mdiv_sample *sample = ((mdiv_fit *)fit)->sample;
     mdiv_design *design = sample->design;
     MDIV_TRY(mdiv_design_prepare_jackknife(ctx, design));
     const size_t dropped = mdiv_design_n(design) - design->jackknife_rows;
@@ -229,4 +241,38 @@ mdiv_status mdiv_sample_jackknife(mdiv_context *ctx, const mdiv_sample *sample,
     const mdiv_status status = estimate(ctx, &scratch, &self, result);
     mdiv_arena_release(&scratch);
     return status;
+}
+
+static const mdiv_recipe JACKKNIFE = {sizeof(mdiv_jackknife), make};
+
+mdiv_status mdiv_jackknife_estimate(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                                    double *beta) {
+    const mdiv_jackknife *result = NULL;
+    MDIV_TRY(mdiv_fit_memo(ctx, fit, &JACKKNIFE, (int)estimator, &result));
+    *beta = result->beta;
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_jackknife_covariance(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                                      mdiv_inference inference, double *covariance) {
+    const mdiv_jackknife *result = NULL;
+    MDIV_TRY(mdiv_fit_memo(ctx, fit, &JACKKNIFE, (int)estimator, &result));
+    *covariance = result->robust;
+    if (inference == MDIV_SE_CLUSTER) *covariance = result->cluster;
+    if (inference == MDIV_SE_HTE) *covariance = result->hte;
+    /* Far below that of least squares, a variance is what rounding left of scores that cancel. */
+    mdiv_kclass_fit ols;
+    MDIV_TRY(mdiv_fit_kclass(ctx, fit, MDIV_OLS, &ols));
+    if (*covariance < MDIV_NEGLIGIBLE * ols.bread[0] * ols.residual_variance)
+        return mdiv_no_variance(ctx);
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_jackknife_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity,
+                                    double *value) {
+    const mdiv_jackknife *result = NULL;
+    MDIV_TRY(mdiv_fit_memo(ctx, fit, &JACKKNIFE, MDIV_UJIVE, &result));
+    *value = quantity == MDIV_Q_JACKKNIFE_N ? result->n : result->level_gap;
+    if (!isnan(*value)) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED, "with the controls taken out, ujive does not exist");
 }

@@ -1,8 +1,8 @@
 /* Tests of hypotheses, and the sets that invert them. */
 #include <math.h>
 
+#include "core/catalog/table.h"
 #include "core/estimate/overid.h"
-#include "core/estimate/weak.h"
 #include "core/fit/check.h"
 
 mdiv_status mdiv_fit_overid_test(mdiv_context *ctx, mdiv_fit *fit, mdiv_overid_test which,
@@ -13,7 +13,8 @@ mdiv_status mdiv_fit_overid_test(mdiv_context *ctx, mdiv_fit *fit, mdiv_overid_t
         return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
                          "the model has just as many instruments as endogenous regressors, so "
                          "there is no overidentifying restriction to test");
-    if (which == MDIV_MODIFIED_CD) MDIV_TRY(mdiv_fit_need_moments(ctx, fit));
+    if (mdiv_overid_test_method(which)->traits & MDIV_NEEDS_ROWS)
+        MDIV_TRY(mdiv_fit_need_moments(ctx, fit));
     return mdiv_test_overid(ctx, &fit->roots, which, test);
 }
 
@@ -27,18 +28,28 @@ mdiv_status mdiv_fit_weak_test(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test 
     MDIV_TRY(mdiv_check_pointers(ctx, fit && test));
     MDIV_TRY(check_weak_test(ctx, fit, which));
     if (!isfinite(beta0)) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "beta0 must be finite");
-    return mdiv_test_weak(ctx, &fit->roots, which, beta0 - fit->origin[0], test);
+    return mdiv_weak_test_row_of(which)->test(ctx, fit, which, beta0, test);
+}
+
+mdiv_status mdiv_fit_weak_region(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
+                                 double level, mdiv_region *region) {
+    MDIV_TRY(mdiv_check_pointers(ctx, fit && region));
+    MDIV_TRY(check_weak_test(ctx, fit, which));
+    MDIV_TRY(mdiv_check_level(ctx, level));
+    return mdiv_weak_test_row_of(which)->region(ctx, fit, which, level, region);
 }
 
 mdiv_status mdiv_fit_weak_set(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which, double level,
                               mdiv_set *set) {
-    MDIV_TRY(mdiv_check_pointers(ctx, fit && set));
-    MDIV_TRY(check_weak_test(ctx, fit, which));
-    MDIV_TRY(mdiv_check_level(ctx, level));
-    *set = mdiv_weak_set(&fit->roots, which, level);
-    for (int i = 0; i < set->pieces; i++) {
-        set->low[i] += fit->origin[0];
-        set->high[i] += fit->origin[0];
-    }
+    MDIV_TRY(mdiv_check_pointers(ctx, set));
+    mdiv_region region;
+    MDIV_TRY(mdiv_fit_weak_region(ctx, fit, which, level, &region));
+    if ((size_t)region.pieces > MDIV_COUNT(set->low))
+        return MDIV_FAIL(ctx, MDIV_ERR_LIMIT,
+                         "the set has %d pieces; mdiv_fit_weak_region gives them all",
+                         region.pieces);
+    *set = (mdiv_set){.pieces = region.pieces};
+    mdiv_copy((size_t)region.pieces, region.low, set->low);
+    mdiv_copy((size_t)region.pieces, region.high, set->high);
     return MDIV_OK;
 }

@@ -5,6 +5,7 @@
 #include "core/estimate/likelihood.h"
 #include "core/estimate/overid.h"
 #include "core/fit/check.h"
+#include "core/jackknife/jackknife.h"
 
 /* The length of one side, with d = 1 + J. */
 typedef enum { ONE, THREE, J, D, D_SQUARED, VECH } extent;
@@ -92,19 +93,6 @@ static mdiv_status give_effective_f(mdiv_context *ctx, const mdiv_fit *fit, doub
     return MDIV_OK;
 }
 
-static mdiv_status give_jackknife(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity,
-                                  double *value) {
-    /* The three drop the same rows, so any that has been computed knows their number. */
-    mdiv_estimator estimator = MDIV_UJIVE;
-    for (size_t i = 0; quantity == MDIV_Q_JACKKNIFE_N && i < MDIV_COUNT(fit->jackknife); i++)
-        if (fit->jackknife[i].done) estimator = MDIV_UJIVE + i;
-    mdiv_jackknife jackknife;
-    MDIV_TRY(mdiv_fit_jackknife(ctx, fit, estimator, &jackknife));
-    *value = quantity == MDIV_Q_JACKKNIFE_N ? jackknife.n : jackknife.level_gap;
-    if (!isnan(*value)) return MDIV_OK;
-    return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED, "with the controls taken out, ujive does not exist");
-}
-
 static mdiv_status give(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity, double *values) {
     const mdiv_roots *roots = &fit->roots;
     const mdiv_summary *summary = fit->summary, *working = roots->summary;
@@ -134,7 +122,7 @@ static mdiv_status give(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity
     case MDIV_Q_REGRESSOR_F: mdiv_regressor_f(summary, values); break;
     case MDIV_Q_EFFECTIVE_F: return give_effective_f(ctx, fit, values);
     case MDIV_Q_JACKKNIFE_N:
-    case MDIV_Q_UJIVE_LEVEL_GAP: return give_jackknife(ctx, fit, quantity, values);
+    case MDIV_Q_UJIVE_LEVEL_GAP: return mdiv_jackknife_quantity(ctx, fit, quantity, values);
     }
     return MDIV_OK;
 }
