@@ -4,6 +4,9 @@
  *     1.5    12                Núñez    007
  *     .      16                NA       7
  *     -2.25  special missing   (empty)  12
+ *
+ * write_sample FORMAT VERSION TYPE DISPLAY VALUE... has one variable instead, X, which is a "float"
+ * or a "double" and has that display format.
  */
 #include <readstat.h>
 #include <stdbool.h>
@@ -11,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROWS = 3, REFUSED = 99 };
+enum { ROWS = 3, REFUSED = 99, FIRST_VALUE = 5 };
 
 static const struct {
     const char *name;
@@ -67,6 +70,17 @@ static void write_rows(readstat_writer_t *writer, const char *first_judge, bool 
     }
 }
 
+static void write_values(readstat_writer_t *writer, bool single, char **words) {
+    const readstat_variable_t *x = readstat_get_variable(writer, 0);
+    for (; *words; words++) {
+        const double value = strtod(*words, NULL);
+        must(readstat_begin_row(writer));
+        must(single ? readstat_insert_float_value(writer, x, (float)value)
+                    : readstat_insert_double_value(writer, x, value));
+        must(readstat_end_row(writer));
+    }
+}
+
 int main(int count, char **words) {
     for (size_t i = 0; count > 1 && i < sizeof formats / sizeof *formats; i++) {
         if (strcmp(words[1], formats[i].name) != 0) continue;
@@ -77,10 +91,18 @@ int main(int count, char **words) {
         if (version) readstat_writer_set_file_format_version(writer, (uint8_t)version);
         if (strcmp(words[1], "zsav") == 0)
             readstat_writer_set_compression(writer, READSTAT_COMPRESS_BINARY);
-        declare(writer, stata, formats[i].spss);
-        must(formats[i].begin(writer, stdout, ROWS));
-        const char *accented = code_page ? "N\372\361ez" : "Núñez";
-        write_rows(writer, formats[i].ascii ? "Nunez" : accented, stata, formats[i].spss);
+        if (count > FIRST_VALUE) {
+            const bool single = strcmp(words[3], "float") == 0;
+            const readstat_type_t type = single ? READSTAT_TYPE_FLOAT : READSTAT_TYPE_DOUBLE;
+            readstat_variable_set_format(readstat_add_variable(writer, "X", type, 8), words[4]);
+            must(formats[i].begin(writer, stdout, count - FIRST_VALUE));
+            write_values(writer, single, words + FIRST_VALUE);
+        } else {
+            declare(writer, stata, formats[i].spss);
+            must(formats[i].begin(writer, stdout, ROWS));
+            const char *accented = code_page ? "N\372\361ez" : "Núñez";
+            write_rows(writer, formats[i].ascii ? "Nunez" : accented, stata, formats[i].spss);
+        }
         must(readstat_end_writing(writer));
         readstat_writer_free(writer);
         return EXIT_SUCCESS;

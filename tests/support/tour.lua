@@ -32,6 +32,7 @@ function tour.prepare(folder)
   local write = sample_writer(folder)
   folder:write("sample.dta", write("dta 114"))
   folder:write("sample.sav", write("sav"))
+  folder:write("dates.dta", write("dta 118 float %td 18993 19358"))
 end
 
 function scripts.matrices(mdiv)
@@ -49,6 +50,12 @@ function scripts.reading(mdiv, folder)
     shown[#shown + 1] = tostring(assert(mdiv.read(folder .. "/" .. name)))
   end
   return table.concat(shown, "\n")
+end
+
+function scripts.dates(mdiv, folder)
+  local stored = assert(mdiv.read(folder .. "/dates.dta"))
+  local typed = assert(mdiv.data({ day = { "31.12.2012", "1.2.2013 10:30" } }))
+  return assert(stored:to_csv()) .. tostring(assert(mdiv.describe(typed)))
 end
 
 function scripts.reading_on_threads(mdiv, folder)

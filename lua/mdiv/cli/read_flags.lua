@@ -28,6 +28,7 @@ local SINGLE = {
   { "header", "yes|no", "Whether the first line holds the names", yes_or_no },
   { "row_names", "yes|no", "Whether rows start with a name that the header lacks", yes_or_no },
   { "percent", "HOW", "fraction (12% is 0.12) or points (it is 12)" },
+  { "date_order", "ORDER", "dmy or mdy, for dates such as 7/1/2012" },
 }
 
 local REPEATABLE = {

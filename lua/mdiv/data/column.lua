@@ -5,6 +5,7 @@ local failure = require("mdiv.failure")
 local is_matrix = require("mdiv.core").matrix.is
 local native = require("mdiv.core").column
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 
 ---@class mdiv.Column numbers, true and false, or a factor; it never changes
 ---@operator len: integer
@@ -28,6 +29,13 @@ local number = require("mdiv.number")
 ---@field max number?
 ---@field mean number?
 ---@field whole boolean
+
+---@class mdiv.ColumnTraits what is known of a column beside its values; its rows inherit them
+---@field single true? its numbers were stored in single precision
+---@field rounded true? as IDs, its values seem to have lost their last digits
+---@field clock string? what its numbers count, if they are dates
+---@field date_order mdiv.DateOrder? as the user gave it
+---@field calendar mdiv.Calendar|false|nil see `dates.calendar`
 
 local column = {}
 
@@ -75,6 +83,20 @@ column.rows_where = throwing(native.rows_where)
 ---Among the rows where the condition is true, those that are complete in all columns, and the rest.
 ---@type fun(rows: integer, all: mdiv.Column[], condition: mdiv.Column?): mdiv.Column, mdiv.Column
 column.complete_rows = throwing(native.complete_rows)
+
+---@param values mdiv.Column
+---@return mdiv.ColumnTraits
+function column.traits(values)
+  return native.traits(values) or {}
+end
+
+---Adds to a column's traits, and returns them all. Other columns may share the old table.
+---@param values mdiv.Column
+---@param more mdiv.ColumnTraits
+---@return mdiv.ColumnTraits
+function column.mark(values, more)
+  return native.traits(values, record.merge(column.traits(values), more))
+end
 
 ---@param values mdiv.Column
 ---@param rows mdiv.Column? nil for all of them
@@ -131,6 +153,7 @@ function column.compact(factor)
     return labels[level]
   end))
   labels = old and old:to_table() -- now, or filter upon filter would build a chain of look-ups
+  native.traits(compact, native.traits(factor))
   return compact
 end
 

@@ -1,12 +1,15 @@
 ---`mdiv.describe`: each column's type, missing count and levels or range, and the dialect.
 local check = require("mdiv.check")
+local column = require("mdiv.data.column")
 local data_object = require("mdiv.data")
+local dates = require("mdiv.data.dates")
+local failure = require("mdiv.failure")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
 
 ---@class mdiv.ColumnDescription
 ---@field name string
----@field type "number"|"logical"|"text"
+---@field type "number"|"logical"|"text"|"date"
 ---@field missing integer
 ---@field infinite integer? of a numeric column
 ---@field min number? of the finite values, as are the next two
@@ -15,6 +18,9 @@ local record = require("mdiv.record")
 ---@field levels integer? of a text column
 ---@field first_levels string[]? up to ten of them
 ---@field value_labels { value: number, label: string }[]? those of the ten lowest labelled values
+---@field first string? the earliest date, such as "2012-07-01"
+---@field last string?
+---@field single true? of numbers that were stored in single precision
 ---@field label string? what a Stata, SPSS or SAS file says of the column
 
 ---@class mdiv.Description
@@ -63,21 +69,44 @@ local function describe_column(data, name)
     entry.mean = summary.mean
   else
     entry.infinite, entry.mean = summary.infinite, summary.mean
-    entry.min, entry.max = summary.min, summary.max
+    entry.min, entry.max, entry.single = summary.min, summary.max, column.traits(values).single
     local labels = origin.value_labels and origin.value_labels[name]
     entry.value_labels = labels and first_value_labels(labels)
   end
   return entry
 end
 
+---Adds what a column of dates has beside the fields of its texts or numbers.
+---@param entry mdiv.ColumnDescription
+---@param values mdiv.Column
+---@param notes mdiv.Note[] to add to
+local function describe_dates(entry, values, notes)
+  local calendar = dates.calendar(values)
+  if not calendar then
+    return
+  end
+  local days, obstacle
+  if calendar.clock then
+    days = dates.days(values, entry.name)
+  else
+    days, obstacle = dates.of_levels(column.compact(values), entry.name)
+  end
+  local range = days and days:summary() or {}
+  entry.type = "date"
+  entry.first = range.min and dates.text(range.min, calendar.period)
+  entry.last = range.max and dates.text(range.max, calendar.period)
+  list.append(notes, obstacle and { obstacle } or calendar.notes)
+end
+
 ---@param data mdiv.Data
 ---@return mdiv.Description
-return function(data)
-  local origin = check.value("the data", data, data_object.rule).origin
+local function describe(data)
+  local origin = data.origin
   local columns, notes = {}, list.copy(origin.general_notes)
   for i, name in ipairs(data:names()) do
     columns[i] = describe_column(data, name)
     list.append(notes, origin.notes and origin.notes[name])
+    describe_dates(columns[i], data:column(name), notes)
   end
   return setmetatable({
     kind = "description",
@@ -87,4 +116,12 @@ return function(data)
     columns = columns,
     notes = notes,
   }, metatable)
+end
+
+---@param data mdiv.Data
+---@return mdiv.Description? description
+---@return string? message
+---@return string? code
+return function(data)
+  return failure.catch(describe, check.value("the data", data, data_object.rule))
 end

@@ -3,6 +3,7 @@ local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
 local csv = require("mdiv.csv")
+local dates = require("mdiv.data.dates")
 local failure = require("mdiv.failure")
 local list = require("mdiv.list")
 local new_scope = require("mdiv.data.scope")
@@ -203,6 +204,7 @@ end
 local function take(self, rows)
   local columns = {}
   for i, values in ipairs(self:columns()) do
+    dates.calendar(values) -- now, while all the rows can show whether the day comes first
     values = column.take(values, rows)
     columns[i] = values:kind() == "factor" and column.compact(values) or values
   end
@@ -269,7 +271,10 @@ end
 ---@param self mdiv.Data
 ---@param write fun(text: string): boolean false once a write has failed
 local function write_lines(self, write)
-  local columns, cells = self:columns(), {}
+  local columns, cells = {}, {}
+  for i, values in ipairs(self:columns()) do
+    columns[i] = dates.shown(values)
+  end
   write(csv.line(self._names))
   for row = 1, self._rows do
     for i, values in ipairs(columns) do

@@ -1,4 +1,5 @@
 ---The first rows of a data object, as a table of 80 columns.
+local dates = require("mdiv.data.dates")
 local list = require("mdiv.list")
 local note = require("mdiv.note")
 local number = require("mdiv.number")
@@ -31,9 +32,9 @@ end
 ---@return string[] cells
 ---@return integer width
 local function aligned(name, values, rows)
-  local cells, width = { printable(name) }, 0
+  local cells, width, shown = { printable(name) }, 0, dates.shown(values)
   for row = 1, rows do
-    cells[row + 1] = cell(values[row])
+    cells[row + 1] = cell(shown[row])
   end
   for _, text in ipairs(cells) do
     width = math.max(width, unicode.width(text))

@@ -6,13 +6,15 @@
 #include "table/factor.h"
 #include "table/rows.h"
 
+enum { TRAITS = 2, USER_VALUES = 2 };
+
 typedef struct {
     mdiv_column column; /* first, so that the userdata is a column too */
     bool closed;        /* by the collector, or by a host that took its array back */
 } column_box;
 
 mdiv_column *mdiv_lua_new_column(lua_State *L) {
-    column_box *box = mdiv_lua_new_object(L, MDIV_COLUMN_TYPE, sizeof *box, 1);
+    column_box *box = mdiv_lua_new_object(L, MDIV_COLUMN_TYPE, sizeof *box, USER_VALUES);
     return &box->column;
 }
 
@@ -40,8 +42,10 @@ const mdiv_column *mdiv_lua_check_column(lua_State *L, int index) {
 
 void mdiv_lua_share_labels(lua_State *L, int from, int to) {
     to = lua_absindex(L, to);
-    lua_getiuservalue(L, from, 1);
-    lua_setiuservalue(L, to, 1);
+    for (int value = 1; value <= USER_VALUES; value++) {
+        lua_getiuservalue(L, from, value);
+        lua_setiuservalue(L, to, value);
+    }
 }
 
 int mdiv_lua_return_columns(lua_State *L, const mdiv_context *ctx, mdiv_status status, int count) {
@@ -206,6 +210,17 @@ static int l_scatter(lua_State *L) {
     return mdiv_lua_return_columns(L, &ctx, status, 1);
 }
 
+/* traits(column, new?) returns the column's traits, or nil, once it has set any new ones. */
+static int l_traits(lua_State *L) {
+    mdiv_lua_check_column(L, 1);
+    if (lua_istable(L, 2)) {
+        lua_settop(L, 2);
+        lua_setiuservalue(L, 1, TRAITS);
+    }
+    lua_getiuservalue(L, 1, TRAITS);
+    return 1;
+}
+
 void mdiv_lua_open_column(lua_State *L) {
     static const luaL_Reg metamethods[] = {
         {"__gc", l_release}, {"__len", l_length}, {"__tostring", l_tostring}, {NULL, NULL}};
@@ -221,7 +236,10 @@ void mdiv_lua_open_column(lua_State *L) {
     lua_pop(L, 1);
 
     lua_newtable(L);
+    lua_pushcfunction(L, l_traits);
+    lua_setfield(L, -2, "traits");
     mdiv_lua_open_column_arrays(L);
+    mdiv_lua_open_column_dates(L);
     mdiv_lua_open_column_operations(L);
     lua_setfield(L, -2, "column");
 }

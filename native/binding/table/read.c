@@ -155,7 +155,8 @@ static void push_value_labels(lua_State *L, const mdiv_buffer *labels) {
     }
 }
 
-/* { field, column, findings, value_labels }. The Lua column takes over the cells. */
+/* { field, column, findings, value_labels, clock, single, rounded }. The Lua column takes over the
+ * cells. */
 static void push_column(lua_State *L, mdiv_read_column *result) {
     const size_t bytes = mdiv_column_bytes(&result->column);
     lua_createtable(L, 0, 4);
@@ -168,6 +169,9 @@ static void push_column(lua_State *L, mdiv_read_column *result) {
         lua_setiuservalue(L, -2, 1);
     }
     lua_setfield(L, -2, "column");
+    if (result->clock) set_text(L, "clock", mdiv_text_of(mdiv_lua_clock_name(result->clock)));
+    mdiv_lua_set_flag(L, "single", result->single);
+    mdiv_lua_set_flag(L, "rounded", result->rounded);
     push_findings(L, &result->findings);
     lua_setfield(L, -2, "findings");
     if (result->value_labels.size > 0) {

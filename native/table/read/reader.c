@@ -72,7 +72,7 @@ mdiv_status mdiv_reader_read(mdiv_context *ctx, mdiv_reader *reader,
     if (status != MDIV_OK) return mdiv_source_explain(ctx, &reader->source, status);
     for (size_t i = 0; i < reader->count; i++)
         mdiv_apply_missing_numbers(&reader->options.marks, reader->text.conventions.decimal,
-                                   &reader->columns[i].column);
+                                   &reader->columns[i]);
     mdiv_recoder recoder = {0};
     reader->footer = mdiv_buffer_text(&reader->text.body.footer);
     status = mdiv_clean_copy(ctx, &recoder, '\0', &reader->arena, &reader->footer);

@@ -84,6 +84,25 @@ local function file_findings(origin, names, result)
   origin.value_labels[name] = result.value_labels
 end
 
+local EXACT_IN_SINGLE = 2 ^ 24
+
+---Marks a column with what the reader knows of it.
+---@param result { column: mdiv.Column, clock: string?, single: boolean, rounded: boolean }
+---@param options mdiv.ReadOptions
+local function mark_traits(result, options)
+  local range = result.single and result.column:summary() or {}
+  local largest = math.max(range.max or 0, -(range.min or 0))
+  local traits = {
+    clock = result.clock,
+    date_order = options.date_order,
+    single = result.single or nil,
+    rounded = result.rounded or largest >= EXACT_IN_SINGLE or nil,
+  }
+  if next(traits) then
+    column.mark(result.column, traits)
+  end
+end
+
 ---A separator at the end of every line makes a column with no name and nothing in it.
 ---@param names mdiv.FileHeader
 ---@param body table
@@ -122,8 +141,10 @@ local function assemble(source, head, body, names, options)
     file_findings(origin, names, result)
     origin.descriptions[name] = description ~= "" and description or nil
     read[i], columns[i], is_read[name] = name, result.column, true
-    if options.types and options.types[name] == "text" and result.column:kind() ~= "factor" then
+    mark_traits(result, options)
+    if options.types and options.types[name] == "text" then
       columns[i] = column.factor(result.column, result.value_labels)
+      column.mark(columns[i], { calendar = false, rounded = column.traits(result.column).rounded })
     end
   end
   for _, name in ipairs(names.names) do

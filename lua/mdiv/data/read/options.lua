@@ -15,6 +15,7 @@ local read_options = {}
 ---@field quote? string one character, or "none"
 ---@field decimal? "."|","|"point"|"comma"
 ---@field percent? "fraction"|"points" whether 12% is 0.12 or 12
+---@field date_order? mdiv.DateOrder for dates such as 7/1/2012, where no cell shows it
 ---@field skip? integer lines above the header
 ---@field footer? integer lines below the table
 ---@field header? boolean
@@ -109,6 +110,9 @@ local RULES = {
   decimal = character_rule("point or comma", "^[.,]$"),
   percent = check.rule("fraction or points", function(value)
     return value == "fraction" or value == "points"
+  end),
+  date_order = check.rule("dmy, mdy or ymd", function(value)
+    return value == "dmy" or value == "mdy" or value == "ymd"
   end),
   skip = read_options.lines,
   footer = read_options.lines,

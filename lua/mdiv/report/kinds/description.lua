@@ -16,7 +16,7 @@ description.shape = {
   },
   columns = {
     "name", "type", "missing", "infinite?", "min?", "max?", "mean?", "levels?", "first_levels?",
-    "value_labels?", "label?",
+    "value_labels?", "first?", "last?", "single?", "label?",
     value_labels = { "value", "label" },
   },
   notes = { "code", "severity", "message" },
@@ -37,7 +37,19 @@ end
 ---@return string[] header
 ---@return table[] records
 function description.records(results)
-  local header = { "name", "type", "missing", "infinite", "min", "max", "mean", "levels", "label" }
+  local header = {
+    "name",
+    "type",
+    "missing",
+    "infinite",
+    "min",
+    "max",
+    "mean",
+    "levels",
+    "label",
+    "first",
+    "last",
+  }
   return header, only(results).columns
 end
 
@@ -63,7 +75,9 @@ local function values_of(entry, decimals)
     end
     return number.format(math.abs(value) < 1e4 and "%.4g" or "%.6g", value)
   end
-  if entry.levels and entry.levels > 0 then
+  if entry.first and entry.last then
+    return ("%s to %s"):format(entry.first, entry.last)
+  elseif entry.levels and entry.levels > 0 then
     local noun = entry.levels == 1 and "level" or "levels"
     local first = some_of(entry.first_levels, entry.levels)
     return ("%s %s: %s"):format(digits.count(entry.levels), noun, first)

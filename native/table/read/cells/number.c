@@ -180,6 +180,15 @@ double mdiv_shifted_number(mdiv_text text, char decimal, int shift) {
     return value;
 }
 
+bool mdiv_is_abbreviated(mdiv_text text, double value) {
+    if (!(fabs(value) >= 1e6)) return false;
+    size_t at = 0, digits = 0;
+    for (; at < text.length && mdiv_fold_case(text.start[at]) != 'e'; at++)
+        digits += mdiv_is_digit(text.start[at]);
+    return at < text.length && digits <= MAX_EXACT_POWER && fabs(value) >= powers_of_ten[digits] &&
+           (digits > 1 || fabs(value) >= 1e11);
+}
+
 #define WORD sizeof(uint64_t)
 
 #define EACH_BYTE UINT64_C(0x0101010101010101)
@@ -248,12 +257,13 @@ static inline bool parse_usual(mdiv_text text, char decimal, double *value) {
 }
 
 size_t mdiv_parse_plain_numbers(const mdiv_text *cells, size_t stride, size_t count, char decimal,
-                                double *values) {
+                                double *values, size_t *abbreviated) {
     for (size_t i = 0; i < count; i++) {
         const mdiv_text cell = cells[i * stride];
-        if (!parse_usual(cell, decimal, &values[i]) &&
-            !mdiv_is_plain(parse(cell, decimal, 0, &values[i])))
-            return i;
+        if (parse_usual(cell, decimal, &values[i])) continue;
+        const mdiv_number_form form = parse(cell, decimal, 0, &values[i]);
+        if (!mdiv_is_plain(form)) return i;
+        if (form == MDIV_FRACTIONAL) *abbreviated += mdiv_is_abbreviated(cell, values[i]);
     }
     return count;
 }

@@ -21,9 +21,19 @@ static inline bool mdiv_is_plain(mdiv_number_form form) {
 mdiv_number_form mdiv_parse_number(mdiv_text text, char decimal, double *value);
 
 /* The same, but faster, for cells that are `stride` apart and lie in an mdiv_buffer. Stops at the
- * first that is not plain, and returns how many came before it. */
+ * first that is not plain, and returns how many came before it. Adds to `abbreviated` those that
+ * mdiv_is_abbreviated finds. */
 size_t mdiv_parse_plain_numbers(const mdiv_text *cells, size_t stride, size_t count, char decimal,
-                                double *values);
+                                double *values, size_t *abbreviated);
+
+/* Whether a large number is written without its last digits, as a spreadsheet shows a long ID:
+ * 3.67200E+11. R's 1e+06 is not taken for one. */
+bool mdiv_is_abbreviated(mdiv_text text, double value);
+
+/* A writer of exact numbers abbreviates a round one now and then. */
+static inline bool mdiv_looks_rounded(size_t abbreviated, size_t rows) {
+    return abbreviated > rows / 1000;
+}
 
 /* The number in `text`, which is known to be one, times 10^shift, rounded once. */
 double mdiv_shifted_number(mdiv_text text, char decimal, int shift);

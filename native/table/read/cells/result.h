@@ -3,7 +3,7 @@
 #ifndef MDIV_READ_RESULT_H
 #define MDIV_READ_RESULT_H
 
-#include "table/column.h"
+#include "table/calendar.h"
 #include "table/read/bytes/buffer.h"
 
 typedef enum {
@@ -33,6 +33,9 @@ typedef struct {
     bool without_strays;   /* in */
 
     mdiv_column column;
+    mdiv_clock clock;         /* if its numbers are dates */
+    bool single;              /* they were stored in single precision */
+    bool rounded;             /* as IDs, they would have lost their last digits */
     mdiv_buffer labels;       /* a factor's, of mdiv_text */
     mdiv_buffer value_labels; /* names for some of a numeric column's values, of mdiv_value_label */
     mdiv_buffer findings;     /* of mdiv_finding */

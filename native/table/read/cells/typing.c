@@ -1,5 +1,6 @@
 #include "table/read/cells/typing.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -19,7 +20,8 @@ typedef enum {
     SIGNED = 1 << 9,
     BARE = 1 << 10,      /* with no unit, and not zero */
     AMBIGUOUS = 1 << 11, /* another number with the other decimal mark */
-    FRACTION = 1 << 12   /* it needs the decimal mark */
+    FRACTION = 1 << 12,  /* it needs the decimal mark */
+    ABBREVIATED = 1 << 13
 } trait;
 
 enum { FEW_KINDS = 5 };
@@ -80,6 +82,7 @@ static unsigned traits_of(const reading *column, mdiv_text text, const mdiv_form
     if (negative) traits |= number->bracketed ? BRACKETED : SIGNED;
     if (memchr(text.start, column->decimal, text.length)) traits |= FRACTION;
     if (!column->decimal_shown && mdiv_has_mark(text)) traits |= AMBIGUOUS;
+    if (mdiv_is_abbreviated(text, number->value)) traits |= ABBREVIATED;
     return traits;
 }
 
@@ -101,6 +104,14 @@ static void read_numbers(reading *column) {
     /* 5 beside 7% may be 5% or 500%, and (5) beside -7 is not how this column writes a negative. */
     column->mixed_units |= !in_points && (column->all & PERCENT) && (column->all & BARE);
     column->mixed_units |= (column->all & BRACKETED) && (column->all & SIGNED);
+}
+
+static bool looks_rounded(const reading *column) {
+    const mdiv_distinct *levels = column->levels;
+    size_t abbreviated = 0;
+    for (size_t row = 0; (column->all & ABBREVIATED) && row < levels->rows; row++)
+        abbreviated += (column->traits[levels->codes[row]] & ABBREVIATED) != 0;
+    return mdiv_looks_rounded(abbreviated, levels->rows);
 }
 
 /* Marks the other levels of a column that has true, false and hardly anything else. */
@@ -212,6 +223,7 @@ static mdiv_status settle(reading *column, const mdiv_dictionary *dictionary) {
         return mdiv_distinct_to_values(levels, type == MDIV_AS_NUMBER ? MDIV_NUMBER : MDIV_LOGICAL);
     choose_decimal(column);
     read_numbers(column);
+    levels->result->rounded = looks_rounded(column);
     if (!text) return settle_numbers(column);
     MDIV_TRY(report(column, WORD, "text"));
     const bool all_numbers = type == MDIV_AS_FOUND && column->words == 0;
@@ -240,11 +252,13 @@ mdiv_status mdiv_settle_type(mdiv_context *ctx, const mdiv_conventions *conventi
 }
 
 void mdiv_apply_missing_numbers(const mdiv_missing_marks *marks, char decimal,
-                                mdiv_column *column) {
+                                mdiv_read_column *result) {
+    const mdiv_column *column = &result->column;
     for (size_t i = 0; column->kind == MDIV_NUMBER && i < marks->missing.count; i++) {
         const mdiv_text mark = marks->missing.items[i];
         mdiv_formatted number = mdiv_parse_formatted(mark, decimal == ',' ? ',' : '.', false);
         if (number.unit || (!number.form && !mdiv_parse_number(mark, '.', &number.value))) continue;
+        if (result->single && fabs(number.value) <= FLT_MAX) number.value = (float)number.value;
         double *values = column->owned;
         for (size_t row = 0; row < column->length; row++)
             if (values[row] == number.value) values[row] = NAN;

@@ -9,7 +9,8 @@ mdiv_status mdiv_settle_type(mdiv_context *ctx, const mdiv_conventions *conventi
                              const mdiv_dictionary *dictionary, mdiv_read_column *result);
 
 /* Makes missing the values that the caller has listed as such, so that -99 covers -99.0.
- * `decimal` is the file's mark, or NUL. */
-void mdiv_apply_missing_numbers(const mdiv_missing_marks *marks, char decimal, mdiv_column *column);
+ * They are compared in the column's own precision. `decimal` is the file's mark, or NUL. */
+void mdiv_apply_missing_numbers(const mdiv_missing_marks *marks, char decimal,
+                                mdiv_read_column *result);
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "table/read/bytes/bounds.h"
 #include "table/read/cells/typing.h"
+#include "table/read/statistical/clock.h"
 #include "table/read/statistical/readstat_run.h"
 
 static mdiv_text text_or_empty(const char *string) {
@@ -96,8 +97,12 @@ static int take_variable(int index, readstat_variable_t *variable, const char *s
     read_job *job = argument;
     if (job->seen == job->count || job->columns[job->seen].field != (size_t)index)
         return READSTAT_HANDLER_SKIP_VARIABLE;
+    mdiv_read_column *result = &job->columns[job->seen];
     variable_cells *cells = &job->variables[job->seen++];
     cells->is_text = readstat_variable_get_type_class(variable) == READSTAT_TYPE_CLASS_STRING;
+    result->single = readstat_variable_get_type(variable) == READSTAT_TYPE_FLOAT;
+    if (!cells->is_text && result->type == MDIV_AS_FOUND)
+        result->clock = mdiv_clock_of(job->run.file.format, readstat_variable_get_format(variable));
     cells->label_set = label_set(job, set);
     return verdict(&job->run, cells->label_set >= 0);
 }

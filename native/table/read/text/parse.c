@@ -47,16 +47,21 @@ static void convert_numbers(const mdiv_row_plan *plan, mdiv_target *target, cons
     double *values = (double *)target->cells + piece->slot + piece->rows;
     const size_t stride = plan->layout->fields;
     const char decimal = target->decimal;
+    size_t abbreviated = 0;
     for (size_t row = 0; row < rows; row++) {
         row += mdiv_parse_plain_numbers(cells + row * stride, stride, rows - row, decimal,
-                                        values + row);
-        if (row == rows || mdiv_plain_value(plan, cells[row * stride], decimal, &values[row]))
+                                        values + row, &abbreviated);
+        if (row == rows) break;
+        if (mdiv_plain_value(plan, cells[row * stride], decimal, &values[row])) {
+            abbreviated += mdiv_is_abbreviated(cells[row * stride], values[row]);
             continue;
+        }
         atomic_store_explicit(&target->not_plain, true, memory_order_relaxed);
         if (!target->watched) return;
         if (mdiv_is_stray_word(plan, cells[row * stride]))
             fault_stray_word(plan, target, cells[row * stride], piece->rows + row, piece);
     }
+    if (abbreviated > 0) target->abbreviated += abbreviated;
 }
 
 static void convert_batch(const mdiv_row_plan *plan, const mdiv_text *cells, size_t rows,

@@ -13,11 +13,12 @@ typedef struct {
     size_t field;
     mdiv_text name;
     bool as_text;
-    bool watched;           /* a stray word is a fault */
-    char decimal;           /* of plain numbers; NUL allows only integers */
-    atomic_bool not_plain;  /* a cell was no plain number, so it must be read again as text */
-    void *cells;            /* doubles, or int32_t codes */
-    mdiv_dictionary *texts; /* one for each worker, whose codes differ until they are merged */
+    bool watched;              /* a stray word is a fault */
+    char decimal;              /* of plain numbers; NUL allows only integers */
+    atomic_bool not_plain;     /* a cell was no plain number, so it must be read again as text */
+    atomic_size_t abbreviated; /* cells such as 3.672E+11 */
+    void *cells;               /* doubles, or int32_t codes */
+    mdiv_dictionary *texts;    /* one for each worker, whose codes differ until they are merged */
 } mdiv_target;
 
 typedef struct {

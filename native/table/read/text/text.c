@@ -182,6 +182,7 @@ static mdiv_status finish_column(mdiv_context *ctx, const mdiv_text_table *table
     mdiv_read_column_adopt(result, target->as_text ? MDIV_FACTOR : MDIV_NUMBER, table->body.rows,
                            target->cells);
     target->cells = NULL;
+    result->rounded = mdiv_looks_rounded(target->abbreviated, table->body.rows);
     if (!target->as_text) return MDIV_OK;
     MDIV_TRY(mdiv_settle_type(ctx, &table->conventions, target->texts, result));
     mdiv_dictionary_release(target->texts);
