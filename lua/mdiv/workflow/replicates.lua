@@ -54,13 +54,13 @@ local function count_failures(draws, subject, reasons)
   end
 end
 
----@class mdiv.Measure an estimator with its inference, or one test
+---@class mdiv.Measure what the core records of each replicate
 ---@field subject string what its failures are counted under
 ---@field columns (string|false)[] a name for each of the core's values that is to be kept
 ---@field estimator string?
 ---@field inference string?
----@field overid_test string?
----@field weak_test string?
+---@field kind string? "interval" unless set
+---@field name string? of a test or a set
 
 ---Runs the replicates in the core, in parallel. Throws a failure.
 ---@param draws mdiv.Draws

@@ -26,14 +26,10 @@ typedef struct {
     atomic_bool stopped;
 } replicate_job;
 
-static size_t measure_width(const mdiv_measure *measure, size_t endogenous) {
-    return measure->kind == MDIV_MEASURE_INTERVAL ? MDIV_INTERVAL_VALUES * endogenous : 1;
-}
-
 size_t mdiv_plan_width(const mdiv_plan *plan, size_t endogenous) {
     size_t width = 0;
     for (size_t m = 0; m < plan->measure_count; m++)
-        width += measure_width(&plan->measures[m], endogenous);
+        width += mdiv_measure_width(&plan->measures[m], endogenous);
     return width;
 }
 
@@ -52,45 +48,10 @@ static void count_failure(replicate_job *job, size_t measure, const char *messag
     pthread_mutex_unlock(&job->failures_lock);
 }
 
-/* An estimate is kept even where it has no interval. */
-static mdiv_status measure_interval(mdiv_context *ctx, const replicate_job *job, mdiv_fit *fit,
-                                    const mdiv_measure *measure, double *values) {
-    const size_t endogenous = job->sampler->d - 1, stride = job->plan->count;
-    mdiv_interval intervals[MDIV_MAX_ENDOGENOUS];
-    mdiv_small_vector beta;
-    MDIV_TRY(mdiv_fit_estimate(ctx, fit, measure->estimator, beta));
-    for (size_t j = 0; j < endogenous; j++) values[j * MDIV_INTERVAL_VALUES * stride] = beta[j];
-    MDIV_TRY(mdiv_fit_intervals(ctx, fit, measure->estimator, measure->inference, job->plan->level,
-                                intervals));
-    for (size_t j = 0; j < endogenous; j++, values += MDIV_INTERVAL_VALUES * stride) {
-        values[stride] = intervals[j].se;
-        values[2 * stride] = intervals[j].low;
-        values[3 * stride] = intervals[j].high;
-    }
-    return MDIV_OK;
-}
-
-static mdiv_status take_measure(mdiv_context *ctx, const replicate_job *job, mdiv_fit *fit,
-                                const mdiv_measure *measure, double *values) {
-    if (measure->kind == MDIV_MEASURE_INTERVAL)
-        return measure_interval(ctx, job, fit, measure, values);
-    mdiv_test test;
-    MDIV_TRY(measure->kind == MDIV_MEASURE_OVERID_TEST
-                 ? mdiv_fit_overid_test(ctx, fit, measure->overid_test, &test)
-                 : mdiv_fit_weak_test(ctx, fit, measure->weak_test, job->plan->beta0, &test));
-    *values = test.p;
-    return MDIV_OK;
-}
-
 /* Whether S and T determine all that the plan measures. */
 static bool needs_only_summary(const mdiv_plan *plan) {
-    for (size_t m = 0; m < plan->measure_count; m++) {
-        const mdiv_inference inference = plan->measures[m].inference;
-        if (plan->measures[m].kind != MDIV_MEASURE_INTERVAL ||
-            (inference != MDIV_SE_CONVENTIONAL && inference != MDIV_SE_LIL &&
-             inference != MDIV_SE_RE && inference != MDIV_SE_IL))
-            return false;
-    }
+    for (size_t m = 0; m < plan->measure_count; m++)
+        if (!mdiv_needs_only_summary(&plan->measures[m])) return false;
     return true;
 }
 
@@ -131,18 +92,19 @@ static void run_replicate(void *argument, size_t task, int number) {
     if (atomic_load(&job->stopped)) return;
     mdiv_fit *fit = NULL;
     const mdiv_status fitted = fit_draw(job, self, task, &fit);
-    double *values = job->values + task;
+    mdiv_slots slots = {job->values + task, plan->count};
     for (size_t m = 0; m < plan->measure_count && self->status == MDIV_OK; m++) {
         const mdiv_measure *measure = &plan->measures[m];
         const mdiv_status status =
-            fitted == MDIV_OK ? take_measure(&self->ctx, job, fit, measure, values) : fitted;
+            fitted == MDIV_OK ? mdiv_take_measure(&self->ctx, fit, measure, &plan->standard, slots)
+                              : fitted;
         if (!is_due_to_draw(status)) {
             self->status = status;
             atomic_store(&job->stopped, true);
         } else if (status != MDIV_OK) {
             count_failure(job, m, self->ctx.message);
         }
-        values += plan->count * measure_width(measure, job->sampler->d - 1);
+        slots.at += plan->count * mdiv_measure_width(measure, job->sampler->d - 1);
     }
     mdiv_fit_free(fit);
 }

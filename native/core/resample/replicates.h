@@ -3,18 +3,10 @@
 #ifndef MDIV_RESAMPLE_REPLICATES_H
 #define MDIV_RESAMPLE_REPLICATES_H
 
+#include "core/resample/measure.h"
 #include "core/resample/sampler.h"
 
-enum { MDIV_MAX_MEASURES = 64, MDIV_MAX_REASONS = 32, MDIV_INTERVAL_VALUES = 4 };
-
-/* An interval gives the estimate, se, low and high of each regressor in turn; a test gives p. */
-typedef struct {
-    enum { MDIV_MEASURE_INTERVAL, MDIV_MEASURE_OVERID_TEST, MDIV_MEASURE_WEAK_TEST } kind;
-    mdiv_estimator estimator;
-    mdiv_inference inference;
-    mdiv_overid_test overid_test;
-    mdiv_weak_test weak_test;
-} mdiv_measure;
+enum { MDIV_MAX_MEASURES = 128, MDIV_MAX_REASONS = 32 };
 
 typedef struct {
     const char *stage; /* for reports of progress */
@@ -22,7 +14,7 @@ typedef struct {
     size_t count;
     mdiv_measure measures[MDIV_MAX_MEASURES];
     size_t measure_count;
-    double level, beta0;
+    mdiv_standard standard;
     double settings[MDIV_SET_SMALL + 1]; /* by mdiv_setting; NaN leaves the default */
     const double *md_weight;             /* or NULL */
 } mdiv_plan;

@@ -155,10 +155,12 @@ local function measures_of(study)
     measures[i] = record.merge(method, { subject = summary.subject(method), columns = columns })
   end
   for _, name in ipairs(study.overid_tests) do
-    measures[#measures + 1] = { overid_test = name, subject = name, columns = { name } }
+    measures[#measures + 1] =
+      { kind = "overid_test", name = name, subject = name, columns = { name } }
   end
   for _, name in ipairs(study.weak_tests) do
-    measures[#measures + 1] = { weak_test = name, subject = name, columns = { name } }
+    measures[#measures + 1] =
+      { kind = "weak_test", name = name, subject = name, columns = { name } }
   end
   return measures
 end
@@ -192,7 +194,7 @@ local function run(given)
   local study, plan = describe(options, design, truth, settings), record.copy(settings)
   study.design = design_name
   plan.stage, plan.seed, plan.threads = STAGE, options.seed, options.threads
-  plan.measures, plan.beta0 = measures_of(study), truth.beta[1]
+  plan.measures, plan.beta = measures_of(study), truth.beta
   replicates.run_in_core(draws, sampler, design, plan)
   if options.statistic then
     local names = { outcome = "y", endogenous = study.endogenous }
