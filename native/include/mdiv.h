@@ -176,7 +176,10 @@ typedef enum {
     MDIV_UJIVE,
     MDIV_IJIVE,
     MDIV_JIVE1,
-    MDIV_MD /* minimum distance with the weight of mdiv_fit_set_md_weight */
+    MDIV_MD, /* minimum distance with the weight of mdiv_fit_set_md_weight */
+    MDIV_GMM,
+    MDIV_HLIM,
+    MDIV_HFUL
 } mdiv_estimator;
 
 typedef enum {
@@ -199,7 +202,21 @@ typedef enum {
     MDIV_MODIFIED_CD
 } mdiv_overid_test;
 
-typedef enum { MDIV_ANDERSON_RUBIN, MDIV_CLR } mdiv_weak_test;
+typedef enum { MDIV_ANDERSON_RUBIN, MDIV_CLR, MDIV_JACKKNIFE_AR } mdiv_weak_test;
+
+/* What other programs print beside a fit. Those from ivreg2 follow the clusters. */
+typedef enum {
+    MDIV_KLEIBERGEN_PAAP_LM,
+    MDIV_KLEIBERGEN_PAAP_F,
+    MDIV_SANDERSON_WINDMEIJER_F,
+    MDIV_EFFECTIVE_F_CRITICAL,
+    MDIV_F_TILDE,
+    MDIV_HANSEN_J,
+    MDIV_SARGAN_TSLS,
+    MDIV_CHAO,
+    MDIV_ANDERSON_RUBIN_WALD,
+    MDIV_ENDOGENEITY
+} mdiv_diagnostic;
 
 typedef enum {
     MDIV_SET_FULLER_C, /* 1 unless set */
@@ -210,13 +227,18 @@ typedef enum {
 /* What a method is and needs. */
 enum {
     MDIV_IS_DEFAULT = 1 << 0,     /* a report has it unless others are named */
-    MDIV_IS_COSTLY = 1 << 1,      /* a report has it only when it is named */
+    MDIV_IS_COSTLY = 1 << 1,      /* a report has it only when it is named, or is cheap */
     MDIV_IS_K_CLASS = 1 << 2,     /* it gives the controls' coefficients too */
     MDIV_LEAVES_OUT = 1 << 3,     /* it does without the rows of leverage one */
     MDIV_HAS_SMALL_FORM = 1 << 4, /* MDIV_SET_SMALL applies if both estimator and error have it */
     MDIV_NEEDS_ROWS = 1 << 5,     /* published numbers do not determine it */
     MDIV_NEEDS_CLUSTERS = 1 << 6,
-    MDIV_NEEDS_OPTION = 1 << 7
+    MDIV_NEEDS_OPTION = 1 << 7,
+    MDIV_NEEDS_ONE_REGRESSOR = 1 << 8, /* of a diagnostic; an estimator has mdiv_supports */
+    MDIV_NEEDS_RESTRICTIONS = 1 << 9,  /* more instruments than endogenous regressors */
+    MDIV_IS_PER_REGRESSOR = 1 << 10,
+    MDIV_WEIGHS_BY_CLUSTERS =
+        1 << 11 /* where there are clusters it has no error that ignores them */
 };
 
 /* What a method assumes, beyond valid instruments. */
@@ -245,6 +267,7 @@ MDIV_API const mdiv_method *mdiv_estimator_method(mdiv_estimator estimator);
 MDIV_API const mdiv_method *mdiv_inference_method(mdiv_inference inference);
 MDIV_API const mdiv_method *mdiv_overid_test_method(mdiv_overid_test test);
 MDIV_API const mdiv_method *mdiv_weak_test_method(mdiv_weak_test test);
+MDIV_API const mdiv_method *mdiv_diagnostic_method(mdiv_diagnostic diagnostic);
 
 /* What an estimator assumes with this error; 0 for a pair that has no theory. */
 MDIV_API unsigned mdiv_assumptions(mdiv_estimator estimator, mdiv_inference inference);
@@ -263,6 +286,10 @@ MDIV_API mdiv_status mdiv_fit_set(mdiv_context *ctx, mdiv_fit *fit, mdiv_setting
 /* Copies a symmetric positive definite matrix of order (J + 1)(J + 2)/2. */
 MDIV_API mdiv_status mdiv_fit_set_md_weight(mdiv_context *ctx, mdiv_fit *fit, const double *weight);
 
+/* Whether the estimator is not MDIV_IS_COSTLY, or would take only milliseconds with this fit. */
+MDIV_API mdiv_status mdiv_fit_is_cheap(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                                       int *cheap);
+
 /* The J coefficients. */
 MDIV_API mdiv_status mdiv_fit_estimate(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
                                        double *beta);
@@ -280,7 +307,8 @@ MDIV_API mdiv_status mdiv_fit_intervals(mdiv_context *ctx, mdiv_fit *fit, mdiv_e
                                         mdiv_inference inference, double level,
                                         mdiv_interval *intervals);
 
-/* df2 is 0 unless the statistic is an F. */
+/* df2 is 0 unless the statistic is an F, and df is 0 unless it is that or a chi-squared. p is NaN
+ * for a statistic that is read against a threshold. */
 typedef struct {
     double statistic, df, df2, p;
 } mdiv_test;
@@ -291,6 +319,11 @@ MDIV_API mdiv_status mdiv_fit_overid_test(mdiv_context *ctx, mdiv_fit *fit, mdiv
 /* Tests beta = beta0, however weak the instruments; J = 1. */
 MDIV_API mdiv_status mdiv_fit_weak_test(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
                                         double beta0, mdiv_test *test);
+
+/* `regressor`, from 0, matters where the diagnostic MDIV_IS_PER_REGRESSOR. `beta0` is the J effects
+ * that MDIV_ANDERSON_RUBIN_WALD tests, or NULL for zeros. */
+MDIV_API mdiv_status mdiv_fit_diagnostic(mdiv_context *ctx, mdiv_fit *fit, mdiv_diagnostic which,
+                                         int regressor, const double *beta0, mdiv_test *test);
 
 #define MDIV_MAX_PIECES 201
 

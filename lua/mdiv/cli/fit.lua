@@ -19,7 +19,8 @@ mdiv fit judges.csv 'y ~ age | court | x ~ judge' --cluster court \
 
 local ESTIMATORS_HELP = "all, or some of: " .. table.concat(catalog.estimators, ", ")
 local BETA0_HELP = "The effect that the weak-instrument tests test"
-local SHOW_HELP = "Some of: controls, first-stage, reduced-form"
+local TABLES = { "controls", "first-stage", "reduced-form", "diagnostics" }
+local SHOW_HELP = "Some of: " .. table.concat(TABLES, ", ")
 
 ---@param parser table
 function fit.define(parser)
@@ -56,7 +57,7 @@ local function options_of(args)
   local options =
     record.merge(model_flags.options(args), record.select(args, fit_options.summary_results))
   for i, name in ipairs(args.show or {}) do
-    name = check.one_of("table", name:gsub("_", "-"), { "controls", "first-stage", "reduced-form" })
+    name = check.one_of("table", name:gsub("_", "-"), TABLES)
     options.show = options.show or {}
     options.show[i] = name:gsub("%-", "_")
   end

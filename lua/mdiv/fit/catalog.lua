@@ -19,6 +19,10 @@ local list = require("mdiv.list")
 ---@field needs_rows true?
 ---@field needs_clusters true?
 ---@field needs_option true?
+---@field needs_one_regressor true?
+---@field needs_restrictions true?
+---@field is_per_regressor true?
+---@field weighs_by_clusters true?
 
 ---@param family string
 ---@return string[] names
@@ -36,6 +40,7 @@ catalog.estimators, catalog.estimator = read_family("estimator")
 catalog.inferences, catalog.inference = read_family("inference")
 catalog.overid_tests, catalog.overid_test = read_family("overid_test")
 catalog.weak_tests, catalog.weak_test = read_family("weak_test")
+catalog.diagnostics, catalog.diagnostic = read_family("diagnostic")
 
 ---By estimator: the option that only it uses, and the option without which it is not defined.
 catalog.own_option, catalog.needs_option = {}, {}
@@ -68,6 +73,7 @@ function catalog.offers(estimator, inference, setting)
   local method, kind = catalog.estimator[estimator], catalog.inference[inference]
   return core.supports(estimator, inference, #setting.endogenous)
     and (setting.clusters ~= nil or not (method.needs_clusters or kind.needs_clusters))
+    and not (setting.clusters and method.weighs_by_clusters and kind.assumes.no_clusters)
     and (setting.frame ~= nil or does_without_rows(method, kind))
 end
 
@@ -130,23 +136,38 @@ function catalog.field_value(value, message, code)
   return value
 end
 
+---Throws a failure.
+---@param fit mdiv.Fit|mdiv.Setting a setting alone has no data, so only the table speaks
+---@param estimator string
+---@return boolean
+local function is_cheap(fit, estimator)
+  if not fit.handle then
+    return not catalog.estimator[estimator].is_costly
+  end
+  local cheap, message, code = fit.handle:is_cheap(estimator)
+  return failure.unless(cheap ~= nil or nil, message, code) and cheap
+end
+
+---Throws a failure.
 ---@param options mdiv.ResultOptions
----@param setting mdiv.Setting
+---@param fit mdiv.Fit|mdiv.Setting
 ---@return string[] shown
 ---@return string[] inapplicable
-function catalog.choose_estimators(options, setting)
-  local shown, inapplicable = {}, {}
+---@return string[] costly those that "all" would have, were they quick here
+function catalog.choose_estimators(options, fit)
+  local shown, inapplicable, costly = {}, {}, {}
   for _, estimator in ipairs(catalog.estimators) do
-    local method = catalog.estimator[estimator]
-    local wanted = options.named[estimator]
-      or options.others == "all" and not (method.needs_option or method.is_costly)
+    local method, named = catalog.estimator[estimator], options.named[estimator]
+    local wanted = named
+      or options.others == "all" and not method.needs_option
       or options.others == "default" and method.is_default
-    if wanted then
-      local applies = catalog.default_inference(estimator, setting)
-      table.insert(applies and shown or inapplicable, estimator)
+    if wanted and not catalog.default_inference(estimator, fit) then
+      table.insert(inapplicable, estimator)
+    elseif wanted then
+      table.insert((named or is_cheap(fit, estimator)) and shown or costly, estimator)
     end
   end
-  return shown, inapplicable
+  return shown, inapplicable, costly
 end
 
 ---@param fit mdiv.Fit

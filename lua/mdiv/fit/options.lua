@@ -18,7 +18,7 @@ local record = require("mdiv.record")
 ---@field kappa number?
 ---@field md_weight mdiv.MatrixLike?
 ---@field beta0 number? the effect for the table's weak-instrument tests
----@field show string[]? any of "controls", "first_stage" and "reduced_form"
+---@field show string[]? any of "controls", "first_stage", "reduced_form" and "diagnostics"
 
 local options = {}
 
@@ -52,7 +52,7 @@ local function set_of(what, value, choices)
 end
 
 local ESTIMATOR_CHOICES = list.join({ "all" }, catalog.estimators)
-local TABLES = { "controls", "first_stage", "reduced_form" }
+local TABLES = { "controls", "first_stage", "reduced_form", "diagnostics" }
 
 ---@class mdiv.ResultOptions: mdiv.FitOptions
 ---@field named table<string, true> the estimators that were asked for by name, or by their option

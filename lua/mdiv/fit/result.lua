@@ -215,6 +215,14 @@ function Fit:test(name, beta0)
   return test
 end
 
+---A statistic that other programs print, such as "hansen_j" or "kleibergen_paap_f".
+---@param name string
+---@param term string? for "sanderson_windmeijer_f", with several endogenous regressors
+---@return mdiv.Diagnostic? diagnostic, string? message, string? code
+function Fit:diagnostic(name, term)
+  return require("mdiv.fit.diagnostics").find(self, name, term)
+end
+
 ---The values that a weak-instrument test does not reject: none, one or two { low, high }.
 ---@param method "anderson_rubin"|"clr"
 ---@param level number? the fit's, unless given

@@ -2,6 +2,7 @@
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
 local core = require("mdiv.core")
+local diagnostics = require("mdiv.fit.diagnostics")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
 local wording = require("mdiv.fit.wording")
@@ -37,6 +38,7 @@ local wording = require("mdiv.fit.wording")
 ---@field controls mdiv.Coefficient[]?
 ---@field first_stage mdiv.Coefficient[]?
 ---@field reduced_form mdiv.Coefficient[]?
+---@field diagnostics mdiv.Diagnostic[]?
 
 ---The reasons for absent values, in the order met, each with the names of those that it explains.
 ---@class mdiv.Gaps
@@ -111,6 +113,20 @@ end
 ---@param result mdiv.FitTable
 ---@param fit mdiv.Fit
 ---@param gaps mdiv.Gaps
+---@param method string
+local function add_set(result, fit, gaps, method)
+  local intervals = attempt(gaps, ("the %s set"):format(method), fit:confidence_set(method))
+  if intervals then
+    table.insert(result.sets, { method = method, level = fit.level, intervals = intervals })
+  end
+  if fit.options.beta0 then
+    table.insert(result.tests, attempt(gaps, method, fit:test(method)) or { test = method })
+  end
+end
+
+---@param result mdiv.FitTable
+---@param fit mdiv.Fit
+---@param gaps mdiv.Gaps
 local function add_tests(result, fit, gaps)
   if fit.k > #fit.endogenous then
     for _, name in ipairs(catalog.overid_tests) do
@@ -121,14 +137,22 @@ local function add_tests(result, fit, gaps)
     return
   end
   for _, method in ipairs(catalog.weak_tests) do
-    local intervals = attempt(gaps, ("the %s set"):format(method), fit:confidence_set(method))
-    if intervals then
-      table.insert(result.sets, { method = method, level = fit.level, intervals = intervals })
-    end
-    if fit.options.beta0 then
-      table.insert(result.tests, attempt(gaps, method, fit:test(method)) or { test = method })
+    if fit.options.tables.diagnostics or not catalog.weak_test[method].is_costly then
+      add_set(result, fit, gaps, method)
     end
   end
+end
+
+---@param fit mdiv.Fit
+---@param gaps mdiv.Gaps
+---@return mdiv.Diagnostic[]
+local function find_diagnostics(fit, gaps)
+  local rows = diagnostics.applicable(fit)
+  for i, row in ipairs(rows) do
+    local name = row.term and #fit.endogenous > 1 and ("%s (%s)"):format(row.test, row.term)
+    rows[i] = attempt(gaps, name or row.test, fit:diagnostic(row.test, row.term)) or row
+  end
+  return rows
 end
 
 ---Those with coefficients for the controls. If there are none, each is asked, so a note says why.
@@ -191,16 +215,18 @@ local function tabulate(fit)
     sets = {},
     notes = {},
   }
-  local estimators, inapplicable = catalog.choose_estimators(fit.options, fit)
+  local estimators, inapplicable, costly = catalog.choose_estimators(fit.options, fit)
   for _, estimator in ipairs(estimators) do
     add_estimates(result.estimates, fit, gaps, estimator)
   end
   add_strength(result, fit, gaps)
   add_tests(result, fit, gaps)
   add_coefficients(result, fit, gaps, estimators)
+  result.diagnostics = fit.options.tables.diagnostics and find_diagnostics(fit, gaps)
   result.recommendation = advice.recommend(fit, result)
   list.append(result.notes, frame.notes)
   list.append(result.notes, advice.notes(fit, result, inapplicable))
+  list.append(result.notes, diagnostics.notes(result, costly))
   for _, reason in ipairs(gaps) do
     table.insert(result.notes, wording.note("undefined", table.concat(gaps[reason], ", "), reason))
   end

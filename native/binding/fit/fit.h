@@ -21,6 +21,7 @@ mdiv_estimator mdiv_lua_check_estimator(lua_State *L, int index);
 mdiv_inference mdiv_lua_check_inference(lua_State *L, int index);
 mdiv_overid_test mdiv_lua_check_overid_test(lua_State *L, int index);
 mdiv_weak_test mdiv_lua_check_weak_test(lua_State *L, int index);
+mdiv_diagnostic mdiv_lua_check_diagnostic(lua_State *L, int index);
 mdiv_quantity mdiv_lua_check_quantity(lua_State *L, int index);
 
 /* Pushes { estimate, se, ci_low, ci_high, p }, with nil for NaN. */

@@ -4,10 +4,10 @@
 #include "binding/fit/fit.h"
 #include "core/catalog/table.h"
 
-typedef enum { ESTIMATOR, INFERENCE, OVERID_TEST, WEAK_TEST, QUANTITY } family;
+typedef enum { ESTIMATOR, INFERENCE, OVERID_TEST, WEAK_TEST, DIAGNOSTIC, QUANTITY } family;
 
-static const char *const families[] = {"estimator", "inference", "overid_test",
-                                       "weak_test", "quantity",  NULL};
+static const char *const families[] = {"estimator",  "inference", "overid_test", "weak_test",
+                                       "diagnostic", "quantity",  NULL};
 
 static const mdiv_method *method_of(family kind, int value) {
     switch (kind) {
@@ -15,6 +15,7 @@ static const mdiv_method *method_of(family kind, int value) {
     case INFERENCE: return mdiv_inference_method((mdiv_inference)value);
     case OVERID_TEST: return mdiv_overid_test_method((mdiv_overid_test)value);
     case WEAK_TEST: return mdiv_weak_test_method((mdiv_weak_test)value);
+    case DIAGNOSTIC: return mdiv_diagnostic_method((mdiv_diagnostic)value);
     default: return NULL;
     }
 }
@@ -49,6 +50,10 @@ mdiv_weak_test mdiv_lua_check_weak_test(lua_State *L, int index) {
     return (mdiv_weak_test)check_name(L, index, WEAK_TEST);
 }
 
+mdiv_diagnostic mdiv_lua_check_diagnostic(lua_State *L, int index) {
+    return (mdiv_diagnostic)check_name(L, index, DIAGNOSTIC);
+}
+
 mdiv_quantity mdiv_lua_check_quantity(lua_State *L, int index) {
     return (mdiv_quantity)check_name(L, index, QUANTITY);
 }
@@ -72,9 +77,19 @@ static int l_supports(lua_State *L) {
 }
 
 /* The names of mdiv.h's bits, from the lowest. */
-static const char *const traits[] = {"is_default",     "is_costly",      "is_k_class",
-                                     "leaves_out",     "has_small_form", "needs_rows",
-                                     "needs_clusters", "needs_option",   NULL};
+static const char *const traits[] = {"is_default",
+                                     "is_costly",
+                                     "is_k_class",
+                                     "leaves_out",
+                                     "has_small_form",
+                                     "needs_rows",
+                                     "needs_clusters",
+                                     "needs_option",
+                                     "needs_one_regressor",
+                                     "needs_restrictions",
+                                     "is_per_regressor",
+                                     "weighs_by_clusters",
+                                     NULL};
 static const char *const assumptions[] = {"exogeneity",  "few_instruments",  "few_controls",
                                           "normality",   "homoskedasticity", "one_effect",
                                           "no_clusters", "no_cluster_bias",  NULL};

@@ -55,7 +55,7 @@ static int push_test(lua_State *L, const mdiv_context *ctx, mdiv_status status,
     if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
     lua_createtable(L, 0, 6);
     mdiv_lua_set_number(L, "statistic", test->statistic);
-    mdiv_lua_set_count(L, "df", (size_t)test->df);
+    if (test->df > 0) mdiv_lua_set_count(L, "df", (size_t)test->df);
     if (test->df2 > 0) mdiv_lua_set_count(L, "df2", (size_t)test->df2);
     mdiv_lua_set_number(L, "p", test->p);
     return 1;
@@ -77,6 +77,29 @@ static int l_weak_test(lua_State *L) {
     const mdiv_status status = mdiv_fit_weak_test(
         &call.ctx, call.fit, mdiv_lua_check_weak_test(L, 2), luaL_checknumber(L, 3), &test);
     return push_test(L, &call.ctx, status, &test);
+}
+
+/* diagnostic(name, regressor, beta0): regressors count from 1, and all have the effect beta0. */
+static int l_diagnostic(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    const int regressor = mdiv_lua_check_int(L, 3);
+    double beta0[MDIV_MAX_ENDOGENOUS];
+    for (int j = 0; j < call.endogenous; j++) beta0[j] = luaL_optnumber(L, 4, 0);
+    luaL_argcheck(L, regressor >= 1, 3, "regressors count from 1");
+    mdiv_test test;
+    const mdiv_status status = mdiv_fit_diagnostic(
+        &call.ctx, call.fit, mdiv_lua_check_diagnostic(L, 2), regressor - 1, beta0, &test);
+    return push_test(L, &call.ctx, status, &test);
+}
+
+/* is_cheap(estimator) */
+static int l_is_cheap(lua_State *L) {
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    int cheap = 0;
+    const mdiv_status status =
+        mdiv_fit_is_cheap(&call.ctx, call.fit, mdiv_lua_check_estimator(L, 2), &cheap);
+    lua_pushboolean(L, cheap);
+    return mdiv_lua_return(L, &call.ctx, status, 1);
 }
 
 /* weak_set(name, level): a list of { low, high }. */
@@ -137,6 +160,8 @@ const luaL_Reg mdiv_lua_fit_results[] = {
     {"overid_test", l_overid_test},
     {"weak_test", l_weak_test},
     {"weak_set", l_weak_set},
+    {"diagnostic", l_diagnostic},
+    {"is_cheap", l_is_cheap},
     {"quantity", l_quantity},
     {"log_likelihood", l_log_likelihood},
     {"approximate_mse", l_approximate_mse},

@@ -7,6 +7,21 @@
 #include "core/fit/distance.h"
 #include "core/fit/kclass.h"
 
+mdiv_status mdiv_fit_is_cheap(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
+                              int *cheap) {
+    const double cheap_steps = 2e7, each_row = 200;
+    MDIV_TRY(mdiv_check_pointers(ctx, fit && cheap));
+    MDIV_TRY(mdiv_check_known(ctx, "estimator", mdiv_estimator_name(estimator)));
+    const mdiv_estimator_row *row = mdiv_estimator_row_of(estimator);
+    const double passes = each_row * (double)mdiv_design_n(fit->design);
+    *cheap = !(row->method.traits & MDIV_IS_COSTLY) || !fit->design;
+    if (*cheap || !row->cost || passes > cheap_steps) return MDIV_OK;
+    double steps = 0;
+    MDIV_TRY(row->cost(ctx, fit, &steps));
+    *cheap = passes + steps <= cheap_steps;
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_fit_estimate(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator estimator,
                               double *beta) {
     MDIV_TRY(mdiv_check_pointers(ctx, fit && beta));

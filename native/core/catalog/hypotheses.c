@@ -9,10 +9,7 @@ mdiv_status mdiv_fit_overid_test(mdiv_context *ctx, mdiv_fit *fit, mdiv_overid_t
                                  mdiv_test *test) {
     MDIV_TRY(mdiv_check_pointers(ctx, fit && test));
     MDIV_TRY(mdiv_check_known(ctx, "test", mdiv_overid_test_name(which)));
-    if (fit->summary->k < fit->summary->d)
-        return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
-                         "the model has just as many instruments as endogenous regressors, so "
-                         "there is no overidentifying restriction to test");
+    MDIV_TRY(mdiv_check_restrictions(ctx, fit));
     if (mdiv_overid_test_method(which)->traits & MDIV_NEEDS_ROWS)
         MDIV_TRY(mdiv_fit_need_moments(ctx, fit));
     return mdiv_test_overid(ctx, &fit->roots, which, test);

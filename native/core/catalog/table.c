@@ -3,7 +3,9 @@
 #include "core/fit/distance.h"
 #include "core/fit/kclass.h"
 #include "core/fit/weak.h"
+#include "core/gmm/gmm.h"
 #include "core/jackknife/jackknife.h"
+#include "core/pairwise/pairwise.h"
 
 /* A list of errors. ONE marks those that hold only for one endogenous regressor. */
 enum { END = -1, SINGLE = 1 << 8 };
@@ -16,6 +18,7 @@ enum { END = -1, SINGLE = 1 << 8 };
 #define JACKKNIFE (MDIV_LEAVES_OUT | MDIV_NEEDS_ROWS)
 #define ROWS MDIV_NEEDS_ROWS
 #define SMALL MDIV_HAS_SMALL_FORM
+#define COSTLY (MDIV_IS_COSTLY | MDIV_NEEDS_ROWS)
 
 #define FEW MDIV_ASSUMES_FEW_INSTRUMENTS
 #define FEW_CONTROLS MDIV_ASSUMES_FEW_CONTROLS
@@ -28,6 +31,8 @@ enum { END = -1, SINGLE = 1 << 8 };
 #define K_CLASS_FUNCTIONS .estimate = mdiv_kclass_estimate, .covariance = mdiv_kclass_covariance
 #define JACKKNIFE_FUNCTIONS                                                                        \
     .estimate = mdiv_jackknife_estimate, .covariance = mdiv_jackknife_covariance
+#define HLIM_FUNCTIONS                                                                             \
+    .estimate = mdiv_hlim_estimate, .covariance = mdiv_hlim_covariance, .cost = mdiv_hlim_cost
 
 /* clang-format off */
 static const mdiv_estimator_row ESTIMATORS[] = {
@@ -87,6 +92,21 @@ static const mdiv_estimator_row ESTIMATORS[] = {
          .option = "md_weight", .traits = MDIV_NEEDS_OPTION},
         ERRORS(ANY(MD)),
         .estimate = mdiv_distance_estimate},
+    [MDIV_GMM] = {
+        {"gmm", "GMM", "two-step generalised method of moments",
+         .traits = COSTLY | SMALL | MDIV_WEIGHS_BY_CLUSTERS},
+        ERRORS(ANY(CLUSTER), ANY(ROBUST)),
+        .estimate = mdiv_gmm_estimate, .covariance = mdiv_gmm_covariance, .cost = mdiv_gmm_cost},
+    [MDIV_HLIM] = {
+        {"hlim", "HLIM", "heteroskedasticity-robust LIML",
+         .traits = COSTLY, .assumes = FEW_CONTROLS},
+        ERRORS(ANY(ROBUST)),
+        .spares = FEW, HLIM_FUNCTIONS},
+    [MDIV_HFUL] = {
+        {"hful", "HFUL", "heteroskedasticity-robust Fuller",
+         .traits = COSTLY, .assumes = FEW_CONTROLS},
+        ERRORS(ANY(ROBUST)),
+        .spares = FEW, HLIM_FUNCTIONS},
 };
 
 static const mdiv_inference_row INFERENCES[] = {
@@ -136,6 +156,48 @@ static const mdiv_weak_test_row WEAK_TESTS[] = {
     [MDIV_CLR] = {
         {"clr", "CLR", .traits = DEFAULT, .assumes = EQUAL | ONE_EFFECT},
         mdiv_homoskedastic_test, mdiv_homoskedastic_region},
+    [MDIV_JACKKNIFE_AR] = {
+        {"jackknife_ar", "Jackknife AR",
+         .traits = COSTLY, .assumes = FEW_CONTROLS | NO_CLUSTERS | ONE_EFFECT},
+        mdiv_jackknife_ar_test, mdiv_jackknife_ar_region},
+};
+
+static const mdiv_diagnostic_row DIAGNOSTICS[] = {
+    [MDIV_KLEIBERGEN_PAAP_LM] = {
+        {"kleibergen_paap_lm", "Kleibergen-Paap LM", .traits = ROWS, .assumes = FEW},
+        mdiv_kleibergen_paap},
+    [MDIV_KLEIBERGEN_PAAP_F] = {
+        {"kleibergen_paap_f", "Kleibergen-Paap F", .traits = ROWS, .assumes = FEW},
+        mdiv_kleibergen_paap},
+    [MDIV_SANDERSON_WINDMEIJER_F] = {
+        {"sanderson_windmeijer_f", "Sanderson-Windmeijer F",
+         .traits = ROWS | MDIV_IS_PER_REGRESSOR, .assumes = FEW},
+        mdiv_sanderson_windmeijer},
+    [MDIV_EFFECTIVE_F_CRITICAL] = {
+        {"effective_f_critical", "Critical value of the effective F",
+         .traits = ROWS | MDIV_NEEDS_ONE_REGRESSOR, .assumes = FEW},
+        mdiv_effective_f_critical},
+    [MDIV_F_TILDE] = {
+        {"f_tilde", "F-tilde",
+         .traits = ROWS | MDIV_NEEDS_ONE_REGRESSOR, .assumes = FEW_CONTROLS | NO_CLUSTERS},
+        mdiv_f_tilde},
+    [MDIV_HANSEN_J] = {
+        {"hansen_j", "Hansen J", .traits = ROWS | MDIV_NEEDS_RESTRICTIONS, .assumes = FEW},
+        mdiv_hansen_j},
+    [MDIV_SARGAN_TSLS] = {
+        {"sargan_tsls", "Sargan (TSLS)", .traits = MDIV_NEEDS_RESTRICTIONS, .assumes = FEW | EQUAL},
+        mdiv_sargan_tsls},
+    [MDIV_CHAO] = {
+        {"chao", "Chao and others",
+         .traits = ROWS | MDIV_NEEDS_RESTRICTIONS, .assumes = FEW_CONTROLS | NO_CLUSTERS},
+        mdiv_chao},
+    [MDIV_ANDERSON_RUBIN_WALD] = {
+        {"anderson_rubin_wald", "Anderson-Rubin Wald",
+         .option = "beta0", .traits = ROWS, .assumes = FEW | ONE_EFFECT},
+        mdiv_anderson_rubin_wald},
+    [MDIV_ENDOGENEITY] = {
+        {"endogeneity", "Endogeneity", .traits = ROWS, .assumes = FEW | ONE_EFFECT},
+        mdiv_endogeneity},
 };
 /* clang-format on */
 
@@ -149,6 +211,10 @@ const mdiv_inference_row *mdiv_inference_row_of(mdiv_inference inference) {
 
 const mdiv_weak_test_row *mdiv_weak_test_row_of(mdiv_weak_test test) {
     return &WEAK_TESTS[test];
+}
+
+const mdiv_diagnostic_row *mdiv_diagnostic_row_of(mdiv_diagnostic diagnostic) {
+    return &DIAGNOSTICS[diagnostic];
 }
 
 const mdiv_method *mdiv_estimator_method(mdiv_estimator estimator) {
@@ -165,6 +231,10 @@ const mdiv_method *mdiv_overid_test_method(mdiv_overid_test test) {
 
 const mdiv_method *mdiv_weak_test_method(mdiv_weak_test test) {
     return (size_t)test < MDIV_COUNT(WEAK_TESTS) ? &WEAK_TESTS[test].method : NULL;
+}
+
+const mdiv_method *mdiv_diagnostic_method(mdiv_diagnostic diagnostic) {
+    return (size_t)diagnostic < MDIV_COUNT(DIAGNOSTICS) ? &DIAGNOSTICS[diagnostic].method : NULL;
 }
 
 static const char *name_of(const mdiv_method *method) {

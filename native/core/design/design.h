@@ -28,6 +28,7 @@ struct mdiv_design {
     size_t term_count;
     mdiv_term clusters; /* the first column of them, with one entry for each row */
     mdiv_clustering clustering;
+    const double *frequencies; /* how many observations each row stands for; NULL means one */
     mdiv_moments moments;
     mdiv_cells cells;
     mdiv_projection controls, all;
@@ -39,6 +40,16 @@ struct mdiv_design {
     mdiv_m_sums *m_sums;
     mdiv_memo memo;
 };
+
+static inline double mdiv_copies(const mdiv_design *design, size_t row) {
+    return mdiv_or_one(design->frequencies, row);
+}
+
+/* The weight of each of a row's copies. The projections have the weight of them all. */
+static inline double mdiv_copy_weight(const mdiv_design *design, size_t row) {
+    const double weight = mdiv_or_one(design->all.rows.weights, row);
+    return design->frequencies ? weight / design->frequencies[row] : weight;
+}
 
 static inline mdiv_status mdiv_check_span(mdiv_context *ctx, mdiv_span span) {
     if (span == MDIV_SPAN_CONTROLS || span == MDIV_SPAN_ALL) return MDIV_OK;

@@ -78,3 +78,16 @@ mdiv_status mdiv_instruments_new(mdiv_context *ctx, mdiv_arena *arena, const mdi
                      "the instruments are too nearly collinear to be told apart; centre them, or "
                      "drop the highest powers");
 }
+
+static mdiv_status make(mdiv_context *ctx, mdiv_arena *kept, void *design, int variant,
+                        void *result) {
+    (void)variant;
+    return mdiv_instruments_new(ctx, kept, design, result);
+}
+
+static const mdiv_recipe INSTRUMENTS = {sizeof(mdiv_instruments), make};
+
+mdiv_status mdiv_design_instruments(mdiv_context *ctx, mdiv_design *design,
+                                    const mdiv_instruments **instruments) {
+    return mdiv_design_memo(ctx, design, &INSTRUMENTS, 0, instruments);
+}

@@ -18,6 +18,10 @@ typedef struct {
 mdiv_status mdiv_instruments_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
                                  mdiv_instruments *instruments);
 
+/* The same, made once and kept by the design. */
+mdiv_status mdiv_design_instruments(mdiv_context *ctx, mdiv_design *design,
+                                    const mdiv_instruments **instruments);
+
 /* The k x count sums of q_c f_i, for n x count factors. */
 mdiv_status mdiv_instruments_sum(mdiv_context *ctx, const mdiv_instruments *instruments,
                                  const double *factors, size_t count, double *sums);

@@ -18,6 +18,11 @@ static inline double mdiv_leverage(const mdiv_design *design, const mdiv_project
            projection->kernel[mdiv_cell_of(&design->cells, row)];
 }
 
+/* P_ii. Needs both projections prepared. */
+static inline double mdiv_instrument_leverage(const mdiv_design *design, size_t row) {
+    return mdiv_leverage(design, &design->all, row) - mdiv_leverage(design, &design->controls, row);
+}
+
 static inline void mdiv_load_leverages(const mdiv_design *design, const mdiv_projection *projection,
                                        mdiv_block block, double *restrict leverages) {
     const double *weights = projection->rows.weights;

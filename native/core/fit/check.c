@@ -15,6 +15,13 @@ mdiv_status mdiv_check_one_regressor(mdiv_context *ctx, const mdiv_fit *fit, con
                      mdiv_fit_endogenous(fit));
 }
 
+mdiv_status mdiv_check_restrictions(mdiv_context *ctx, const mdiv_fit *fit) {
+    if (mdiv_fit_restrictions(fit) > 0) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
+                     "the model has just as many instruments as endogenous regressors, so there "
+                     "is no overidentifying restriction to test");
+}
+
 /* Writes the inferences that the estimator has, as "robust, hte". */
 static void list_inferences(const mdiv_fit *fit, mdiv_estimator estimator, size_t size,
                             char *list) {
@@ -50,6 +57,12 @@ mdiv_status mdiv_check_pair(mdiv_context *ctx, const mdiv_fit *fit, mdiv_estimat
         !mdiv_design_clusters(fit->design))
         return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
                          "cluster errors need a cluster variable, and this fit has none");
+    if ((mdiv_estimator_method(estimator)->traits & MDIV_WEIGHS_BY_CLUSTERS) &&
+        (mdiv_inference_method(inference)->assumes & MDIV_ASSUMES_NO_CLUSTERS) &&
+        mdiv_design_clusters(fit->design))
+        return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
+                         "with clusters %s weighs its moments by them, and has no %s error",
+                         mdiv_estimator_name(estimator), name);
     return MDIV_OK;
 }
 

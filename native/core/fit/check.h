@@ -14,6 +14,9 @@ mdiv_status mdiv_check_level(mdiv_context *ctx, double level);
 /* MDIV_ERR_UNSUPPORTED, naming `what`, unless J = 1. */
 mdiv_status mdiv_check_one_regressor(mdiv_context *ctx, const mdiv_fit *fit, const char *what);
 
+/* MDIV_ERR_UNSUPPORTED unless k > J. */
+mdiv_status mdiv_check_restrictions(mdiv_context *ctx, const mdiv_fit *fit);
+
 /* That the estimator exists for this fit's J; and that the pair has theory and its clusters. */
 mdiv_status mdiv_check_estimator(mdiv_context *ctx, const mdiv_fit *fit, mdiv_estimator estimator);
 mdiv_status mdiv_check_pair(mdiv_context *ctx, const mdiv_fit *fit, mdiv_estimator estimator,

@@ -35,6 +35,20 @@ typedef mdiv_status mdiv_weak_test_fn(mdiv_context *ctx, mdiv_fit *fit, mdiv_wea
 typedef mdiv_status mdiv_region_fn(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
                                    double level, mdiv_region *region);
 
+/* Rough steps for an estimator, beyond a few passes over the rows. */
+typedef mdiv_status mdiv_cost_fn(mdiv_context *ctx, mdiv_fit *fit, double *steps);
+
+/* The checked arguments of mdiv_fit_diagnostic. */
+typedef struct {
+    mdiv_diagnostic which;
+    size_t regressor;
+    const double *beta0;
+} mdiv_question;
+
+/* The caller releases `scratch`. */
+typedef mdiv_status mdiv_diagnostic_fn(mdiv_context *ctx, mdiv_arena *scratch, mdiv_fit *fit,
+                                       mdiv_question question, mdiv_test *test);
+
 /* Fills in the ends and the p-value from the estimate and se. Uses t with `df` degrees of freedom,
  * or the normal when df is 0. */
 void mdiv_complete_interval(double level, double df, mdiv_interval *interval);
@@ -60,8 +74,10 @@ typedef struct {
     double factor, df;
 } mdiv_small_sample;
 
-/* Stata's, for a regression with so many coefficients. Least squares has the factor even without
- * `small`. */
+/* Stata's, for a regression with so many coefficients. */
+mdiv_small_sample mdiv_stata_small_sample(const mdiv_fit *fit, bool clustered, double coefficients);
+
+/* That, with `small`. Least squares has the factor even without it. */
 mdiv_small_sample mdiv_fit_small_sample(const mdiv_fit *fit, mdiv_inference inference,
                                         bool least_squares, double coefficients);
 
@@ -74,6 +90,11 @@ mdiv_status mdiv_fit_memo(mdiv_context *ctx, mdiv_fit *fit, const mdiv_recipe *r
 
 static inline size_t mdiv_fit_endogenous(const mdiv_fit *fit) {
     return (size_t)fit->summary->d - 1;
+}
+
+/* k - J */
+static inline double mdiv_fit_restrictions(const mdiv_fit *fit) {
+    return fit->summary->k - (double)mdiv_fit_endogenous(fit);
 }
 
 static inline void mdiv_fit_add_origin(const mdiv_fit *fit, double *beta) {

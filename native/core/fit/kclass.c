@@ -62,15 +62,17 @@ mdiv_status mdiv_kclass_estimate(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimato
     return MDIV_OK;
 }
 
+mdiv_small_sample mdiv_stata_small_sample(const mdiv_fit *fit, bool clustered,
+                                          double coefficients) {
+    const double n = fit->summary->n, groups = (double)mdiv_design_clusters(fit->design);
+    if (!clustered) return (mdiv_small_sample){n / (n - coefficients), n - coefficients};
+    return (mdiv_small_sample){(n - 1) / (n - coefficients) * groups / (groups - 1), groups - 1};
+}
+
 mdiv_small_sample mdiv_fit_small_sample(const mdiv_fit *fit, mdiv_inference inference,
                                         bool least_squares, double coefficients) {
-    const double n = fit->summary->n;
-    mdiv_small_sample stata = {.factor = n / (n - coefficients), .df = n - coefficients};
-    if (inference == MDIV_SE_CLUSTER) {
-        const double groups = (double)mdiv_design_clusters(fit->design);
-        stata.factor = (n - 1) / (n - coefficients) * groups / (groups - 1);
-        stata.df = groups - 1;
-    }
+    const mdiv_small_sample stata =
+        mdiv_stata_small_sample(fit, inference == MDIV_SE_CLUSTER, coefficients);
     if (fit->small) return stata;
     return (mdiv_small_sample){.factor = least_squares ? stata.factor : 1, .df = 0};
 }

@@ -47,12 +47,6 @@ mdiv_status mdiv_check_counts(mdiv_context *ctx, const mdiv_design *design, int 
                      endogenous, k == 1 ? "is" : "are", k, names);
 }
 
-/* An entry of Y'M_W Y. */
-static double partialled_product(const mdiv_summary *summary, size_t a, size_t b) {
-    const size_t at = a + b * (size_t)summary->d;
-    return mdiv_residual_df(summary) * summary->s[at] + summary->n * summary->t[at];
-}
-
 /* Whether its squares could underflow, and pass for a constant's. */
 static bool is_tiny(const double *column, size_t rows) {
     const double largest = fabs(column[cblas_idamax((int)rows, column, 1)]);
@@ -66,7 +60,7 @@ static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, si
     const double *fitted = sample->fitted + j * cells;
     const double spread = sqrt(mdiv_dot(cells, fitted, fitted) / (double)cells);
     const double rounding = 1e-14 * fabs(sample->origins[j]) + 1e-11 * spread;
-    const double partialled = sqrt(partialled_product(summary, j, j) / summary->n);
+    const double partialled = sqrt(mdiv_partialled_product(summary, j, j) / summary->n);
     const char *kind = j == 0 ? "outcome" : "endogenous regressor";
     const bool vanished = partialled <= rounding && isfinite(rounding) &&
                           !is_tiny(sample->columns[j], (size_t)summary->n);
@@ -92,9 +86,9 @@ static mdiv_status check_regressors(mdiv_context *ctx, const mdiv_summary *summa
     const size_t d = (size_t)summary->d;
     double a[MDIV_MAX_ORDER][MDIV_MAX_ORDER];
     for (size_t i = 0; i < d; i++)
-        for (size_t j = 0; j < d; j++) a[i][j] = partialled_product(summary, i, j);
+        for (size_t j = 0; j < d; j++) a[i][j] = mdiv_partialled_product(summary, i, j);
     for (size_t j = 1; j < d; j++) {
-        if (a[j][j] <= DEPENDENT * partialled_product(summary, j, j))
+        if (a[j][j] <= DEPENDENT * mdiv_partialled_product(summary, j, j))
             return MDIV_FAIL(ctx, MDIV_ERR_NOT_IDENTIFIED,
                              "the endogenous regressor %s is a combination of the other regressors "
                              "and the controls, so its effect is not identified",

@@ -3,6 +3,7 @@
 #define MDIV_SUMMARY_SUMMARY_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 /* Bounds the size of a column of Y, and one over it, so that fourth powers stay in range. */
 #define MDIV_LARGEST_NORM 1e60
@@ -27,6 +28,12 @@ typedef struct {
 /* nu, in the formulas. */
 static inline double mdiv_residual_df(const mdiv_summary *summary) {
     return summary->n - summary->k - summary->l;
+}
+
+/* An entry of Y'M_W Y. */
+static inline double mdiv_partialled_product(const mdiv_summary *summary, size_t a, size_t b) {
+    const size_t at = a + b * (size_t)summary->d;
+    return mdiv_residual_df(summary) * summary->s[at] + summary->n * summary->t[at];
 }
 
 #endif

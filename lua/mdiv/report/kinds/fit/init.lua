@@ -17,10 +17,11 @@ local COEFFICIENT = " term inference estimate se ci_low ci_high p "
 kind.shape = {
   "kind", "formula", "outcome", "endogenous", "n", "k", "l", "level", "weights", "cluster",
   "clusters", "small", "first_stage_f", "effective_f", "regressor_f", "estimates", "tests", "sets",
-  "recommendation", "controls?", "first_stage?", "reduced_form?", "notes",
+  "recommendation", "controls?", "first_stage?", "reduced_form?", "diagnostics?", "notes",
   regressor_f = { "term", "f" },
   estimates = words("estimator" .. COEFFICIENT .. "n main"),
   tests = { "test", "statistic", "df", "df2?", "p", "beta0?" },
+  diagnostics = { "test", "term", "statistic", "df", "df2", "p", "beta0?" },
   sets = { "method", "level", "intervals" },
   recommendation = { "estimator", "inference", "set", "reason" },
   controls = words("estimator" .. COEFFICIENT .. "n?"),

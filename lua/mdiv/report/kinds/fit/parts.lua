@@ -163,6 +163,9 @@ local COEFFICIENT_TABLES = {
 ---@param options mdiv.ReportOptions
 ---@param lead string what each title starts with
 function parts.add_coefficients(document, fit, options, lead)
+  if fit.diagnostics then
+    require("mdiv.report.kinds.fit.diagnostics").add(document, fit, lead)
+  end
   for _, part in ipairs(COEFFICIENT_TABLES) do
     local tables = list.group(fit[part.field] or {}, function(row)
       local subject = row.response or glossary.estimator(row.estimator)

@@ -1,0 +1,128 @@
+---The statistics that other programs print, as methods of a fit, and notes on when a method that
+---was asked for is outside its theory. docs/other-programs.md gives the thresholds.
+local catalog = require("mdiv.fit.catalog")
+local check = require("mdiv.check")
+local list = require("mdiv.list")
+local note = require("mdiv.note")
+
+local diagnostics = {}
+
+---A statistic that is read against a threshold has no df or p.
+---@class mdiv.Diagnostic
+---@field test string
+---@field term string? for a test of one regressor
+---@field statistic number?
+---@field df integer?
+---@field df2 integer?
+---@field p number?
+---@field beta0 number?
+
+---@param fit mdiv.Fit
+---@param name string
+---@param term string? needed by `sanderson_windmeijer_f` with several endogenous regressors
+---@return mdiv.Diagnostic? diagnostic, string? message, string? code
+function diagnostics.find(fit, name, term)
+  local method = catalog.diagnostic[check.one_of("diagnostic", name, catalog.diagnostics)]
+  if term ~= nil and not method.is_per_regressor then
+    check.fail("%s is a test of the whole model, and takes no regressor", name)
+  end
+  local position = method.is_per_regressor and catalog.check_term(fit, term)
+  local beta0 = method.option == "beta0" and (fit.options.beta0 or 0) or nil
+  local row, message, code = fit.handle:diagnostic(name, position or 1, beta0)
+  if not row then
+    return nil, message, code
+  end
+  row.test, row.term, row.beta0 = name, fit.endogenous[position], beta0
+  return row
+end
+
+---The diagnostics that a model of this shape has, as rows with no values yet.
+---@param fit mdiv.Fit
+---@return mdiv.Diagnostic[]
+function diagnostics.applicable(fit)
+  local rows, count = {}, #fit.endogenous
+  for _, name in ipairs(catalog.diagnostics) do
+    local method = catalog.diagnostic[name]
+    local lacking = method.needs_one_regressor and count > 1
+      or method.needs_restrictions and fit.k == count
+    for j = 1, lacking and 0 or method.is_per_regressor and count or 1 do
+      rows[#rows + 1] = { test = name, term = method.is_per_regressor and fit.endogenous[j] or nil }
+    end
+  end
+  return rows
+end
+
+---Each assumption that the design itself can contradict, with what to say when it does.
+---@type { [1]: string, [2]: fun(result: mdiv.FitTable): string? }[]
+local BREACHES = {
+  {
+    "no_clusters",
+    function(result)
+      return result.clusters and "has no clusters, so it ignores them"
+    end,
+  },
+  {
+    "few_controls",
+    function(result)
+      local text = "has few controls, and here there are %d for %d rows"
+      return result.l ^ 2 > result.n and text:format(result.l, result.n) or nil
+    end,
+  },
+  {
+    "few_instruments",
+    function(result)
+      local units, kind = result.clusters or result.n, result.clusters and "clusters" or "rows"
+      local text = "has few instruments, and here there are %d for %d %s"
+      return result.k ^ 2 > units and text:format(result.k, units, kind) or nil
+    end,
+  },
+}
+
+---The methods with a value in the table that it has only on request, and what each assumes.
+---@param result mdiv.FitTable
+---@return { name: string, assumes: table<string, true> }[]
+local function requested(result)
+  local methods = {}
+  for _, row in ipairs(result.estimates) do
+    if row.estimate and catalog.estimator[row.estimator].is_costly then
+      local assumes = catalog.assumptions(row.estimator, row.inference)
+      methods[#methods + 1] = { name = row.estimator, assumes = assumes }
+    end
+  end
+  for _, row in ipairs(result.diagnostics or {}) do
+    methods[#methods + 1] = row.statistic
+      and { name = row.test, assumes = catalog.diagnostic[row.test].assumes }
+  end
+  for _, set in ipairs(result.sets) do
+    local method = catalog.weak_test[set.method]
+    methods[#methods + 1] = method.is_costly and { name = set.method, assumes = method.assumes }
+  end
+  return methods
+end
+
+---@param result mdiv.FitTable
+---@param costly string[] the estimators that "all" left out
+---@return mdiv.Note[]
+function diagnostics.notes(result, costly)
+  local notes, methods = {}, requested(result)
+  for _, breach in ipairs(BREACHES) do
+    local names, reason = {}, breach[2](result)
+    for _, method in ipairs(reason and methods or {}) do
+      if method.assumes[breach[1]] and not list.position(names, method.name) then
+        names[#names + 1] = method.name
+      end
+    end
+    if #names > 0 then
+      local text = "Do not rely on %s: the theory %s."
+      notes[#notes + 1] =
+        note.new("warning", "outside_theory", text, table.concat(names, ", "), reason)
+    end
+  end
+  if #costly > 0 then
+    local text = "Left out of all, as they would be slow here; name them beside it: all,%s."
+    notes[#notes + 1] = note.new("note", "costly", text, table.concat(costly, ","))
+  end
+  return notes
+end
+
+return diagnostics
