@@ -73,6 +73,21 @@ function check.one_of(what, value, choices)
   check.fail("unknown %s '%s'%s", what, tostring(value), hint)
 end
 
+---The names in `value`, each of which must be one of `choices`.
+---@param what string
+---@param value string|string[] a list, or names with commas between them
+---@param choices string[]
+---@return table<string, true>
+function check.set_of(what, value, choices)
+  local set = {}
+  for _, item in ipairs(type(value) == "string" and { value } or value) do
+    for name in (tostring(item) .. ","):gmatch("%s*(.-)%s*,") do
+      set[check.one_of(what, name, choices)] = true
+    end
+  end
+  return set
+end
+
 ---@class mdiv.Rule
 ---@field expects string what a good value is, to finish "... must be"
 ---@field accepts fun(value: any): boolean
@@ -113,6 +128,10 @@ end)
 
 check.size = check.rule("a whole number, 0 or more", function(value)
   return check.integer.accepts(value) and value >= 0
+end)
+
+check.names = check.rule("a name or a list of names", function(value)
+  return type(value) == "string" or type(value) == "table" and #value > 0
 end)
 
 check.path = check.rule("a file name", function(value)

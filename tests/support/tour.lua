@@ -145,6 +145,12 @@ function scripts.simulating(mdiv)
   return assert(mdiv.report(assert(mdiv.merge(shards)), { format = "csv" }))
 end
 
+function scripts.simulating_examiners(mdiv)
+  local options =
+    { courts = 2, shifts = 3, selection = 2, controls_sd = 1, tests = "clr", reps = 2 }
+  return assert(mdiv.report(assert(mdiv.simulate(options)), { format = "json" }))
+end
+
 ---For a guest: runs one of the scripts.
 function tour.visit(host, script, folder)
   return script(host.open(), folder)

@@ -161,7 +161,7 @@ describe("mdiv.simulate", function()
     local fit = assert(mdiv.fit("y ~ age | court | x ~ judge", judges, { weights = "w" }))
     local result = simulate({ design = fit, reps = 2, endogeneity = 0.25, direct_sd = 0.5 })
     local csv = mdiv.report(result, { format = "csv" })
-    assert.matches(",endogeneity,errors,effect_sd,direct_sd,weights,formula\n", csv, 1, true)
+    assert.matches(",endogeneity,errors,effect_sd,direct_sd,weights,formula,", csv, 1, true)
     assert.matches(",0.25,normal,0,0.5,w,", csv, 1, true)
   end)
 

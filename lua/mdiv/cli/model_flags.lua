@@ -26,14 +26,12 @@ function model_flags.add_estimators(parser, ...)
 end
 
 ---@param parser table
----@param hides_cluster boolean? for a command that takes --cluster only to say why it cannot
-function model_flags.add(parser, hides_cluster)
-  local cluster = flags.option(parser, "--cluster", "COL", "Cluster the errors by this column")
+function model_flags.add(parser)
   parser:group(
     "The sample",
     flags.option(parser, "--where", "EXPR", "Use only the rows where this holds, as in 'age < 45'"),
     flags.option(parser, "--weights", "COL", "Analytic weights"),
-    cluster:hidden(hides_cluster == true)
+    flags.option(parser, "--cluster", "COL", "Cluster the errors by this column")
   )
   parser:group(
     "The computation",

@@ -15,9 +15,9 @@ local workflow_options = require("mdiv.workflow.options")
 local simulate = {}
 
 simulate.example = [[
-mdiv simulate --courts 50 --sizes 2,2,3,13 --errors skewed
-mdiv simulate judges.csv 'y ~ age | court | x ~ judge' \
-   --errors heteroskedastic]]
+mdiv simulate --design shifts --selection 4 --rate-sd 0.1
+mdiv simulate cases.csv 'convicted ~ age | court | detained ~ judge' \
+   --cluster shift --treatment binary --shared 0.4]]
 
 ---A converter to the lists of numbers that `rule` accepts.
 ---@param rule mdiv.Rule
@@ -37,21 +37,40 @@ end
 
 ---Each is an option's name, its placeholder, its help and its converter.
 local DESIGN = {
-  { "design", "NAME", "groups (default) or dense" },
-  { "courts", "N", "groups: the fixed effects (default: 100)", flags.number },
+  { "design", "NAME", "groups (default), shifts, days or dense" },
+  { "courts", "N", "The fixed effects (default: 100; shifts 30; days 25)", flags.number },
   { "sizes", "LIST", "groups: each judge's cases in a court (default: 2,2,3,13)", numbers },
+  { "judges", "N", "shifts, days: judges in a court (default: 5)", flags.number },
+  { "shifts", "MIN,MAX", "shifts: how many a judge hears (default: 3,8)", numbers },
+  { "days", "N", "days: how many a court has (default: 16)", flags.number },
+  { "sitting", "N", "days: the judges who share one (default: 3)", flags.number },
+  { "cases", "MIN,MAX", "A judge's in a shift (default: 4) or a day (1,3)", numbers },
+  { "periods", "N", "shifts, days: fixed effects in each court", flags.number },
   { "n", "N", "dense: rows (default: 500)", flags.number },
   { "k", "N", "dense: instruments (default: 30)", flags.number },
   { "l", "N", "dense: controls, with the constant (default: 5)", flags.number },
+  { "blocks", "N", "dense: fixed effects, or clusters with --cluster block", flags.number },
 }
 local TRUTH = {
   { "beta", "LIST", "The effect of each endogenous regressor (default: 0.5)", numbers },
+  { "treatment", "KIND", "continuous (default), or binary: yes or no" },
+  { "rate", "LIST", "binary: the share treated (default: 0.4)", numbers },
+  { "rate_sd", "SD", "binary: how much judges differ in it (default: 0.2)", flags.number },
+  { "selection", "X", "binary: how much more the most willing gain than the least", flags.number },
   { "strength", "X", "First-stage variance over its error's (default: 0.5)", flags.number },
   { "first_stage_f", "F", "The expected F, in place of --strength", flags.number },
   { "endogeneity", "RHO", "The two errors' correlation (default: 0.6)", flags.number },
   { "errors", "LAW", "normal (default), skewed, heavy-tailed or heteroskedastic" },
+  {
+    "shared",
+    "SHARE",
+    "The clusters' share of the errors' variance (default: 0.4; with a file, 0)",
+    flags.number,
+  },
+  { "shared_endogeneity", "RHO", "The correlation of the shared parts", flags.number },
   { "effect_sd", "SD", "How much the effect varies with the instruments", flags.number },
   { "direct_sd", "SD", "The size of the instruments' direct effects", flags.number },
+  { "controls_sd", "SD", "How much the controls move the outcome", flags.number },
 }
 
 ---@param parser table
@@ -81,10 +100,17 @@ function simulate.define(parser)
   )
   model_flags.add_estimators(
     parser,
-    flags.option(parser, "--estimators", "LIST", "all, or some that 'mdiv fit' has", flags.list)
+    flags.option(parser, "--estimators", "LIST", "all, or some that 'mdiv fit' has", flags.list),
+    flags.option(
+      parser,
+      "--tests",
+      "LIST",
+      "all, or some tests; each comes with its set",
+      flags.list
+    )
   )
   workflow_flags.add_replicates(parser, "simulation")
-  model_flags.add(parser, true)
+  model_flags.add(parser)
   workflow_flags.add_output(parser)
   read_flags.add(parser)
 end
@@ -102,9 +128,7 @@ end
 
 ---@param args table
 local function check_call(args)
-  if args.cluster then
-    check.fail("the simulated errors are independent, so --cluster would do nothing")
-  elseif args.file and not args.formula then
+  if args.file and not args.formula then
     check.fail("a file needs a formula after it, in quotes")
   elseif args.file and args.design then
     check.fail("--design takes the place of a file; give one or the other")
@@ -123,13 +147,13 @@ function simulate.run(args)
     record.select(args, scenario.rules),
     record.select(args, fit_options.estimator),
     record.select(args, workflow_options.replicates),
-    { estimators = args.estimators, level = args.level }
+    { estimators = args.estimators, tests = args.tests, level = args.level }
   )
   options.errors = args.errors and args.errors:gsub("%-", "_")
   if args.file then
     local data = failure.unless(model_flags.read(args, { args.formula }))
     options.design = failure.unless(mdiv.fit(args.formula, data, model_flags.options(args)))
-    options.moments = nil -- the fit has it
+    options.moments, options.cluster = nil, nil -- the fit has them
   end
   return workflow_flags.deliver(args, report_options, failure.unless(mdiv.simulate(options)))
 end

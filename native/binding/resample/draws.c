@@ -74,6 +74,15 @@ static int l_describe_draws(lua_State *L) {
     return 1;
 }
 
+/* middle_range(values, level): NaN if the values are too few. */
+static int l_middle_range(lua_State *L) {
+    const double level = luaL_checknumber(L, 2);
+    const size_t count = lua_rawlen(L, 1);
+    double *values = check_numbers(L, 1, count);
+    lua_pushnumber(L, mdiv_middle_range(values, count, level, values));
+    return 1;
+}
+
 /* share_covering(value, low, high?): { share, share_error } */
 static int l_share_covering(lua_State *L) {
     lua_settop(L, 3);
@@ -137,6 +146,7 @@ void mdiv_lua_open_draws(lua_State *L) {
     static const luaL_Reg functions[] = {{"draw_rows", l_draw_rows},
                                          {"draw_clusters", l_draw_clusters},
                                          {"describe_draws", l_describe_draws},
+                                         {"middle_range", l_middle_range},
                                          {"share_covering", l_share_covering},
                                          {"bootstrap_intervals", l_bootstrap_intervals},
                                          {"digest", l_digest},

@@ -46,15 +46,20 @@ static int l_bootstrap_sampler(lua_State *L) {
     return return_sampler(L, &call.ctx, status, sampler);
 }
 
-/* simulation_sampler(design, scenario) */
+/* simulation_sampler(design, scenario): the sampler, and the strength of its first stage. */
 static int l_simulation_sampler(lua_State *L) {
     const size_t rows = mdiv_design_n(mdiv_lua_check_design(L, 1)->design);
     const mdiv_scenario scenario = mdiv_lua_check_scenario(L, 2, rows);
     mdiv_sampler *sampler = new_sampler(L);
     const mdiv_lua_design *design = mdiv_lua_check_design(L, 1);
     mdiv_context ctx = mdiv_lua_context(L, design->threads);
-    const mdiv_status status = mdiv_simulation_sampler(&ctx, design->design, &scenario, sampler);
-    return return_sampler(L, &ctx, status, sampler);
+    double strength = 0;
+    const mdiv_status status =
+        mdiv_simulation_sampler(&ctx, design->design, &scenario, sampler, &strength);
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
+    mdiv_lua_weigh(L, sampler->arena.bytes);
+    lua_pushnumber(L, strength);
+    return 2;
 }
 
 /* draw(seed, replicate): the outcome and each regressor, as columns. */

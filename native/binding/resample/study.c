@@ -2,6 +2,7 @@
 
 #include "binding/fit/fit.h"
 #include "binding/matrix/matrix.h"
+#include "binding/table/column.h"
 
 int mdiv_lua_push_field(lua_State *L, int index, const char *key) {
     luaL_checktype(L, index, LUA_TTABLE);
@@ -33,20 +34,44 @@ static size_t list_field(lua_State *L, int index, const char *key, size_t most, 
     return count;
 }
 
-mdiv_scenario mdiv_lua_check_scenario(lua_State *L, int index, size_t rows) {
+static double number_field(lua_State *L, int index, const char *key) {
+    return luaL_optnumber(L, mdiv_lua_push_field(L, index, key), 0);
+}
+
+static mdiv_term factor_field(lua_State *L, int index, const char *key, size_t rows) {
+    const int at = mdiv_lua_push_field(L, index, key);
+    if (lua_isnil(L, at)) return (mdiv_term){0};
+    const mdiv_column *factor = mdiv_lua_check_column(L, at);
+    luaL_argcheck(
+        L, factor->kind == MDIV_FACTOR && factor->length == rows && mdiv_column_is_complete(factor),
+        index, "expected a complete factor");
+    return (mdiv_term){.codes = factor->codes, .levels = factor->levels};
+}
+
+static mdiv_shock_law check_errors(lua_State *L, int index) {
     static const char *const laws[] = {"normal", "skewed", "heavy_tailed", "heteroskedastic", NULL};
-    mdiv_scenario scenario = {0};
-    const size_t count = scenario.endogenous =
-        list_field(L, index, "beta", MDIV_MAX_ENDOGENOUS, scenario.beta);
-    luaL_argcheck(L, count >= 1, index, "beta is missing");
+    return (mdiv_shock_law){.law = (mdiv_error_law)luaL_checkoption(
+                                L, mdiv_lua_push_field(L, index, "errors"), NULL, laws),
+                            .endogeneity = number_field(L, index, "endogeneity"),
+                            .shared = number_field(L, index, "shared"),
+                            .shared_endogeneity = number_field(L, index, "shared_endogeneity")};
+}
+
+mdiv_scenario mdiv_lua_check_scenario(lua_State *L, int index, size_t rows) {
+    mdiv_scenario scenario = {.errors = check_errors(L, index)};
+    scenario.endogenous = list_field(L, index, "beta", MDIV_MAX_ENDOGENOUS, scenario.beta);
+    luaL_argcheck(L, scenario.endogenous >= 1, index, "beta is missing");
     scenario.seed = (uint64_t)luaL_checkinteger(L, mdiv_lua_push_field(L, index, "seed"));
-    scenario.first_stage = pin_field(L, index, "first_stage", rows, count);
-    scenario.strength = luaL_checknumber(L, mdiv_lua_push_field(L, index, "strength"));
-    scenario.endogeneity = luaL_checknumber(L, mdiv_lua_push_field(L, index, "endogeneity"));
-    scenario.errors =
-        (mdiv_error_law)luaL_checkoption(L, mdiv_lua_push_field(L, index, "errors"), NULL, laws);
-    scenario.effect_sd = luaL_checknumber(L, mdiv_lua_push_field(L, index, "effect_sd"));
-    scenario.direct_sd = luaL_checknumber(L, mdiv_lua_push_field(L, index, "direct_sd"));
+    scenario.first_stage = pin_field(L, index, "first_stage", rows, scenario.endogenous);
+    scenario.strength = number_field(L, index, "strength");
+    scenario.rates.count = list_field(L, index, "rate", MDIV_MOST_RATES, scenario.rates.usual);
+    scenario.rates.sd = number_field(L, index, "rate_sd");
+    scenario.rates.judges = factor_field(L, index, "judges", rows);
+    scenario.rates.courts = factor_field(L, index, "courts", rows);
+    scenario.selection = number_field(L, index, "selection");
+    scenario.effect_sd = number_field(L, index, "effect_sd");
+    scenario.direct_sd = number_field(L, index, "direct_sd");
+    scenario.controls_sd = number_field(L, index, "controls_sd");
     return scenario;
 }
 

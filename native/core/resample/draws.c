@@ -63,6 +63,11 @@ mdiv_draws_summary mdiv_describe_draws(const double *values, size_t count, doubl
                    sqrt(range_variance / size) / normal_range}};
 }
 
+double mdiv_middle_range(const double *values, size_t count, double level, double *scratch) {
+    const sorted_draws draws = sort_defined(values, count, scratch);
+    return quantile(draws, (1 + level) / 2) - quantile(draws, (1 - level) / 2);
+}
+
 mdiv_simulated mdiv_share_covering(const double *low, const double *high, size_t count,
                                    double value) {
     double defined = 0, covering = 0;

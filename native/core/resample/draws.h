@@ -19,6 +19,9 @@ typedef struct {
 
 mdiv_draws_summary mdiv_describe_draws(const double *values, size_t count, double *scratch);
 
+/* The distance between the points that hold the middle `level` of the draws. */
+double mdiv_middle_range(const double *values, size_t count, double level, double *scratch);
+
 /* The share of replicates with low <= value <= high; a NULL `high` is infinite. */
 mdiv_simulated mdiv_share_covering(const double *low, const double *high, size_t count,
                                    double value);

@@ -1,8 +1,10 @@
 ---The report of a simulation.
+local catalog = require("mdiv.fit.catalog")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 local workflow = require("mdiv.report.kinds.workflow")
 
 local kind = {}
@@ -13,10 +15,15 @@ local ESTIMATE = {
   "median_se", "coverage", "coverage_error", "failed",
 }
 
+local SET = { "coverage", "coverage_error", "unbounded", "median_width", "failed" }
+
 kind.shape = {
-  "kind", "design", "formula", "weights", "n", "k", "l", "endogenous", "beta", "strength",
-  "first_stage_f", "endogeneity", "errors", "effect_sd", "direct_sd", "level", "seed", "reps",
-  "estimates", "tests", "statistics", "failures", "notes",
+  "kind", "design", "formula", "weights", "cluster", "n", "k", "l", "clusters", "endogenous",
+  "beta", "treatment", "rate", "rate_sd", "selection", "strength", "first_stage_f", "endogeneity",
+  "errors", "shared", "shared_endogeneity", "effect_sd", "direct_sd", "controls_sd", "level",
+  "seed", "reps", "advice", "estimates", "sets", "tests", "statistics", "failures", "notes",
+  advice = list.join({ "term", "set", "median_bias", "estimate_range", "width_ratio" }, SET),
+  sets = list.join({ "method" }, SET),
   estimates = ESTIMATE,
   tests = { "test", "rejection", "rejection_error", "failed" },
   statistics = {
@@ -37,6 +44,15 @@ local SCENARIO = {
   "reps", "seed", "level", "design", "n", "k", "l", "strength", "first_stage_f", "endogeneity",
   "errors", "effect_sd", "direct_sd", "weights", "formula",
 }
+
+---CSV's columns keep their places, so these come last: a row's own, and then its scenario's.
+local LATER_FIELDS = {
+  "method", "set", "unbounded", "median_width", "estimate_range", "width_ratio",
+}
+local LATER_SCENARIO = {
+  "cluster", "clusters", "treatment", "rate_sd", "selection", "shared", "shared_endogeneity",
+  "controls_sd",
+}
 -- stylua: ignore end
 
 ---Coverage may fall this far short, beyond two simulation errors, and still count as right.
@@ -45,15 +61,26 @@ local TOLERANCE = 0.01
 ---Fewer replicates than this cannot tell the methods apart.
 local ENOUGH_TO_JUDGE = 100
 
----One record for each estimate, test and statistic.
+---One record for each estimate, test, statistic and set, and for the advice.
 ---@param results table[]
 ---@return string[] header
 ---@return table[] records
 function kind.records(results)
   local function rows_of(result)
-    return list.join(result.estimates, result.tests, result.statistics)
+    local rows = list.join(result.estimates, result.tests, result.statistics, result.sets)
+    for _, row in ipairs(result.advice) do
+      rows[#rows + 1] = record.merge(row, { method = "advice" })
+    end
+    return rows
   end
-  return workflow.records(results, rows_of, list.join(ESTIMATE, OTHER_FIELDS), SCENARIO)
+  local own = list.join(ESTIMATE, OTHER_FIELDS)
+  local _, records = workflow.records(
+    results,
+    rows_of,
+    list.join(own, LATER_FIELDS),
+    list.join(SCENARIO, LATER_SCENARIO)
+  )
+  return list.join(own, SCENARIO, LATER_FIELDS, LATER_SCENARIO), records
 end
 
 ---@param row table
@@ -68,14 +95,14 @@ end
 local show_share = digits.for_estimates({}, 3)
 
 ---@param result table
----@param row mdiv.SimulatedEstimate
+---@param row mdiv.SimulatedEstimate|mdiv.SimulatedSet
 ---@return boolean
 local function is_often_undefined(result, row)
   return 10 * row.failed > result.reps
 end
 
 ---@param result table
----@param row mdiv.SimulatedEstimate
+---@param row mdiv.SimulatedEstimate|mdiv.SimulatedSet
 ---@return boolean
 local function is_trusted(result, row)
   local noise = math.sqrt(result.level * (1 - result.level) / result.reps)
@@ -135,12 +162,80 @@ local function estimates_table(result, estimates, options)
   }
 end
 
+---@param row mdiv.SimulatedSet
+---@param show mdiv.Show
+---@return string
+local function width_of(row, show)
+  return not row.median_width and (row.unbounded or 0) > 0 and "infinite" or show(row.median_width)
+end
+
+---@param result table
+---@param options mdiv.ReportOptions
+---@return table block
+local function advice_table(result, options)
+  local rows = {}
+  for i, row in ipairs(result.advice) do
+    local show = digits.for_estimates({ { se = row.estimate_range } }, options.digits)
+    rows[i] = {
+      row.term,
+      with_error(row, "coverage", show_share),
+      show_share(row.set),
+      show_share(row.unbounded),
+      show_share(row.failed / result.reps),
+      width_of(row, show),
+      show(row.estimate_range),
+      strong = is_trusted(result, row),
+    }
+  end
+  local caption = "How often the interval or set that a fit's report advises covers the true"
+    .. " effect, is a set, is unbounded, or is not given. Its median width should be near the range"
+    .. " of the middle %s of the advised estimates."
+  return {
+    title = "The advice",
+    columns = workflow.columns(
+      { "Effect of" },
+      { "Coverage", "A set", "Unbounded", "None", "Width", "Range" }
+    ),
+    rows = rows,
+    caption = caption:format(digits.percent(result.level)),
+  }
+end
+
+---@param result table
+---@param options mdiv.ReportOptions
+---@return table block
+local function sets_table(result, options)
+  local rows = {}
+  for i, row in ipairs(result.sets) do
+    local show = digits.for_estimates({ { se = row.median_width } }, options.digits)
+    rows[i] = {
+      glossary.test(row.method),
+      with_error(row, "coverage", show_share),
+      show_share(row.unbounded),
+      width_of(row, show),
+      strong = is_trusted(result, row),
+    }
+  end
+  local columns = workflow.columns({ "Set" }, { "Coverage", "Unbounded", "Median width" })
+  return { title = "Confidence sets", columns = columns, rows = rows }
+end
+
+---@param result table
+---@return string a sentence with a space after it, or nothing
+local function verdict_on_advice(result)
+  for _, row in ipairs(result.advice) do
+    if is_often_undefined(result, row) then
+      return "In this design a report often has nothing to advise. "
+    elseif not is_trusted(result, row) then
+      return "In this design the advice covers too seldom. "
+    end
+  end
+  return #result.advice > 0 and "The advice holds in this design. " or ""
+end
+
 ---@param result table
 ---@return string
-local function advice(result)
-  if result.reps < ENOUGH_TO_JUDGE then
-    return "So few replicates cannot tell; use 1,000 or more."
-  end
+local function verdict_on_methods(result)
   local trusted, tightest = {}, nil
   for _, rows in ipairs(list.group(result.estimates, glossary.method)) do
     local covers = true
@@ -167,10 +262,12 @@ end
 ---@param result table
 ---@return table block
 local function tests_table(result)
-  local rows, model_holds = {}, result.effect_sd == 0 and result.direct_sd == 0
+  local rows = {}
+  local model_holds = result.effect_sd == 0
+    and result.direct_sd == 0
+    and (result.selection or 0) == 0
   for i, row in ipairs(result.tests) do
-    local of_effect = row.test == "anderson_rubin" or row.test == "clr"
-    local hypothesis = of_effect and "the true effect" or "the instruments agree"
+    local hypothesis = catalog.weak_test[row.test] and "the true effect" or "the instruments agree"
     rows[i] = { glossary.test(row.test), hypothesis, with_error(row, "rejection", show_share) }
   end
   local caption = model_holds and "Each hypothesis is true, so a test should reject %s of the time."
@@ -225,23 +322,48 @@ local function add_figure(page, result, estimates, place)
   })
 end
 
+---@param values number[]
+---@return string
+local function short(values)
+  local texts = {}
+  for i, value in ipairs(values) do
+    texts[i] = number.format("%.4g", value)
+  end
+  return table.concat(texts, ", ")
+end
+
+---@param value number?
+---@return string?
+local function unless_zero(value)
+  return value and value ~= 0 and short({ value }) or nil
+end
+
 ---@param result table
 ---@return string[][]
 local function facts(result)
-  local function short(value)
-    return number.format("%.4g", value)
-  end
-  local effects = {}
-  for j, beta in ipairs(result.beta) do
-    effects[j] = short(beta)
-  end
   return list.join(workflow.sizes(result), {
-    { "True effect", table.concat(effects, ", ") },
-    { "Expected first-stage F", digits.statistic(result.first_stage_f) },
+    {
+      "Clusters",
+      result.clusters and ("%s (%s)"):format(digits.count(result.clusters), result.cluster),
+    },
+    { "True effect", short(result.beta) },
+    { "Share treated", result.rate and short(result.rate) },
+    { "Its std. deviation", unless_zero(result.rate_sd) },
+    { "Selection on gains", unless_zero(result.selection) },
+    {
+      result.shared > 0 and "F, were rows independent" or "Expected first-stage F",
+      digits.statistic(result.first_stage_f),
+    },
     { "Endogeneity", digits.fixed(result.endogeneity, 3) },
     { "Errors", (result.errors:gsub("_", "-")) },
-    { "Effect's std. deviation", result.effect_sd > 0 and short(result.effect_sd) or nil },
-    { "Size of direct effects", result.direct_sd > 0 and short(result.direct_sd) or nil },
+    { "Shared by a cluster", unless_zero(result.shared) },
+    {
+      "Endogeneity of that",
+      result.shared_endogeneity and digits.fixed(result.shared_endogeneity, 3),
+    },
+    { "Effect's std. deviation", unless_zero(result.effect_sd) },
+    { "Size of direct effects", unless_zero(result.direct_sd) },
+    { "Size of controls' effects", unless_zero(result.controls_sd) },
     { "Weights", result.weights },
   })
 end
@@ -260,7 +382,13 @@ local function failure_lines(result)
   return lines
 end
 
-local DESIGNS = { groups = "judges in courts", dense = "dense instruments", own = "your design" }
+local DESIGNS = {
+  groups = "judges in courts",
+  shifts = "judges who hear whole shifts",
+  days = "judges who share days",
+  dense = "dense instruments",
+  own = "your design",
+}
 
 ---@param results table[]
 ---@param options mdiv.ReportOptions
@@ -270,17 +398,22 @@ function kind.document(results, options)
   local title = "Simulation of " .. DESIGNS[result.design]
   local page = workflow.start_page(title, result, facts(result), options)
   local terms = list.group(result.estimates, "term")
+  page:table(advice_table(result, options))
   for _, estimates in ipairs(terms) do
     page:table(estimates_table(result, estimates, options))
   end
   if options.compact then
     return page
   end
-  page:paragraph({ title = "What to trust", text = advice(result), tone = "advice" })
+  local verdict = result.reps < ENOUGH_TO_JUDGE
+      and "So few replicates cannot tell; use 1,000 or more."
+    or verdict_on_advice(result) .. verdict_on_methods(result)
+  page:paragraph({ title = "What to trust", text = verdict, tone = "advice" })
   page:notes(result.notes, "warning")
   for i, estimates in ipairs(terms) do
     add_figure(page, result, estimates, i)
   end
+  page:table(sets_table(result, options))
   page:table(tests_table(result))
   page:table(statistics_table(result, options))
   workflow.add_failures(page, failure_lines(result))

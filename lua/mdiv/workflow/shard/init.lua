@@ -44,6 +44,9 @@ function shard.digest_frame(frame)
   for _, role in ipairs({ "outcome", "weights", "cluster" }) do
     add(role, frame[role])
   end
+  if frame.second_cluster then -- only then, since stored shards hold digests
+    add("second_cluster", frame.second_cluster)
+  end
   for _, list in ipairs({ frame.endogenous or {}, frame.terms }) do
     for _, part in ipairs(list) do
       add(part.role or "endogenous", part)

@@ -1,82 +1,111 @@
----The W and Z of a simulation: generated, or the user's own.
+---The W, Z and clusters of a simulation: built in, or the user's own.
+local arrays = require("mdiv.frame.arrays")
 local check = require("mdiv.check")
-local column = require("mdiv.data.column")
 local failure = require("mdiv.failure")
 local fit_design = require("mdiv.fit.design")
 local fit_result = require("mdiv.fit.result")
-local fitting = require("mdiv.fit")
-local matrix = require("mdiv.matrix")
+local layouts = require("mdiv.workflow.simulation.layouts")
+local list = require("mdiv.list")
 local record = require("mdiv.record")
 
 local designs = {}
 
 local sizes_rule = check.rule("a list of two or more positive whole numbers", function(value)
-  for _, size in ipairs(type(value) == "table" and value or {}) do
-    if not check.count.accepts(size) then
-      return false
-    end
-  end
-  return type(value) == "table" and #value >= 2
+  return check.is_list_of(value, check.count.accepts) and #value >= 2
 end)
 
-designs.rules = {
-  design = check.rule('"groups", "dense", a fit or a design', function(value)
-    return type(value) == "string" or fit_result.is(value) or fit_design.is(value)
-  end),
+local range_rule = check.rule("a positive whole number, or the least and the most", function(value)
+  local ends = type(value) == "table" and value or { value }
+  return check.is_list_of(ends, check.count.accepts)
+    and (#ends == 1 or #ends == 2 and ends[1] <= ends[2])
+end)
+
+local LAYOUT_RULES = {
   courts = check.count,
   sizes = sizes_rule,
+  judges = check.count,
+  shifts = range_rule,
+  days = check.count,
+  sitting = check.count,
+  cases = range_rule,
+  periods = check.count,
   n = check.count,
   k = check.count,
   l = check.count,
-  moments = check.string,
+  blocks = check.count,
+  cluster = check.string,
 }
 
----Which design each option describes.
-local OWNERS = { courts = "groups", sizes = "groups", n = "dense", k = "dense", l = "dense" }
+designs.rules = record.merge(LAYOUT_RULES, {
+  design = check.rule("the name of a built-in design, a fit or a design", function(value)
+    return type(value) == "string" or fit_result.is(value) or fit_design.is(value)
+  end),
+  moments = check.string,
+})
 
----Streams of the seed that no replicate has; the core's patterns take -1.
-local INSTRUMENT_STREAM, CONTROL_STREAM = -2, -3
-
-local MOST_ROWS, BYTES_PER_ROW = (1 << 31) - 1, 100
-
-local generate = {}
-
----Courts, the fixed effects, each with judges, the instruments, who have `sizes` cases.
----@param options mdiv.SimulationOptions
----@return mdiv.Arrays
-function generate.groups(options)
-  local sizes, courts, cases = options.sizes or { 2, 2, 3, 13 }, options.courts or 100, 0.0
-  for _, size in ipairs(sizes) do
-    cases = cases + courts * (size + 0.0)
-  end
-  if cases > MOST_ROWS then
-    failure.throw("limit", "%.0f rows are past the limit of %d", cases, MOST_ROWS)
-  end
-  column.reserve(BYTES_PER_ROW * cases, "the design")
-  local court_of, judge_of = {}, {}
-  for court = 1, courts do
-    for judge, size in ipairs(sizes) do
-      for _ = 1, size do
-        court_of[#court_of + 1], judge_of[#judge_of + 1] = court, (court - 1) * #sizes + judge
-      end
+---@param option string?
+---@return string[] the layouts that have it; all of them for nil
+local function owners_of(option)
+  local names = {}
+  for _, layout in ipairs(layouts) do
+    if not option or layout.defaults[option] ~= nil then
+      names[#names + 1] = layout.name
     end
   end
-  return { z = column.factor(column.from(judge_of)), fixed_effects = court_of }
+  return names
 end
 
----Independent normal instruments and controls. The constant is one of the l controls.
----@param options mdiv.SimulationOptions
----@return mdiv.Arrays
-function generate.dense(options)
-  local n, k, l, seed = options.n or 500, options.k or 30, options.l or 5, options.seed
-  if n <= k + l then
-    check.fail("n must be more than k + l, got n = %d, k = %d and l = %d", n, k, l)
+---@param given string[] the layouts' options that were given
+---@param name string a layout's
+---@return string? the first of them that it lacks
+local function foreign_option(given, name)
+  for _, option in ipairs(given) do
+    if not list.position(owners_of(option), name) then
+      return option
+    end
   end
-  column.reserve(8.0 * n * (k + l), "the design")
-  return {
-    z = matrix.normal(n, k, { seed = seed, stream = INSTRUMENT_STREAM }),
-    w = l > 1 and matrix.normal(n, l - 1, { seed = seed, stream = CONTROL_STREAM }) or nil,
-  }
+end
+
+---Where no layout has all the options, one is taken that the error can be about.
+---@param options mdiv.SimulationOptions
+---@param given string[]
+---@return string
+local function implied_name(options, given)
+  for _, name in ipairs(owners_of()) do
+    if not foreign_option(given, name) then
+      return name
+    end
+  end
+  return (options.n or options.k or options.l) and "dense" or owners_of(given[#given])[1]
+end
+
+---@param frame mdiv.Frame
+---@param groups table<string, integer[]>
+---@param names string one or two, with a comma between
+local function set_clusters(frame, groups, names)
+  local fields, choices = { "cluster", "second_cluster" }, record.sorted_keys(groups)
+  if #choices == 0 then
+    check.fail("a dense design needs blocks to cluster by")
+  end
+  for name in (names .. ","):gmatch("%s*(.-)%s*,") do
+    local field = table.remove(fields, 1) or check.fail("at most two clusters, got '%s'", names)
+    local factor = arrays.factor(groups[check.one_of("cluster", name, choices)])
+    frame[field] = { name = name, factor = factor }
+  end
+end
+
+---@param name string
+---@param options mdiv.SimulationOptions
+---@return mdiv.Design
+local function build(name, options)
+  local layout = list.where(layouts, "name", name)[1]
+  local settled = record.merge(layout.defaults, options)
+  local laid = layout.lay(settled)
+  local frame = arrays.frame(laid.arrays)
+  if settled.cluster then
+    set_clusters(frame, laid.groups, settled.cluster)
+  end
+  return fit_design.new(frame, options)
 end
 
 ---@param options mdiv.SimulationOptions
@@ -88,27 +117,26 @@ end
 ---Throws a failure.
 ---@param options mdiv.SimulationOptions
 ---@return mdiv.Design
----@return "groups"|"dense"|"own"
+---@return string name a layout's, or "own"
 function designs.make(options)
-  local given = options.design or (options.n or options.k or options.l) and "dense" or "groups"
-  local name = type(given) == "string" and check.one_of("design", given, { "groups", "dense" })
-  for _, option in ipairs(record.sorted_keys(OWNERS)) do
-    if options[option] and OWNERS[option] ~= name then
-      check.fail("%s is for the %s design, not for %s", option, OWNERS[option], name or "your own")
-    end
+  local given = record.sorted_keys(record.select(options, LAYOUT_RULES))
+  local chosen = options.design or implied_name(options, given)
+  local name = type(chosen) == "string" and check.one_of("design", chosen, owners_of()) or "own"
+  local foreign = foreign_option(given, name)
+  if name == "own" and (options.moments or options.cluster) then
+    check.fail("%s is set when your own design is made", options.moments and "moments" or "cluster")
+  elseif foreign then
+    local owners, shown = owners_of(foreign), name == "own" and "your own" or name
+    local others = #owners > 1 and (" (or %s)"):format(table.concat(owners, " or ", 2)) or ""
+    check.fail("%s is for the %s design%s, not for %s", foreign, owners[1], others, shown)
+  elseif name ~= "own" then
+    return build(name, options), name
   end
-  if name then
-    local arrays = generate[name](options)
-    arrays.moments, arrays.threads = options.moments, options.threads
-    return failure.unless(fitting.design(arrays)), name
-  elseif options.moments then
-    check.fail("moments is set when your own design is made")
-  end
-  local design = fit_result.is(given) and given.design or given
+  local design = fit_result.is(chosen) and chosen.design or chosen
   if not fit_design.is(design) then
     failure.throw("unsupported", "a simulation needs the rows of the data")
   end
-  return design, "own"
+  return design, name
 end
 
 return designs

@@ -1,11 +1,11 @@
 ---`mdiv.simulate`: how the estimators and tests behave where the truth is known.
-local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
 local designs = require("mdiv.workflow.simulation.designs")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local matrix = require("mdiv.matrix")
+local measures = require("mdiv.workflow.simulation.measures")
 local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
@@ -18,21 +18,37 @@ local simulation = {}
 
 ---docs/simulation.md gives the defaults.
 ---@class mdiv.SimulationOptions
----@field design ("groups"|"dense"|mdiv.Fit|mdiv.Design)?
+---@field design ("groups"|"shifts"|"days"|"dense"|mdiv.Fit|mdiv.Design)?
 ---@field courts integer?
 ---@field sizes integer[]? the cases of each judge in a court
+---@field judges integer? in a court
+---@field shifts mdiv.Range? of a judge
+---@field days integer? of a court
+---@field sitting integer? the judges who share a day
+---@field cases mdiv.Range? of a judge, in a shift or a day
+---@field periods integer? fixed effects in a court, which cross its judges
 ---@field n integer?
 ---@field k integer?
 ---@field l integer?
+---@field blocks integer?
+---@field cluster string? one or two of a built-in design's groups
 ---@field moments ("auto"|"exact")?
 ---@field beta (number|number[])? the true effect of each endogenous regressor
+---@field treatment ("continuous"|"binary")?
+---@field rate (number|number[])? how often a binary treatment is given
+---@field rate_sd number? how much that differs between judges
+---@field selection number? how much more the most willing gain than the least
 ---@field strength number? the variance that the instruments explain, over the error's
 ---@field first_stage_f number? the expected F, in place of `strength`
 ---@field first_stage mdiv.MatrixLike? its pattern over the rows
 ---@field endogeneity number?
 ---@field errors ("normal"|"skewed"|"heavy_tailed"|"heteroskedastic")?
+---@field shared number? the clusters' share of each error's variance
+---@field shared_endogeneity number?
 ---@field effect_sd number?
 ---@field direct_sd number?
+---@field controls_sd number?
+---@field tests (string|string[])?
 ---@field estimators (string|string[])? as for a fit, like the next five
 ---@field level number?
 ---@field small boolean?
@@ -49,7 +65,13 @@ local RESULT_RULES = record.merge(
   fit_options.estimator,
   { estimators = fit_options.results.estimators, level = check.level }
 )
-local RULES = record.merge(workflow_options.replicates, designs.rules, scenario.rules, RESULT_RULES)
+local RULES = record.merge(
+  workflow_options.replicates,
+  designs.rules,
+  scenario.rules,
+  measures.rules,
+  RESULT_RULES
+)
 
 local STAGE = "simulating"
 
@@ -71,26 +93,6 @@ local function settle_results(options, count)
   return settings
 end
 
----@param settings mdiv.ResultOptions
----@param setting mdiv.Setting
----@return { estimator: string, inference: string }[]
-local function list_methods(settings, setting)
-  local estimators, inapplicable = catalog.choose_estimators(settings, setting)
-  for _, estimator in ipairs(inapplicable) do
-    if settings.named[estimator] then
-      failure.throw("unsupported", "the estimator %s needs one endogenous regressor", estimator)
-    end
-  end
-  local list = {}
-  for _, estimator in ipairs(estimators) do
-    local usual = settings.others == "default" and { catalog.default_inference(estimator, setting) }
-    for _, inference in ipairs(usual or catalog.inferences_of(estimator, setting)) do
-      list[#list + 1] = { estimator = estimator, inference = inference }
-    end
-  end
-  return list
-end
-
 ---@param options mdiv.SimulationOptions
 ---@param design mdiv.Design
 ---@param truth mdiv.Scenario
@@ -98,11 +100,27 @@ end
 local function notes_on(options, design, truth)
   local notes = record.deep_copy(design.frame.notes)
   local say = result.notes_to(notes)
-  if design.clusters then
-    local text = "The simulated errors are independent, so the clusters play no part."
+  local fit = designs.fit_of(options)
+  if design.clusters and truth.shared == 0 and not options.shared then
+    local text = "The simulated errors are independent, which flatters the methods that ignore"
+      .. " clusters. With --shared 0.4, a cluster shares that much of each error's variance."
     say("warning", "simulation_ignores_clusters", text)
   end
-  if truth.strength == 0 and not (options.strength or options.first_stage_f) then
+  if
+    fit
+    and not options.treatment
+    and truth.treatment ~= "binary"
+    and scenario.treated_share(fit)
+  then
+    local text = "Your treatment is yes or no, and the simulated one is continuous. For one like"
+      .. " yours, use --treatment binary."
+    say("note", "simulation_continuous", text)
+  end
+  if
+    fit
+    and truth.strength == 0
+    and not (options.strength or options.first_stage_f or options.rate_sd)
+  then
     local text = "The fit's first stage is no stronger than noise, so the simulated instruments"
       .. " have no effect, and no estimate says anything of the true one. Set the expected F to"
       .. " try stronger instruments."
@@ -121,48 +139,26 @@ local function describe(options, design, truth, settings)
   for j = 1, count do
     endogenous[j] = fit and fit.endogenous[j] or count > 1 and "x" .. j or "x"
   end
-  local study = record.merge(truth, {
+  local setting =
+    { endogenous = endogenous, frame = frame, clusters = design.clusters, k = design.k }
+  return record.merge(truth, measures.tests(options.tests, design, count), {
     kind = "simulation",
     formula = frame.formula,
     weights = frame.weights and frame.weights.name,
+    cluster = frame.cluster
+      and frame.cluster.name .. (frame.second_cluster and "," .. frame.second_cluster.name or ""),
     n = design.n,
     k = design.k,
     l = design.l,
+    clusters = design.clusters,
     endogenous = endogenous,
     first_stage_f = 1 + truth.strength * design.n / design.k,
     level = settings.level,
     reps = options.reps,
-    methods = list_methods(settings, { endogenous = endogenous, frame = frame }),
-    overid_tests = design.k > count and catalog.overid_tests or {},
-    weak_tests = count == 1 and catalog.weak_tests or {},
+    has_advice = false,
+    methods = measures.methods(settings, setting, truth.shared == 0),
     notes = notes_on(options, design, truth),
   })
-  study.first_stage = nil
-  return study
-end
-
----@param study table
----@return mdiv.Measure[]
-local function measures_of(study)
-  local measures = {}
-  for i, method in ipairs(study.methods) do
-    local columns = {}
-    for j = 1, #study.endogenous do
-      for _, part in ipairs({ "estimate", "se", "low", "high" }) do
-        columns[#columns + 1] = summary.column(method, j, part)
-      end
-    end
-    measures[i] = record.merge(method, { subject = summary.subject(method), columns = columns })
-  end
-  for _, name in ipairs(study.overid_tests) do
-    measures[#measures + 1] =
-      { kind = "overid_test", name = name, subject = name, columns = { name } }
-  end
-  for _, name in ipairs(study.weak_tests) do
-    measures[#measures + 1] =
-      { kind = "weak_test", name = name, subject = name, columns = { name } }
-  end
-  return measures
 end
 
 ---@param draws mdiv.Draws
@@ -188,13 +184,15 @@ local function run(given)
   workflow_options.settle_replicates(options, "simulation")
   local place, draws = shard.place(options.shard, options.reps)
   local design, design_name = designs.make(options)
-  local truth = scenario.settle(options, design)
+  local truth, pattern = scenario.settle(options, design, design_name == "own")
   local settings = settle_results(options, #truth.beta)
-  local sampler = failure.unless(core.simulation_sampler(design.handle, truth))
+  local sampler
+  sampler, truth.strength =
+    failure.unless(core.simulation_sampler(design.handle, record.merge(truth, pattern)))
   local study, plan = describe(options, design, truth, settings), record.copy(settings)
   study.design = design_name
   plan.stage, plan.seed, plan.threads = STAGE, options.seed, options.threads
-  plan.measures, plan.beta = measures_of(study), truth.beta
+  plan.measures, plan.beta = measures.of(study), truth.beta
   replicates.run_in_core(draws, sampler, design, plan)
   if options.statistic then
     local names = { outcome = "y", endogenous = study.endogenous }
@@ -207,7 +205,7 @@ local function run(given)
   -- What a fit lends may differ in its last digit between machines, so its data stands for it.
   local fit = designs.fit_of(options)
   options.design, options.shard, options.threads = design_name, nil, nil
-  options.first_stage = options.first_stage and truth.first_stage
+  options.first_stage = options.first_stage and pattern.first_stage
   options.data = shard.digest_frame((fit or design).frame)
   options.moments = design.options.moments or "auto"
   return shard.new(place, study, draws, options, record.select(settings, RESULT_RULES))

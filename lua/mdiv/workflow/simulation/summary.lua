@@ -1,5 +1,7 @@
 ---A simulation's result, from its study and its draws alone, so that merged shards give the same.
+local check = require("mdiv.check")
 local core = require("mdiv.core")
+local measures = require("mdiv.workflow.simulation.measures")
 local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
@@ -18,9 +20,28 @@ local result = require("mdiv.workflow.result")
 ---@field coverage_error number?
 ---@field failed integer replicates with no interval
 
+---Its shares are among the replicates that have it.
+---@class mdiv.SimulatedSet
+---@field method string
+---@field coverage number?
+---@field coverage_error number?
+---@field unbounded number? how often an end is infinite
+---@field median_width number? nil when half or more are unbounded
+---@field failed integer
+
+---The interval or set that each replicate's report would advise. `failed` counts those with none.
+---@class mdiv.SimulatedAdvice: mdiv.SimulatedSet
+---@field term string
+---@field set number? how often it is a set, and not an estimate with its error
+---@field median_bias number?
+---@field estimate_range number? the width that holds the middle `level` of the advised estimates
+---@field width_ratio number? `median_width` over that
+
 ---@class mdiv.Simulation: mdiv.Scenario
 ---@field kind "simulation"
+---@field advice mdiv.SimulatedAdvice[]
 ---@field estimates mdiv.SimulatedEstimate[]
+---@field sets mdiv.SimulatedSet[]
 ---@field tests { test: string, rejection: number?, rejection_error: number?, failed: integer }[]
 ---@field statistics { name: string, mean: number?, median: number?, failed: integer }[]
 ---@field failures { subject: string, reason: string, count: integer }[]
@@ -28,21 +49,6 @@ local result = require("mdiv.workflow.result")
 ---@field to_table fun(self): table
 
 local simulation_summary = {}
-
----What the draws count a method's failures under.
----@param method { estimator: string, inference: string }
----@return string
-function simulation_summary.subject(method)
-  return method.estimator .. "_" .. method.inference
-end
-
----@param method { estimator: string, inference: string }
----@param regressor integer
----@param part "estimate"|"se"|"low"|"high"
----@return string the name of its column in the draws
-function simulation_summary.column(method, regressor, part)
-  return ("%s_%d_%s"):format(simulation_summary.subject(method), regressor, part)
-end
 
 ---@param summary table
 ---@param draws mdiv.Draws
@@ -63,10 +69,10 @@ end
 ---@param method { estimator: string, inference: string }
 local function add_estimates(summary, draws, method)
   local shown = ("%s (%s)"):format(method.estimator, method.inference)
-  local failed = add_failures(summary, draws, simulation_summary.subject(method), shown)
+  local failed = add_failures(summary, draws, measures.subject(method), shown)
   for j, term in ipairs(summary.endogenous) do
     local function values(part)
-      return replicates.column(draws, simulation_summary.column(method, j, part))
+      return replicates.column(draws, measures.column(measures.subject(method), j, part))
     end
     local beta, estimates = summary.beta[j], core.describe_draws(values("estimate"))
     local covering = core.share_covering(beta, values("low"), values("high"))
@@ -83,6 +89,60 @@ local function add_estimates(summary, draws, method)
       coverage_error = covering.share_error,
       failed = failed,
     })
+  end
+end
+
+---@param value number?
+---@return number?
+local function if_finite(value)
+  return check.number.accepts(value) and value or nil
+end
+
+---A column covers a value, as both ends of an interval, when it equals it.
+---@param draws mdiv.Draws
+---@param subject string
+---@param regressor integer
+---@return mdiv.SimulatedSet
+local function describe_regions(draws, subject, regressor)
+  local covers = replicates.column(draws, measures.column(subject, regressor, "covers"))
+  local widths = replicates.column(draws, measures.column(subject, regressor, "width"))
+  local covering = core.share_covering(1, covers, covers)
+  return {
+    coverage = covering.share,
+    coverage_error = covering.share_error,
+    unbounded = core.share_covering(math.huge, widths, widths).share,
+    median_width = if_finite(core.describe_draws(widths).median),
+  }
+end
+
+---@param summary table
+---@param draws mdiv.Draws
+local function add_advice(summary, draws)
+  local failed = add_failures(summary, draws, measures.ADVICE, "the advice")
+  for j, term in ipairs(summary.endogenous) do
+    local estimates = replicates.column(draws, measures.column(measures.ADVICE, j, "estimate"))
+    local is_set = replicates.column(draws, measures.column(measures.ADVICE, j, "is_set"))
+    local row, median =
+      describe_regions(draws, measures.ADVICE, j), core.describe_draws(estimates).median
+    row.term, row.failed, row.set = term, failed, core.describe_draws(is_set).mean
+    row.median_bias = median and median - summary.beta[j]
+    row.estimate_range = if_finite(core.middle_range(estimates, summary.level))
+    row.width_ratio = row.median_width
+      and row.estimate_range
+      and if_finite(row.median_width / row.estimate_range)
+    summary.advice[j] = row
+  end
+end
+
+---@param summary table
+---@param draws mdiv.Draws
+---@param names string[]
+local function add_sets(summary, draws, names)
+  for i, name in ipairs(names) do
+    local row = describe_regions(draws, measures.set_of(name), 1)
+    row.method, row.failed =
+      name, add_failures(summary, draws, measures.set_of(name), name .. " (set)")
+    summary.sets[i] = row
   end
 end
 
@@ -114,18 +174,30 @@ local function add_statistics(summary, draws)
   add_failures(summary, draws, "statistic", "statistic")
 end
 
+---What a study has if it comes from a shard that was written before these were options.
+local EARLIEST = { treatment = "continuous", shared = 0, controls_sd = 0, weak_sets = {} }
+
 ---@param study table
 ---@param draws mdiv.Draws
 ---@return mdiv.Simulation
 function simulation_summary.make(study, draws)
+  study = record.merge(EARLIEST, study)
   local summary = record.deep_copy(study)
-  summary.methods, summary.overid_tests, summary.weak_tests = nil, nil, nil
-  summary.estimates, summary.tests, summary.statistics, summary.failures = {}, {}, {}, {}
+  for _, plan in ipairs({ "has_advice", "methods", "overid_tests", "weak_tests", "weak_sets" }) do
+    summary[plan] = nil
+  end
+  for _, rows in ipairs({ "advice", "estimates", "sets", "tests", "statistics", "failures" }) do
+    summary[rows] = {}
+  end
+  if study.has_advice then
+    add_advice(summary, draws)
+  end
   for _, method in ipairs(study.methods) do
     add_estimates(summary, draws, method)
   end
   add_tests(summary, draws, study.overid_tests)
   add_tests(summary, draws, study.weak_tests)
+  add_sets(summary, draws, study.weak_sets)
   add_statistics(summary, draws)
   if #summary.failures > 0 then
     local text = "Some values are undefined in some replicates. Each figure is over the replicates"
