@@ -90,6 +90,25 @@ function inputs.examiners(folder)
   end)
 end
 
+---Hearings before 500 judges, on 3,650 days, from 20,000 postcodes, all crossed at random. There
+---are two persons for every five rows.
+---@param folder string
+---@param rows integer
+---@return string path
+function inputs.hearings(folder, rows)
+  return keep(("%s/hearings_%d.csv"):format(folder, rows), function(write)
+    local leniency, day_effect = normals(500), normals(3650)
+    write("judge,day,postcode,person,w1,w2,x,y\n")
+    for _ = 1, rows do
+      local judge, day, w = math.random(#leniency), math.random(#day_effect), normals(2)
+      local postcode, person = math.random(20000), math.random(2 * rows // 5)
+      local x, y = outcomes(0.3 * leniency[judge], day_effect[day] + 0.2 * (w[1] - w[2]))
+      local line = "%d,%d,%d,%d,%.2f,%.2f,%.2f,%.2f\n"
+      write(line:format(judge, day, postcode, person, w[1], w[2], x, y))
+    end
+  end)
+end
+
 ---An uncompressed copy of one of the real data sets, or nil if it is not in `source`.
 ---@param folder string
 ---@param source string
