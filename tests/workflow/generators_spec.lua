@@ -1,3 +1,5 @@
+local catalog = require("mdiv.fit.catalog")
+local list = require("mdiv.list")
 local mdiv = require("mdiv")
 local messages = require("support.messages")
 local raises = require("support.raises")
@@ -215,6 +217,26 @@ describe("mdiv.simulate", function()
     assert.same({ 1, "clr" }, { #result.tests, result.sets[1].method })
     assert.near(1 - result.tests[1].rejection, result.sets[1].coverage, 1e-12)
     assert.is_true(result.sets[1].unbounded > 0.2 and result.sets[1].unbounded < 0.8)
+  end)
+
+  it("runs every estimator, error, test and set in the table of methods", function()
+    local tests = list.join(catalog.overid_tests, catalog.weak_tests, catalog.diagnostics)
+    local options = { k = 3, l = 2, blocks = 50, cluster = "block", reps = 3, tests = tests }
+    options.estimators, options.kappa, options.md_weight =
+      catalog.estimators, 1, mdiv.matrix.identity(3)
+    local result = assert(mdiv.simulate(options))
+    assert.equal(#catalog.estimators, #list.group(result.estimates, "estimator"))
+    assert.equal(#catalog.inferences, #list.group(result.estimates, "inference"))
+    assert.equal(#tests, #result.tests + #result.diagnostics)
+    assert.equal(#catalog.weak_tests, #result.sets)
+    assert.same({}, result.failures)
+  end)
+
+  it("tests the true effects with each regressor's diagnostics", function()
+    local options = { beta = { 1, -2 }, k = 4, reps = 400, tests = "diagnostics" }
+    local rows = assert(mdiv.simulate(options)).diagnostics
+    assert.equal("x2", list.where(rows, "test", "sanderson_windmeijer_f")[2].term)
+    assert.near(0.05, list.where(rows, "test", "anderson_rubin_wald")[1].rejection, 0.035)
   end)
 
   it("names what does not go together", function()

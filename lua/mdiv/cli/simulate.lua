@@ -105,7 +105,7 @@ function simulate.define(parser)
       parser,
       "--tests",
       "LIST",
-      "all, or some tests; each comes with its set",
+      "all, diagnostics, or some by name; each with its set",
       flags.list
     )
   )

@@ -77,7 +77,8 @@ mdiv_scenario mdiv_lua_check_scenario(lua_State *L, int index, size_t rows) {
 
 /* { estimator, inference }, or a kind with the `name` of its test. */
 static mdiv_measure check_measure(lua_State *L, int index) {
-    static const char *const kinds[] = {"interval", "overid_test", "weak_test", "set", NULL};
+    static const char *const kinds[] = {"interval",   "overid_test", "weak_test",
+                                        "diagnostic", "set",         NULL};
     mdiv_measure measure = {.kind = (mdiv_measure_kind)luaL_checkoption(
                                 L, mdiv_lua_push_field(L, index, "kind"), "interval", kinds)};
     switch (measure.kind) {
@@ -87,6 +88,10 @@ static mdiv_measure check_measure(lua_State *L, int index) {
         break;
     case MDIV_MEASURE_OVERID_TEST:
         measure.overid_test = mdiv_lua_check_overid_test(L, mdiv_lua_push_field(L, index, "name"));
+        break;
+    case MDIV_MEASURE_DIAGNOSTIC:
+        measure.diagnostic = mdiv_lua_check_diagnostic(L, mdiv_lua_push_field(L, index, "name"));
+        measure.regressor = mdiv_lua_check_int(L, mdiv_lua_push_field(L, index, "regressor")) - 1;
         break;
     case MDIV_MEASURE_WEAK_TEST:
     case MDIV_MEASURE_SET:

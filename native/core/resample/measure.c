@@ -2,12 +2,13 @@
 
 #include "core/fit/fit.h"
 
-enum { VALUES_PER_REGRESSOR = 4, VALUES_PER_SET = 2 };
+enum { VALUES_PER_REGRESSOR = 4 };
 
 size_t mdiv_measure_width(const mdiv_measure *measure, size_t endogenous) {
     switch (measure->kind) {
     case MDIV_MEASURE_INTERVAL: return VALUES_PER_REGRESSOR * endogenous;
-    case MDIV_MEASURE_SET: return VALUES_PER_SET;
+    case MDIV_MEASURE_DIAGNOSTIC:
+    case MDIV_MEASURE_SET: return 2;
     default: return 1;
     }
 }
@@ -69,10 +70,21 @@ static mdiv_status measure_test(mdiv_context *ctx, mdiv_fit *fit, const mdiv_mea
     return MDIV_OK;
 }
 
+static mdiv_status measure_diagnostic(mdiv_context *ctx, mdiv_fit *fit, const mdiv_measure *measure,
+                                      const double *beta, mdiv_slots slots) {
+    mdiv_test test;
+    MDIV_TRY(mdiv_fit_diagnostic(ctx, fit, measure->diagnostic, measure->regressor, beta, &test));
+    *slot(slots, 0, 0) = test.statistic;
+    *slot(slots, 0, 1) = test.p;
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_take_measure(mdiv_context *ctx, mdiv_fit *fit, const mdiv_measure *measure,
                               const mdiv_standard *standard, mdiv_slots slots) {
     switch (measure->kind) {
     case MDIV_MEASURE_INTERVAL: return measure_interval(ctx, fit, measure, standard->level, slots);
+    case MDIV_MEASURE_DIAGNOSTIC:
+        return measure_diagnostic(ctx, fit, measure, standard->beta, slots);
     case MDIV_MEASURE_SET: return measure_set(ctx, fit, measure->weak_test, standard, slots);
     default: return measure_test(ctx, fit, measure, standard->beta[0], slots);
     }

@@ -10,6 +10,7 @@ typedef enum {
     MDIV_MEASURE_INTERVAL,    /* each regressor's estimate, se, low and high in turn */
     MDIV_MEASURE_OVERID_TEST, /* p */
     MDIV_MEASURE_WEAK_TEST,   /* p, at the true effect */
+    MDIV_MEASURE_DIAGNOSTIC,  /* the statistic and p, likewise */
     MDIV_MEASURE_SET          /* 1 if it holds the true effect, or 0; and its total width */
 } mdiv_measure_kind;
 
@@ -19,6 +20,8 @@ typedef struct {
     mdiv_inference inference;
     mdiv_overid_test overid_test;
     mdiv_weak_test weak_test;
+    mdiv_diagnostic diagnostic;
+    int regressor; /* the diagnostic's, from 0 */
 } mdiv_measure;
 
 /* What all the measures of a study share. */

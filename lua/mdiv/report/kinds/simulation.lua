@@ -21,11 +21,13 @@ kind.shape = {
   "kind", "design", "formula", "weights", "cluster", "n", "k", "l", "clusters", "endogenous",
   "beta", "treatment", "rate", "rate_sd", "selection", "strength", "first_stage_f", "endogeneity",
   "errors", "shared", "shared_endogeneity", "effect_sd", "direct_sd", "controls_sd", "level",
-  "seed", "reps", "advice", "estimates", "sets", "tests", "statistics", "failures", "notes",
+  "seed", "reps", "advice", "estimates", "sets", "tests", "diagnostics", "statistics", "failures",
+  "notes",
   advice = list.join({ "term", "set", "median_bias", "estimate_range", "width_ratio" }, SET),
   sets = list.join({ "method" }, SET),
   estimates = ESTIMATE,
   tests = { "test", "rejection", "rejection_error", "failed" },
+  diagnostics = { "test", "term", "median", "rejection", "rejection_error", "failed" },
   statistics = {
     "name", "mean", "mean_error", "median", "median_error", "sd", "spread", "spread_error",
     "failed",
@@ -61,13 +63,14 @@ local TOLERANCE = 0.01
 ---Fewer replicates than this cannot tell the methods apart.
 local ENOUGH_TO_JUDGE = 100
 
----One record for each estimate, test, statistic and set, and for the advice.
+---One record for each row of a result's lists.
 ---@param results table[]
 ---@return string[] header
 ---@return table[] records
 function kind.records(results)
   local function rows_of(result)
-    local rows = list.join(result.estimates, result.tests, result.statistics, result.sets)
+    local rows =
+      list.join(result.estimates, result.tests, result.statistics, result.sets, result.diagnostics)
     for _, row in ipairs(result.advice) do
       rows[#rows + 1] = record.merge(row, { method = "advice" })
     end
@@ -281,6 +284,20 @@ local function tests_table(result)
 end
 
 ---@param result table
+---@return table block
+local function diagnostics_table(result)
+  local rows = {}
+  for i, row in ipairs(result.diagnostics) do
+    local name = catalog.diagnostic[row.test].label .. (row.term and ", " .. row.term or "")
+    local rejects = row.rejection and with_error(row, "rejection", show_share) or ""
+    rows[i] = { name, digits.statistic(row.median), rejects }
+  end
+  local columns = workflow.columns({ "Diagnostic" }, { "Median", "Rejects" })
+  local caption = "The Anderson-Rubin Wald test is of the true effect."
+  return { title = "Diagnostics", columns = columns, rows = rows, caption = caption }
+end
+
+---@param result table
 ---@param options mdiv.ReportOptions
 ---@return table block
 local function statistics_table(result, options)
@@ -415,6 +432,7 @@ function kind.document(results, options)
   end
   page:table(sets_table(result, options))
   page:table(tests_table(result))
+  page:table(diagnostics_table(result))
   page:table(statistics_table(result, options))
   workflow.add_failures(page, failure_lines(result))
   page:notes(result.notes, "note")

@@ -141,7 +141,7 @@ local function describe(options, design, truth, settings)
   end
   local setting =
     { endogenous = endogenous, frame = frame, clusters = design.clusters, k = design.k }
-  return record.merge(truth, measures.tests(options.tests, design, count), {
+  return record.merge(truth, measures.tests(options.tests, setting), {
     kind = "simulation",
     formula = frame.formula,
     weights = frame.weights and frame.weights.name,

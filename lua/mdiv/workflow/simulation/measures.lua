@@ -1,6 +1,7 @@
 ---What a simulation records of each replicate, and the names of its columns in the draws.
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
+local diagnostics = require("mdiv.fit.diagnostics")
 local failure = require("mdiv.failure")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
@@ -12,7 +13,7 @@ measures.rules = { tests = check.names }
 ---The core's values for each regressor or set, in its order.
 local INTERVAL_PARTS = { "estimate", "se", "low", "high" }
 local ADVICE_PARTS = { "estimate", "covers", "width", "is_set" }
-local SET_PARTS = { "covers", "width" }
+local SET_PARTS, DIAGNOSTIC_PARTS = { "covers", "width" }, { "statistic", "p" }
 
 ---@alias mdiv.Pair { estimator: string, inference: string }
 
@@ -29,6 +30,12 @@ measures.ADVICE = "advice"
 ---@return string the subject of its set
 function measures.set_of(test)
   return test .. "_set"
+end
+
+---@param diagnostic mdiv.Diagnostic
+---@return string its subject
+function measures.diagnostic_of(diagnostic)
+  return diagnostic.test .. (diagnostic.term and " of " .. diagnostic.term or "")
 end
 
 ---@param subject string
@@ -75,35 +82,54 @@ function measures.methods(settings, setting, independent)
   return methods
 end
 
-local FAMILIES = {
-  { "overid_test", needs = "more instruments than regressors" },
-  { "weak_test", needs = "one endogenous regressor" },
-}
+---@param family string
+---@param wanted fun(name: string, method: mdiv.Method): boolean?
+---@return string[]
+local function tests_in(family, wanted)
+  local names = {}
+  for _, name in ipairs(catalog[family .. "s"]) do
+    names[#names + 1] = wanted(name, catalog[family][name]) and name or nil
+  end
+  return names
+end
 
----The tests that a fit has by default, or those named. A named weak test comes with its set.
+---@class mdiv.ChosenTests
+---@field overid_tests string[]
+---@field weak_tests string[]
+---@field weak_sets string[]
+---@field diagnostics mdiv.Diagnostic[]
+
+---The tests that a fit has by default, or else those asked for, each weak test with its set.
 ---Throws a failure.
 ---@param given string|string[]|nil
----@param design mdiv.Design
----@param count integer of endogenous regressors
----@return { overid_tests: string[], weak_tests: string[], weak_sets: string[] }
-function measures.tests(given, design, count)
-  local choices = list.join({ "all" }, catalog.overid_tests, catalog.weak_tests)
-  local named = given and check.set_of("test", given, choices) or {}
-  local applies, chosen = { overid_test = design.k > count, weak_test = count == 1 }, {}
-  for _, family in ipairs(FAMILIES) do
-    local kind, names = family[1], {}
-    for _, name in ipairs(catalog[kind .. "s"]) do
-      local method = catalog[kind][name]
-      local unasked = named.all and not method.is_costly or not given and method.is_default
-      if named[name] and not applies[kind] then
-        failure.throw("unsupported", "the test %s needs %s", name, family.needs)
-      elseif named[name] or unasked and applies[kind] then
-        names[#names + 1] = name
-      end
-    end
-    chosen[kind .. "s"] = names
+---@param shape { endogenous: string[], k: integer }
+---@return mdiv.ChosenTests
+function measures.tests(given, shape)
+  local known = list.join(catalog.overid_tests, catalog.weak_tests, catalog.diagnostics)
+  local named = given and check.set_of("test", given, list.join({ "all", "diagnostics" }, known))
+    or {}
+  local function wanted(name, method)
+    return named[name] or named.all and not method.is_costly or not given and method.is_default
   end
+  local chosen = {
+    overid_tests = shape.k > #shape.endogenous and tests_in("overid_test", wanted) or {},
+    weak_tests = #shape.endogenous == 1 and tests_in("weak_test", wanted) or {},
+    diagnostics = {},
+  }
   chosen.weak_sets = given and list.copy(chosen.weak_tests) or {}
+  local found = list.join(chosen.overid_tests, chosen.weak_tests)
+  for _, row in ipairs(diagnostics.applicable(shape)) do
+    if named.diagnostics or named[row.test] then
+      table.insert(chosen.diagnostics, row)
+      table.insert(found, row.test)
+    end
+  end
+  for _, name in ipairs(known) do
+    if named[name] and not list.position(found, name) then
+      local format = "the test %s does not apply with k = %d and %d endogenous"
+      failure.throw("unsupported", format, name, shape.k, #shape.endogenous)
+    end
+  end
   return chosen
 end
 
@@ -132,10 +158,15 @@ function measures.of(study)
   for _, method in ipairs(study.methods) do
     all[#all + 1] = in_parts(measures.subject(method), count, INTERVAL_PARTS, method)
   end
-  for _, family in ipairs(FAMILIES) do
-    for _, name in ipairs(study[family[1] .. "s"]) do
-      all[#all + 1] = { kind = family[1], name = name, subject = name, columns = { name } }
+  for _, kind in ipairs({ "overid_test", "weak_test" }) do
+    for _, name in ipairs(study[kind .. "s"]) do
+      all[#all + 1] = { kind = kind, name = name, subject = name, columns = { name } }
     end
+  end
+  for _, row in ipairs(study.diagnostics) do
+    local regressor = list.position(study.endogenous, row.term) or 1
+    local fields = { kind = "diagnostic", name = row.test, regressor = regressor }
+    all[#all + 1] = in_parts(measures.diagnostic_of(row), 1, DIAGNOSTIC_PARTS, fields)
   end
   for _, name in ipairs(study.weak_sets) do
     all[#all + 1] = in_parts(measures.set_of(name), 1, SET_PARTS, { kind = "set", name = name })

@@ -1,6 +1,7 @@
 ---A simulation's result, from its study and its draws alone, so that merged shards give the same.
 local check = require("mdiv.check")
 local core = require("mdiv.core")
+local list = require("mdiv.list")
 local measures = require("mdiv.workflow.simulation.measures")
 local record = require("mdiv.record")
 local replicates = require("mdiv.workflow.replicates")
@@ -43,6 +44,7 @@ local result = require("mdiv.workflow.result")
 ---@field estimates mdiv.SimulatedEstimate[]
 ---@field sets mdiv.SimulatedSet[]
 ---@field tests { test: string, rejection: number?, rejection_error: number?, failed: integer }[]
+---@field diagnostics { test: string, term: string?, median: number?, rejection: number? }[]
 ---@field statistics { name: string, mean: number?, median: number?, failed: integer }[]
 ---@field failures { subject: string, reason: string, count: integer }[]
 ---@field notes mdiv.Note[]
@@ -148,17 +150,35 @@ end
 
 ---@param summary table
 ---@param draws mdiv.Draws
----@param names string[]
-local function add_tests(summary, draws, names)
-  for _, name in ipairs(names) do
-    -- A test rejects when alpha lies in the ray from its p-value upwards.
-    local rejecting = core.share_covering(1 - summary.level, replicates.column(draws, name))
-    table.insert(summary.tests, {
-      test = name,
-      rejection = rejecting.share,
-      rejection_error = rejecting.share_error,
-      failed = add_failures(summary, draws, name, name),
-    })
+---@param subject string
+---@param p number[]
+---@return { rejection: number?, rejection_error: number?, failed: integer }
+local function describe_test(summary, draws, subject, p)
+  -- A test rejects when alpha lies in the ray from its p-value upwards.
+  local rejecting = core.share_covering(1 - summary.level, p)
+  return {
+    rejection = rejecting.share,
+    rejection_error = rejecting.share_error,
+    failed = add_failures(summary, draws, subject, subject),
+  }
+end
+
+---@param summary table
+---@param draws mdiv.Draws
+---@param study table
+local function add_tests(summary, draws, study)
+  for i, name in ipairs(list.join(study.overid_tests, study.weak_tests)) do
+    summary.tests[i] = describe_test(summary, draws, name, replicates.column(draws, name))
+    summary.tests[i].test = name
+  end
+  for i, diagnostic in ipairs(study.diagnostics) do
+    local subject = measures.diagnostic_of(diagnostic)
+    local function values(part)
+      return replicates.column(draws, measures.column(subject, 1, part))
+    end
+    local median = core.describe_draws(values("statistic")).median
+    local row = describe_test(summary, draws, subject, values("p"))
+    summary.diagnostics[i] = record.merge(diagnostic, row, { median = median })
   end
 end
 
@@ -175,7 +195,8 @@ local function add_statistics(summary, draws)
 end
 
 ---What a study has if it comes from a shard that was written before these were options.
-local EARLIEST = { treatment = "continuous", shared = 0, controls_sd = 0, weak_sets = {} }
+local EARLIEST =
+  { treatment = "continuous", shared = 0, controls_sd = 0, weak_sets = {}, diagnostics = {} }
 
 ---@param study table
 ---@param draws mdiv.Draws
@@ -195,8 +216,7 @@ function simulation_summary.make(study, draws)
   for _, method in ipairs(study.methods) do
     add_estimates(summary, draws, method)
   end
-  add_tests(summary, draws, study.overid_tests)
-  add_tests(summary, draws, study.weak_tests)
+  add_tests(summary, draws, study)
   add_sets(summary, draws, study.weak_sets)
   add_statistics(summary, draws)
   if #summary.failures > 0 then
