@@ -143,6 +143,9 @@ typedef enum { MDIV_SPAN_CONTROLS, MDIV_SPAN_ALL } mdiv_span; /* W, or (W Z) */
  * columns' own units. `residuals` may be `columns`. */
 MDIV_API mdiv_status mdiv_design_residuals(mdiv_context *ctx, mdiv_design *design, mdiv_span span,
                                            const double *columns, size_t count, double *residuals);
+/* The (weighted) mean of a column of n entries. */
+MDIV_API mdiv_status mdiv_design_mean(mdiv_context *ctx, const mdiv_design *design,
+                                      const double *column, double *mean);
 /* Each of the n rows' leverage in the span. */
 MDIV_API mdiv_status mdiv_design_leverages(mdiv_context *ctx, mdiv_design *design, mdiv_span span,
                                            double *leverages);
@@ -432,6 +435,23 @@ MDIV_API mdiv_status mdiv_fit_controls(mdiv_context *ctx, mdiv_fit *fit, mdiv_es
 MDIV_API mdiv_status mdiv_fit_regression(mdiv_context *ctx, mdiv_fit *fit, int column,
                                          mdiv_inference inference, double level,
                                          mdiv_coefficients **table);
+
+/* How well a least-squares regression fits. A value that is undefined is NaN. */
+typedef struct {
+    double r_squared;        /* about the mean if the constant is in the span, else about zero */
+    double within_r_squared; /* of what the fixed effects leave; needs some */
+    double residual_sd;
+    mdiv_test slopes; /* the F that all coefficients but the constant are zero; for up to 100 */
+} mdiv_goodness;
+
+/* Least squares of `outcome` on a design, which needs no instruments: a row for each column but the
+ * fixed effects. Errors are conventional, robust or cluster, with Stata's small-sample factors and
+ * t intervals. `name`, for messages, and `goodness` may be NULL. */
+MDIV_API mdiv_status mdiv_design_regress(mdiv_context *ctx, mdiv_design *design,
+                                         const double *outcome, const char *name,
+                                         mdiv_inference inference, double level,
+                                         mdiv_goodness *goodness, mdiv_coefficients **table);
+
 MDIV_API size_t mdiv_coefficients_count(const mdiv_coefficients *table);
 /* Valid until the table is freed, even if the fit is freed first; NULL past the last row. */
 MDIV_API const mdiv_coefficient *mdiv_coefficients_row(const mdiv_coefficients *table, size_t row);

@@ -111,6 +111,8 @@ static void refuse_each_call(lua_State *L, study *self, mdiv_context *ctx, mdiv_
     REFUSED(mdiv_design_new(ctx, model, &no_design));
     REFUSED(mdiv_design_residuals(ctx, design, MDIV_SPAN_ALL, self->y, 1, out));
     REFUSED(mdiv_design_leverages(ctx, design, MDIV_SPAN_ALL, out));
+    REFUSED(mdiv_design_mean(ctx, design, self->y, out));
+    REFUSED(mdiv_design_regress(ctx, design, self->y, "y", MDIV_SE_ROBUST, 0.95, NULL, &table));
     REFUSED(mdiv_fit_new(ctx, design, self->columns, NULL, 1, &no_fit));
     EXPECT(!no_design && !no_fit);
     REFUSED(mdiv_fit_set(ctx, fit, MDIV_SET_KAPPA, 1));
@@ -169,6 +171,9 @@ static int l_null_arrays(lua_State *L) {
     REFUSED(mdiv_design_residuals(ctx, self->design, MDIV_SPAN_ALL, NULL, 1, out));
     REFUSED(mdiv_design_residuals(ctx, self->design, MDIV_SPAN_ALL, out, 1, NULL));
     REFUSED(mdiv_design_leverages(ctx, self->design, MDIV_SPAN_ALL, NULL));
+    REFUSED(mdiv_design_mean(ctx, self->design, NULL, out));
+    REFUSED(mdiv_design_mean(ctx, self->design, out, NULL));
+    REFUSED(mdiv_design_regress(ctx, self->design, out, NULL, MDIV_SE_ROBUST, 0.95, NULL, NULL));
     REFUSED(mdiv_fit_new(ctx, self->design, NULL, NULL, 1, &other));
     REFUSED(mdiv_fit_new(ctx, self->design, (const double *[]){out, NULL}, NULL, 1, &other));
     REFUSED(mdiv_fit_new(ctx, self->design, self->columns, (const char *[]){"y", 0}, 1, &other));
@@ -207,6 +212,7 @@ static int l_unknown_values(lua_State *L) {
         REFUSED(mdiv_model_set_moments(ctx, self->model, value));
         REFUSED(mdiv_design_residuals(ctx, self->design, value, self->y, 1, out));
         REFUSED(mdiv_design_leverages(ctx, self->design, value, out));
+        REFUSED(mdiv_design_regress(ctx, self->design, self->y, NULL, value, 0.95, NULL, &table));
         REFUSED(mdiv_fit_set(ctx, fit, value, 1));
         REFUSED(mdiv_fit_estimate(ctx, fit, value, out));
         REFUSED(mdiv_fit_covariance(ctx, fit, value, MDIV_SE_MD, out));

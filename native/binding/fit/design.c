@@ -162,6 +162,7 @@ void mdiv_lua_open_design(lua_State *L) {
         {"residuals", l_residuals}, {"leverages", l_leverages}, {NULL, NULL},
     };
     mdiv_lua_new_type(L, DESIGN_TYPE, metamethods, methods);
+    luaL_setfuncs(L, mdiv_lua_design_tables, 0);
     lua_pop(L, 1);
     lua_pushcfunction(L, l_design);
     lua_setfield(L, -2, "design");

@@ -13,4 +13,7 @@ typedef struct {
 /* Raises unless the design at `index` is open. */
 const mdiv_lua_design *mdiv_lua_check_design(lua_State *L, int index);
 
+/* The methods that are in tables.c. */
+extern const luaL_Reg mdiv_lua_design_tables[];
+
 #endif

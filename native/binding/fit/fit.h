@@ -27,6 +27,9 @@ mdiv_quantity mdiv_lua_check_quantity(lua_State *L, int index);
 /* Pushes { estimate, se, ci_low, ci_high, p }, with nil for NaN. */
 void mdiv_lua_push_interval(lua_State *L, mdiv_interval interval);
 
+/* Pushes { statistic, df, df2, p }, likewise. */
+void mdiv_lua_push_test(lua_State *L, const mdiv_test *test);
+
 /* Between the files of this type. */
 extern const luaL_Reg mdiv_lua_fit_results[], mdiv_lua_fit_tables[], mdiv_lua_fit_names[];
 void mdiv_lua_open_coefficients(lua_State *L);

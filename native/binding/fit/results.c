@@ -50,14 +50,18 @@ static int l_intervals(lua_State *L) {
     return 1;
 }
 
-static int push_test(lua_State *L, const mdiv_context *ctx, mdiv_status status,
-                     const mdiv_test *test) {
-    if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
+void mdiv_lua_push_test(lua_State *L, const mdiv_test *test) {
     lua_createtable(L, 0, 6);
     mdiv_lua_set_number(L, "statistic", test->statistic);
     if (test->df > 0) mdiv_lua_set_count(L, "df", (size_t)test->df);
     if (test->df2 > 0) mdiv_lua_set_count(L, "df2", (size_t)test->df2);
     mdiv_lua_set_number(L, "p", test->p);
+}
+
+static int push_test(lua_State *L, const mdiv_context *ctx, mdiv_status status,
+                     const mdiv_test *test) {
+    if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
+    mdiv_lua_push_test(L, test);
     return 1;
 }
 

@@ -1,6 +1,7 @@
-/* A fit's long outputs: values for each row, and tables of coefficients. */
+/* Long outputs: a fit's values for each row, and tables of coefficients. */
 #include <string.h>
 
+#include "binding/fit/design.h"
 #include "binding/fit/fit.h"
 #include "binding/matrix/matrix.h"
 #include "binding/table/column.h"
@@ -87,6 +88,53 @@ static int l_regression(lua_State *L) {
                             mdiv_lua_check_inference(L, 3), luaL_checknumber(L, 4), table);
     return push_table(L, &call.ctx, status, *table);
 }
+
+/* The entries of a numeric column, or of a matrix of one column, with the design's rows. */
+static const double *check_values(lua_State *L, int index, const mdiv_design *design) {
+    const size_t rows = mdiv_design_n(design);
+    const mdiv_matrix *matrix = mdiv_lua_test_matrix(L, index);
+    const mdiv_column *column = matrix ? NULL : mdiv_lua_check_column(L, index);
+    const bool fits = matrix ? matrix->rows == rows && matrix->cols == 1
+                             : column->length == rows && column->kind != MDIV_FACTOR;
+    luaL_argcheck(L, fits, index, "not one number for each of the design's rows");
+    return matrix ? matrix->data : column->values;
+}
+
+/* design:mean(values) */
+static int l_mean(lua_State *L) {
+    const mdiv_lua_design *self = mdiv_lua_check_design(L, 1);
+    mdiv_context ctx = mdiv_lua_context(L, self->threads);
+    double mean = 0;
+    const mdiv_status status =
+        mdiv_design_mean(&ctx, self->design, check_values(L, 2, self->design), &mean);
+    lua_pushnumber(L, mean);
+    return mdiv_lua_return(L, &ctx, status, 1);
+}
+
+/* design:regress(values, name, inference, level): the coefficients, and the goodness of fit. */
+static int l_regress(lua_State *L) {
+    lua_settop(L, 5);
+    const char *name = luaL_checkstring(L, 3);
+    const mdiv_inference inference = mdiv_lua_check_inference(L, 4);
+    mdiv_coefficients **table = new_table(L);
+    const mdiv_lua_design *self = mdiv_lua_check_design(L, 1);
+    mdiv_context ctx = mdiv_lua_context(L, self->threads);
+    mdiv_goodness goodness;
+    const mdiv_status status =
+        mdiv_design_regress(&ctx, self->design, check_values(L, 2, self->design), name, inference,
+                            luaL_checknumber(L, 5), &goodness, table);
+    const int results = push_table(L, &ctx, status, *table);
+    if (status != MDIV_OK) return results;
+    lua_createtable(L, 0, 4);
+    mdiv_lua_set_number(L, "r_squared", goodness.r_squared);
+    mdiv_lua_set_number(L, "within_r_squared", goodness.within_r_squared);
+    mdiv_lua_set_number(L, "residual_sd", goodness.residual_sd);
+    mdiv_lua_push_test(L, &goodness.slopes);
+    lua_setfield(L, -2, "slopes");
+    return 2;
+}
+
+const luaL_Reg mdiv_lua_design_tables[] = {{"mean", l_mean}, {"regress", l_regress}, {NULL, NULL}};
 
 const luaL_Reg mdiv_lua_fit_tables[] = {
     {"rows", l_rows}, {"controls", l_controls}, {"regression", l_regression}, {NULL, NULL}};

@@ -74,7 +74,8 @@ typedef struct {
     double factor, df;
 } mdiv_small_sample;
 
-/* Stata's, for a regression with so many coefficients. */
+/* Stata's, for a regression with so many coefficients. Without clusters, `groups` is 0. */
+mdiv_small_sample mdiv_small_sample_of(double n, double groups, double coefficients);
 mdiv_small_sample mdiv_stata_small_sample(const mdiv_fit *fit, bool clustered, double coefficients);
 
 /* That, with `small`. Least squares has the factor even without it. */

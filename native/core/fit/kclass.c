@@ -62,11 +62,15 @@ mdiv_status mdiv_kclass_estimate(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimato
     return MDIV_OK;
 }
 
+mdiv_small_sample mdiv_small_sample_of(double n, double groups, double coefficients) {
+    if (groups == 0) return (mdiv_small_sample){n / (n - coefficients), n - coefficients};
+    return (mdiv_small_sample){(n - 1) / (n - coefficients) * groups / (groups - 1), groups - 1};
+}
+
 mdiv_small_sample mdiv_stata_small_sample(const mdiv_fit *fit, bool clustered,
                                           double coefficients) {
-    const double n = fit->summary->n, groups = (double)mdiv_design_clusters(fit->design);
-    if (!clustered) return (mdiv_small_sample){n / (n - coefficients), n - coefficients};
-    return (mdiv_small_sample){(n - 1) / (n - coefficients) * groups / (groups - 1), groups - 1};
+    const size_t groups = clustered ? mdiv_design_clusters(fit->design) : 0;
+    return mdiv_small_sample_of(fit->summary->n, (double)groups, coefficients);
 }
 
 mdiv_small_sample mdiv_fit_small_sample(const mdiv_fit *fit, mdiv_inference inference,

@@ -1,12 +1,13 @@
 /* Tables of coefficients. A control's k-class coefficient is its least-squares one for y, less
  * Pi beta, where Pi holds its least-squares ones for x. So with g = A^-1 Pi' and the notation of
  * influence.h, row i moves it by c_i e_i - g's_i. */
+#include "core/regression/coefficients.h"
+
 #include <math.h>
 #include <stdlib.h>
 
 #include "core/base/array.h"
 #include "core/fit/check.h"
-#include "core/regression/influence.h"
 
 struct mdiv_coefficients {
     mdiv_arena arena;
@@ -14,18 +15,9 @@ struct mdiv_coefficients {
     size_t count;
 };
 
-typedef struct {
-    mdiv_influence influence;
-    mdiv_span span;
-    double level;
-    mdiv_small_sample small;
-    double residual_variance;      /* e'e/n */
-    const mdiv_kclass_fit *kclass; /* NULL for least squares on (W Z) */
-    mdiv_small_matrix meat;        /* the sum of s s' */
-} request;
-
 /* The variance of a control's coefficient; conventionally, over that of e. */
-static double k_class_variance(const request *self, const double *pi, const double *sums) {
+static double k_class_variance(const mdiv_table_request *self, const double *pi,
+                               const double *sums) {
     const size_t order = self->influence.sample->d - 1;
     mdiv_small_vector g;
     mdiv_apply(order, self->kclass->bread, pi, g);
@@ -38,8 +30,8 @@ static double k_class_variance(const request *self, const double *pi, const doub
 
 /* The residuals of an instrument's or a control's own rows may cancel within clusters, or be zero.
  * What is left of the variance is then rounding, and no error is given; nor for one that is past
- * the range of a double. */
-static mdiv_interval find_row(const request *self, size_t column, const double *sums) {
+ * the range of a double, or that two-way clusters leave negative. */
+static mdiv_interval find_row(const mdiv_table_request *self, size_t column, const double *sums) {
     const mdiv_listing *listing = self->influence.listing;
     const mdiv_dense *dense = &listing->projector.dense;
     const double *coefficients = listing->coefficients + column * self->influence.sample->d;
@@ -65,7 +57,7 @@ static int compare_rows(const void *first, const void *second) {
     return a->term != b->term ? (a->term > b->term) - (a->term < b->term) : a->level - b->level;
 }
 
-static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, request *self,
+static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, mdiv_table_request *self,
                         mdiv_coefficients *table) {
     const size_t d = self->influence.sample->d;
     mdiv_listing *listing = MDIV_NEW(scratch, 1, mdiv_listing);
@@ -76,7 +68,7 @@ static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, request *self,
     table->rows = MDIV_NEW(&table->arena, listing->count, mdiv_coefficient);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_arena_status(ctx, &table->arena));
-    MDIV_TRY(mdiv_influence_sums(ctx, scratch, &self->influence, sums));
+    MDIV_TRY(mdiv_influence_sums(ctx, &self->influence, sums));
     for (size_t j = 0; j < listing->count; j++) {
         if (listing->projector.dense.uses[j] == MDIV_TERM_REDUNDANT) continue;
         mdiv_coefficient *row = &table->rows[table->count++];
@@ -88,19 +80,40 @@ static mdiv_status fill(mdiv_context *ctx, mdiv_arena *scratch, request *self,
     return MDIV_OK;
 }
 
-static mdiv_status tabulate(mdiv_context *ctx, request *self, mdiv_coefficients **table) {
-    mdiv_arena arena = {0}, scratch = {0};
+mdiv_status mdiv_tabulate(mdiv_context *ctx, mdiv_arena *scratch, mdiv_table_request *request,
+                          mdiv_coefficients **table) {
+    mdiv_arena arena = {0};
     mdiv_coefficients *made = MDIV_NEW(&arena, 1, mdiv_coefficients);
     MDIV_TRY(mdiv_arena_status(ctx, &arena));
     made->arena = arena;
-    const mdiv_status status = fill(ctx, &scratch, self, made);
-    mdiv_arena_release(&scratch);
+    const mdiv_status status = fill(ctx, scratch, request, made);
     if (status == MDIV_OK) {
         *table = made;
     } else {
         mdiv_coefficients_free(made);
     }
     return status;
+}
+
+static mdiv_status tabulate(mdiv_context *ctx, mdiv_table_request *self,
+                            mdiv_coefficients **table) {
+    mdiv_arena scratch = {0};
+    const mdiv_status status = mdiv_tabulate(ctx, &scratch, self, table);
+    mdiv_arena_release(&scratch);
+    return status;
+}
+
+mdiv_table_request mdiv_least_squares_request(const mdiv_sample *sample, size_t column,
+                                              mdiv_inference inference, double level,
+                                              mdiv_small_sample small) {
+    const mdiv_summary *summary = &sample->summary;
+    const double s = summary->s[column * (sample->d + 1)];
+    return (mdiv_table_request){
+        .influence = {.sample = sample, .inference = inference, .column = column},
+        .span = MDIV_SPAN_ALL,
+        .level = level,
+        .small = small,
+        .residual_variance = s * mdiv_residual_df(summary) / summary->n};
 }
 
 static mdiv_status check_request(mdiv_context *ctx, const mdiv_fit *fit, mdiv_inference inference,
@@ -120,15 +133,15 @@ mdiv_status mdiv_fit_controls(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator e
     MDIV_TRY(mdiv_fit_kclass(ctx, fit, estimator, &kclass));
     const bool ols = estimator == MDIV_OLS;
     const double coefficients = fit->summary->l + (double)mdiv_fit_endogenous(fit);
-    request self = {.influence = {.sample = fit->sample,
-                                  .inference = inference,
-                                  .beta = kclass.beta,
-                                  .ols = ols},
-                    .span = MDIV_SPAN_CONTROLS,
-                    .level = level,
-                    .small = mdiv_fit_small_sample(fit, inference, ols, coefficients),
-                    .residual_variance = kclass.residual_variance,
-                    .kclass = &kclass};
+    mdiv_table_request self = {.influence = {.sample = fit->sample,
+                                             .inference = inference,
+                                             .beta = kclass.beta,
+                                             .ols = ols},
+                               .span = MDIV_SPAN_CONTROLS,
+                               .level = level,
+                               .small = mdiv_fit_small_sample(fit, inference, ols, coefficients),
+                               .residual_variance = kclass.residual_variance,
+                               .kclass = &kclass};
     if (inference != MDIV_SE_CONVENTIONAL)
         MDIV_TRY(
             mdiv_sample_score_variance(ctx, fit->sample, inference, ols, kclass.beta, self.meat));
@@ -141,14 +154,9 @@ mdiv_status mdiv_fit_regression(mdiv_context *ctx, mdiv_fit *fit, int column,
     const mdiv_summary *summary = fit->summary;
     if (column < 0 || column >= summary->d)
         return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "Y has no column %d", column);
-    const double coefficients = summary->k + summary->l;
-    const double s = summary->s[(size_t)column * (size_t)(summary->d + 1)];
-    request self = {
-        .influence = {.sample = fit->sample, .inference = inference, .column = (size_t)column},
-        .span = MDIV_SPAN_ALL,
-        .level = level,
-        .small = mdiv_fit_small_sample(fit, inference, true, coefficients),
-        .residual_variance = s * (summary->n - coefficients) / summary->n};
+    mdiv_table_request self = mdiv_least_squares_request(
+        fit->sample, (size_t)column, inference, level,
+        mdiv_fit_small_sample(fit, inference, true, summary->k + summary->l));
     return tabulate(ctx, &self, table);
 }
 

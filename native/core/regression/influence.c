@@ -6,9 +6,10 @@
 
 typedef struct {
     const mdiv_influence *influence;
+    const mdiv_way *way; /* NULL when the units are cells */
     size_t count;
     double *masses;  /* a row of d for each unit: what multiplies c^2, and then c */
-    double *columns; /* the clusters' sums of x e; NULL when the units are cells */
+    double *columns; /* the clusters' sums of x e */
 } units;
 
 /* The weighted residual, followed by the row's scores. */
@@ -47,7 +48,7 @@ static mdiv_status sum_in_clusters(mdiv_context *ctx, const units *self, double 
         cells.list = sample->design->cells.of_row;
         mdiv_partialled_load(&listing->projector.dense.columns, cells, x);
         for (size_t i = 0; i < cells.count; i++) {
-            const size_t cluster = (size_t)sample->design->clusters.codes[first + i];
+            const size_t cluster = (size_t)self->way->groups.codes[first + i];
             double scores[MDIV_MAX_ORDER], *mass = self->masses + cluster * sample->d;
             find_scores(self->influence, first + i, scores);
             mdiv_add_multiple(sample->d, 1, scores, mass);
@@ -69,22 +70,24 @@ static void add_units(const void *job, mdiv_block block, double *sums, double *s
         for (size_t j = 0; j < count; j++)
             scratch[i + j * MDIV_BLOCK] = self->columns[j + (block.first + i) * count];
     mdiv_dense_solve(dense, block.count, MDIV_BLOCK, scratch, scratch + count * MDIV_BLOCK);
+    const double sign = self->way ? self->way->sign : 1;
     for (size_t j = 0; j < count; j++, sums += d)
         for (size_t i = 0; i < block.count; i++) {
             const double c = scratch[i + j * MDIV_BLOCK] * dense->columns.columns[j].scale;
             const double *mass = self->masses + (block.first + i) * d;
-            sums[0] += mass[0] * c * c;
-            mdiv_add_multiple(d - 1, c, mass + 1, sums + 1);
+            sums[0] += sign * mass[0] * c * c;
+            mdiv_add_multiple(d - 1, sign * c, mass + 1, sums + 1);
         }
 }
 
-mdiv_status mdiv_influence_sums(mdiv_context *ctx, mdiv_arena *scratch,
-                                const mdiv_influence *influence, double *sums) {
-    const mdiv_design *design = influence->sample->design;
+static mdiv_status add_way(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_influence *influence,
+                           const mdiv_way *way, double *sums) {
     const size_t listed = influence->listing->count, d = influence->sample->d;
-    const bool clustered = influence->inference == MDIV_SE_CLUSTER;
-    units self = {influence, clustered ? (size_t)design->clusters.levels : design->cells.count, 0,
-                  0};
+    const bool clustered = way != NULL;
+    units self = {.influence = influence,
+                  .way = way,
+                  .count =
+                      way ? (size_t)way->groups.levels : influence->sample->design->cells.count};
     MDIV_TRY(mdiv_require_memory(ctx, 8.0 * (double)(self.count * (d + clustered * listed)),
                                  "the table of coefficients"));
     self.masses = MDIV_NEW(scratch, self.count * d, double);
@@ -104,4 +107,17 @@ mdiv_status mdiv_influence_sums(mdiv_context *ctx, mdiv_arena *scratch,
                               .visit = add_units,
                               .job = &self};
     return mdiv_run_sweep(ctx, sweep, sums);
+}
+
+mdiv_status mdiv_influence_sums(mdiv_context *ctx, const mdiv_influence *influence, double *sums) {
+    const mdiv_clustering *clustering = &influence->sample->design->clustering;
+    const bool clustered = influence->inference == MDIV_SE_CLUSTER;
+    for (size_t w = 0; w < (clustered ? clustering->count : 1); w++) {
+        mdiv_arena scratch = {0};
+        const mdiv_status status =
+            add_way(ctx, &scratch, influence, clustered ? &clustering->ways[w] : NULL, sums);
+        mdiv_arena_release(&scratch);
+        MDIV_TRY(status);
+    }
+    return MDIV_OK;
 }

@@ -17,7 +17,6 @@ typedef struct {
 
 /* For each listed column, a row of d sums: of (c e)^2, and of c e times each score. Conventional
  * inference gives only the first, with e = 1. `sums` starts as zeros. */
-mdiv_status mdiv_influence_sums(mdiv_context *ctx, mdiv_arena *scratch,
-                                const mdiv_influence *influence, double *sums);
+mdiv_status mdiv_influence_sums(mdiv_context *ctx, const mdiv_influence *influence, double *sums);
 
 #endif
