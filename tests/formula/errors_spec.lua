@@ -43,7 +43,7 @@ describe("an error in a formula", function()
     { "y ~ w | x ~ z1 | g", "nothing follows the instruments" },
     { "y ~ w || x ~ z1", "divided by one |" },
     { "y + w ~ 1 | x ~ z1", "the outcome is one column" },
-    { "c(y, w) ~ 1 | x ~ z1", "one outcome" },
+    { "c(y, w) ~ 1 | x ~ z1", "takes one outcome, not 2" },
     { "factor(y) ~ 1 | x ~ z1", "one column of numbers" },
     { "y ~ w | x ~ 1", "there are no instruments" },
     { "y ~ 0 | x ~ 1 + z1", "belong among the controls" },

@@ -87,7 +87,9 @@ local function outcome(text, data, options)
   local ok, frame, message, code = pcall(framing.from_formula, text, data, options)
   if not ok then
     local pointed = tostring(frame):find("^in [%a ]+, at character %d+: [^\n]+\n[^\n]*\n +%^+$")
-    return (pointed or tostring(frame):find("^only one cluster column")) and "refused" or frame
+    return (pointed or tostring(frame):find("^errors are clustered in one way or two"))
+        and "refused"
+      or frame
   elseif not frame then
     return type(message) == "string" and code and "failed" or message
   end

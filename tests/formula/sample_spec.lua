@@ -146,12 +146,6 @@ describe("clusters", function()
     local options = { cluster = "g", where = "g == 'a'" }
     frames.fails("data", "only one cluster", PLAIN, frames.data(), options)
   end)
-
-  it("come from one column", function()
-    for _, two in ipairs({ "g,year", "g, year", "g year", "~g + year", { "g", "year" } }) do
-      raises("only one cluster column is supported", frames.of, PLAIN, { cluster = two })
-    end
-  end)
 end)
 
 describe("an endogenous regressor", function()

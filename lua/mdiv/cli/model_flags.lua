@@ -6,6 +6,7 @@ local list = require("mdiv.list")
 local mdiv = require("mdiv")
 local model = require("mdiv.formula.model")
 local read_flags = require("mdiv.cli.read_flags")
+local record = require("mdiv.record")
 
 local model_flags = {}
 
@@ -31,7 +32,12 @@ function model_flags.add(parser)
     "The sample",
     flags.option(parser, "--where", "EXPR", "Use only the rows where this holds, as in 'age < 45'"),
     flags.option(parser, "--weights", "COL", "Analytic weights"),
-    flags.option(parser, "--cluster", "COL", "Cluster the errors by this column")
+    flags.option(
+      parser,
+      "--cluster",
+      "COL",
+      "Cluster the errors by a column, by cells a^b, or two ways: a,b"
+    )
   )
   parser:group(
     "The computation",
@@ -74,13 +80,14 @@ end
 ---Reads from `args.file` only the columns that the formulas and the flags name.
 ---@param args table
 ---@param formulas string[]
+---@param more mdiv.FrameOptions? further options for `framing.columns`
 ---@return table? data
 ---@return string? message
 ---@return string? code
-function model_flags.read(args, formulas)
+function model_flags.read(args, formulas, more)
   local options = read_flags.options(args)
   local sample = { where = args.where, weights = args.weights, cluster = args.cluster }
-  options.columns = framing.columns(formulas, sample)
+  options.columns = framing.columns(formulas, record.merge(sample, more or {}))
   options.threads = args.threads
   return mdiv.read(args.file, options)
 end

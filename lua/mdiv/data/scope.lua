@@ -250,6 +250,24 @@ function Scope:evaluate(expression)
   return values
 end
 
+---@param variable mdiv.Variable
+---@param format string says what needs numbers, given the variable's text
+function Scope:require_numbers(variable, format)
+  if self:evaluate(variable.expression):kind() == "factor" then
+    origin.refuse_text(self.data, variable.column, format:format(variable.text))
+  end
+end
+
+---Text is a factor, unless numbers are needed, or it is numbers but for a few stray cells.
+---@param variable mdiv.Variable
+function Scope:check_kind(variable)
+  if variable.degree then
+    self:require_numbers(variable, "%s needs numbers")
+  elseif not variable.as_factor and origin.has_strays(self.data, variable.column) then
+    self:require_numbers(variable, "numbers are expected, or else factor(%s)")
+  end
+end
+
 ---@param expression mdiv.Expression
 ---@return mdiv.Column
 function Scope:condition(expression)

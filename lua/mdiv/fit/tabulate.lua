@@ -1,6 +1,7 @@
 ---Collects a fit's results in plain tables, with a note for each that is undefined.
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
+local clusters = require("mdiv.frame.clusters")
 local core = require("mdiv.core")
 local diagnostics = require("mdiv.fit.diagnostics")
 local list = require("mdiv.list")
@@ -206,7 +207,7 @@ local function tabulate(fit)
     l = fit.l,
     level = fit.level,
     weights = frame.weights and frame.weights.name,
-    cluster = frame.cluster and frame.cluster.name,
+    cluster = clusters.name(frame),
     clusters = fit.clusters,
     small = fit.options.small == true,
     regressor_f = {},

@@ -76,11 +76,11 @@ local function check_outcome(list, outcome)
   end
 end
 
----@param model mdiv.Model
+---@param model mdiv.Model with one outcome
 function exogeneity.check(model)
-  check_outcome(model.endogenous, model.outcome)
+  check_outcome(model.endogenous, model.outcomes[1])
   for _, role in ipairs(ROLES) do
-    check_outcome(model[role[1]], model.outcome)
+    check_outcome(model[role[1]], model.outcomes[1])
     for _, term in ipairs(model[role[1]]) do
       for _, regressor in ipairs(model.endogenous) do
         if involves(term, regressor) then

@@ -1,19 +1,21 @@
 ---Gives each part of a formula its role.
 local limits = require("mdiv.formula.limits")
-local parser = require("mdiv.formula.parser")
+local outcomes = require("mdiv.formula.outcomes")
 local place = require("mdiv.formula.place")
 local terms = require("mdiv.formula.terms")
-local variable = require("mdiv.formula.variable")
+
+---@alias mdiv.Method "iv"|"least_squares"
 
 ---@class mdiv.FormulaParts the texts of the parts, in mdiv's own form
 ---@field outcome string
 ---@field controls string
 ---@field fixed_effects string?
----@field endogenous string
----@field instruments string
+---@field endogenous string? this and the next are absent for least squares
+---@field instruments string?
 
 ---@class mdiv.Model
----@field outcome mdiv.Variable
+---@field outcomes mdiv.Variable[]
+---@field listed boolean whether they were written as a list, even of one
 ---@field constant boolean
 ---@field controls mdiv.Term[]
 ---@field fixed_effects mdiv.Term[]
@@ -27,17 +29,16 @@ local variable = require("mdiv.formula.variable")
 local model = {}
 
 local FORM = "outcome ~ controls | fixed effects | endogenous ~ instruments"
-model.FORM = FORM
+model.FORM, model.LEAST_SQUARES_FORM = FORM, "outcome ~ controls | fixed effects"
 
 ---@param parts mdiv.FormulaParts
 ---@return string
 function model.compose(parts)
-  return ("%s ~ %s | %s%s ~ %s"):format(
+  return ("%s ~ %s%s%s"):format(
     parts.outcome,
     parts.controls,
-    parts.fixed_effects and parts.fixed_effects .. " | " or "",
-    parts.endogenous,
-    parts.instruments
+    parts.fixed_effects and " | " .. parts.fixed_effects or "",
+    parts.endogenous and (" | %s ~ %s"):format(parts.endogenous, parts.instruments) or ""
   )
 end
 
@@ -67,24 +68,6 @@ local function refuse_shape(nodes, marks)
   place.fail(span(nodes), "the form must be %s", FORM)
 end
 
----@param node mdiv.Node
----@return mdiv.Variable
-local function read_outcome(node)
-  node = parser.unwrap(node)
-  if
-    node.kind == "range" or node.kind == "call" and (node.value == "c" or node.value == "cbind")
-  then
-    place.fail(node, "a formula has one outcome")
-  elseif node.kind ~= "name" and node.kind ~= "call" then
-    place.fail(node, "the outcome is one column, or a call such as log(y) or I(a - b)")
-  end
-  local outcome = variable.from(node)
-  if outcome.as_factor or outcome.degree or #outcome.expression.columns == 0 then
-    place.fail(node, "the outcome must be one column of numbers")
-  end
-  return outcome
-end
-
 ---A part that must have terms, and has no say in the constant.
 ---@param node mdiv.Node
 ---@param what string
@@ -100,29 +83,42 @@ local function read_part(node, what, state)
   return list
 end
 
+---The controls and the fixed effects, which are all of a model for least squares.
+---@param controls mdiv.Node
+---@param effects mdiv.Node?
+---@param state mdiv.Expansion
+---@return table
+local function read_exogenous(controls, effects, state)
+  if effects and effects.kind == "number" and (effects.value == 0 or effects.value == 1) then
+    effects = nil -- fixest's way to say that there are none
+  end
+  local list, constant = terms.expand(controls, state)
+  local self = { controls = list, endogenous = {}, instruments = {} }
+  self.constant = constant ~= false and not effects
+  state.as_factor = true
+  self.fixed_effects = effects and read_part(effects, "fixed effects", state) or {}
+  state.as_factor = nil
+  self.parts = { controls = place.text(controls), fixed_effects = effects and place.text(effects) }
+  return self
+end
+
 ---@param nodes mdiv.Node[]
 ---@param state mdiv.Expansion
 ---@return table
 local function read_own_form(nodes, state)
-  local effects = #nodes == 5 and nodes[3] or nil
-  if effects and effects.kind == "number" and (effects.value == 0 or effects.value == 1) then
-    effects = nil -- fixest's way to say that there are none
-  end
-  local controls, constant = terms.expand(nodes[2], state)
-  local self = { controls = controls, constant = constant ~= false and not effects }
-  state.as_factor = true
-  self.fixed_effects = effects and read_part(effects, "fixed effects", state) or {}
-  state.as_factor = nil
-  self.endogenous = read_part(nodes[#nodes - 1], "endogenous regressors", state)
-  self.instruments = read_part(nodes[#nodes], "instruments", state)
-  self.parts = {
-    outcome = place.text(nodes[1]),
-    controls = place.text(nodes[2]),
-    fixed_effects = effects and place.text(effects),
-    endogenous = place.text(nodes[#nodes - 1]),
-    instruments = place.text(nodes[#nodes]),
-  }
+  local self = read_exogenous(nodes[2], #nodes == 5 and nodes[3] or nil, state)
+  local endogenous, instruments = nodes[#nodes - 1], nodes[#nodes]
+  self.endogenous = read_part(endogenous, "endogenous regressors", state)
+  self.instruments = read_part(instruments, "instruments", state)
+  self.parts.endogenous, self.parts.instruments = place.text(endogenous), place.text(instruments)
   return self
+end
+
+---@param nodes mdiv.Node[]
+---@param state mdiv.Expansion
+---@return table
+local function read_least_squares(nodes, state)
+  return read_exogenous(nodes[2], nodes[3], state)
 end
 
 ---R's y ~ x + w | z + w, where the controls are the terms on both sides.
@@ -146,7 +142,6 @@ local function read_two_part_form(nodes, state)
     controls = (self.constant and "1" or "0") .. (controls == "" and "" or " + " .. controls)
   end
   self.parts = {
-    outcome = place.text(nodes[1]),
     controls = controls,
     endogenous = terms.spell(self.endogenous),
     instruments = terms.spell(self.instruments),
@@ -182,7 +177,10 @@ end
 ---@param self mdiv.Model
 ---@return mdiv.Variable[]
 local function list_variables(self)
-  local variables, listed = { self.outcome }, { [self.outcome.key] = true }
+  local variables, listed = {}, {}
+  for i, outcome in ipairs(self.outcomes) do
+    variables[i], listed[outcome.key] = outcome, true
+  end
   for _, list in ipairs({ self.endogenous, self.controls, self.fixed_effects, self.instruments }) do
     for _, term in ipairs(list) do
       for _, member in ipairs(term.variables) do
@@ -195,19 +193,31 @@ local function list_variables(self)
   return variables
 end
 
+---By the marks between the parts.
+local READERS = {
+  iv = { ["~|~"] = read_own_form, ["~||~"] = read_own_form, ["~|"] = read_two_part_form },
+  least_squares = { ["~"] = read_least_squares, ["~|"] = read_least_squares },
+}
+
 ---Without a header, a model that `needs_header` has been checked as far as it can be, but its terms
 ---are not to be used.
 ---@param nodes mdiv.Node[]
 ---@param marks string
+---@param method mdiv.Method
 ---@param header mdiv.Header?
 ---@return mdiv.Model
-function model.read(nodes, marks, header)
-  if marks ~= "~|~" and marks ~= "~||~" and marks ~= "~|" then
+function model.read(nodes, marks, method, header)
+  local read, state = READERS[method][marks], terms.new_expansion(header)
+  if not read and method == "least_squares" then
+    local advice = marks:find("~.*~") and "; with instruments, use mdiv fit" or ""
+    place.fail(span(nodes), "the form must be %s%s", model.LEAST_SQUARES_FORM, advice)
+  elseif not read then
     refuse_shape(nodes, marks)
   end
-  local outcome, state = read_outcome(nodes[1]), terms.new_expansion(header)
-  local self = (marks == "~|" and read_two_part_form or read_own_form)(nodes, state)
-  self.outcome, self.needs_header = outcome, state.needs_header
+  local left, listed = outcomes.read(nodes[1], state)
+  local self = read(nodes, state)
+  self.outcomes, self.listed, self.parts.outcome = left, listed, place.text(nodes[1])
+  self.needs_header = state.needs_header
   if self.rewritten and (header or not self.needs_header) then
     check_two_part_form(self, nodes)
   elseif #self.endogenous > limits.endogenous and not self.rewritten then

@@ -217,6 +217,19 @@ function parser.expression(text, what)
   return node
 end
 
+---Expressions with commas between them.
+---@param text string
+---@param what string
+---@return mdiv.Node[]
+function parser.list(text, what)
+  local reader, nodes = new_reader(text, what), {}
+  repeat
+    nodes[#nodes + 1] = reader:expression(1)
+  until not (reader:symbol() == "," and reader:advance())
+  reader:finish()
+  return nodes
+end
+
 ---The parts of a formula, and the marks between them, such as "~||~".
 ---@param text string
 ---@return mdiv.Node[] parts
@@ -244,6 +257,20 @@ function parser.unwrap(node)
     node = node.operands[1]
   end
   return node
+end
+
+---@param node mdiv.Node
+---@param name string
+---@return boolean
+function parser.is_call(node, name)
+  return node.kind == "call" and node.value == name
+end
+
+---Whether a node is c(a, b) or cbind(a, b).
+---@param node mdiv.Node
+---@return boolean
+function parser.is_list(node)
+  return parser.is_call(node, "c") or parser.is_call(node, "cbind")
 end
 
 return parser

@@ -284,12 +284,34 @@ function terms.expand(node, state)
   return set:list(), constant, said_at
 end
 
+---The terms of all these nodes, each once.
+---@param nodes mdiv.Node[]
+---@param state mdiv.Expansion
+---@return mdiv.Term[]
+function terms.of_nodes(nodes, state)
+  local set = new_set()
+  for _, node in ipairs(nodes) do
+    set:add(expand(node, state))
+  end
+  return set:list()
+end
+
 function EXPAND.sum(node, state)
   local list, _, said_at = terms.expand(node, state)
   if said_at then
     place.fail(said_at, "1 and 0 cannot be inside brackets; arithmetic goes inside I()")
   end
   return list
+end
+
+---@param list mdiv.Term[]
+---@return mdiv.Variable[] with repeats
+function terms.variables(list)
+  local variables = {}
+  for _, term in ipairs(list) do
+    table.move(term.variables, 1, #term.variables, #variables + 1, variables)
+  end
+  return variables
 end
 
 ---@param term mdiv.Term

@@ -18,7 +18,7 @@ local record = require("mdiv.record")
 ---@field fixed_effects mdiv.Vector|string[]|mdiv.Column[]?
 ---@field constant boolean? true unless set
 ---@field weights mdiv.Vector?
----@field cluster mdiv.Vector|string[]?
+---@field cluster mdiv.Vector|string[]|mdiv.Column[]? a list of two columns for two-way clusters
 
 local arrays = {}
 
@@ -143,6 +143,24 @@ local function add_blocks(terms, count, role, name, value)
   end
 end
 
+---@param count mdiv.RowCount
+---@param value any one column, or a list of two
+---@return mdiv.FrameColumn
+---@return mdiv.FrameColumn?
+local function take_clusters(count, value)
+  local is_list = type(value) == "table"
+    and (is_native(value[1]) or type(value[1]) == "table" and #value[1] == count.rows)
+  local ways = {}
+  for i, codes in ipairs(is_list and value or { value }) do
+    local name = is_list and ("cluster[%d]"):format(i) or "cluster"
+    if i > 2 then
+      check.fail("errors are clustered in one way or two, not %d", #value)
+    end
+    ways[i] = { name = name, factor = take_factor(count, name, codes) }
+  end
+  return ways[1], ways[2]
+end
+
 ---@param frame mdiv.Frame
 ---@return mdiv.Frame
 local function without_zero_weights(frame)
@@ -174,7 +192,7 @@ function arrays.frame(given)
   add_blocks(terms, count, "fixed_effect", "fixed_effects", given.fixed_effects)
   local frame = { n = count.rows, input_rows = count.rows, terms = terms, notes = {} }
   if given.cluster then
-    frame.cluster = { name = "cluster", factor = take_factor(count, "cluster", given.cluster) }
+    frame.cluster, frame.second_cluster = take_clusters(count, given.cluster)
   end
   if not given.weights then
     return frame

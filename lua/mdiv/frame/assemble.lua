@@ -8,6 +8,8 @@ local new_builder = require("mdiv.frame.builder")
 local new_scope = require("mdiv.data.scope")
 local note = require("mdiv.note")
 local origin = require("mdiv.data.origin")
+local record = require("mdiv.record")
+local requests = require("mdiv.frame.request")
 local sample = require("mdiv.frame.sample")
 local terms = require("mdiv.formula.terms")
 
@@ -21,18 +23,14 @@ local terms = require("mdiv.formula.terms")
 ---@field input_rows integer
 ---@field rows mdiv.Column? the numbers of the rows used; nil when all are
 ---@field outcome mdiv.FrameColumn
----@field endogenous mdiv.FrameColumn[]
+---@field endogenous mdiv.FrameColumn[] none for least squares
 ---@field terms mdiv.FrameTerm[]
+---@field roles table<"controls"|"fixed_effects"|"instruments", string[]>? a formula's terms by name
 ---@field weights mdiv.FrameColumn?
 ---@field cluster mdiv.FrameColumn?
+---@field second_cluster mdiv.FrameColumn? for two-way clusters
+---@field term_notes mdiv.Note[]? those of the notes that come with the terms
 ---@field notes mdiv.Note[] those that the data holds for these columns come first
-
----@class mdiv.Request all that a frame reads
----@field model mdiv.Model
----@field variables mdiv.Variable[] those that must be finite in a row for it to be used
----@field where mdiv.Expression?
----@field weights mdiv.Variable?
----@field cluster mdiv.Variable[]?
 
 local assemble = {}
 
@@ -43,45 +41,30 @@ local ROLES = {
 }
 
 ---@param scope mdiv.Scope
----@param variable mdiv.Variable
----@param format string says what needs numbers, given the variable's text
-local function require_numbers(scope, variable, format)
-  if scope:evaluate(variable.expression):kind() == "factor" then
-    origin.refuse_text(scope.data, variable.column, format:format(variable.text))
-  end
-end
-
----Text is a factor, unless numbers are needed, or it is numbers but for a few stray cells.
----@param scope mdiv.Scope
----@param request mdiv.Request
-local function check_kinds(scope, request)
-  local model = request.model
-  require_numbers(scope, model.outcome, "the outcome must be numbers")
+---@param model mdiv.Model
+---@param weights mdiv.Variable?
+local function check_kinds(scope, model, weights)
+  scope:require_numbers(model.outcomes[1], "the outcome must be numbers")
   for _, term in ipairs(model.endogenous) do
     if #term.variables == 1 and not term.variables[1].as_factor then
-      require_numbers(scope, term.variables[1], "an endogenous regressor must be numbers")
+      scope:require_numbers(term.variables[1], "an endogenous regressor must be numbers")
     end
   end
-  if request.weights then
-    require_numbers(scope, request.weights, "the weights must be numbers")
+  if weights then
+    scope:require_numbers(weights, "the weights must be numbers")
   end
   for _, variable in ipairs(model.variables) do
-    if variable.degree then
-      require_numbers(scope, variable, "%s needs numbers")
-    elseif not variable.as_factor and origin.has_strays(scope.data, variable.column) then
-      require_numbers(scope, variable, "numbers are expected, or else factor(%s)")
-    end
+    scope:check_kind(variable)
   end
 end
 
 ---Refuses at once a model whose products and copies would fill the memory one by one.
----@param request mdiv.Request
----@param rows mdiv.Column?
+---@param model mdiv.Model
+---@param count integer columns that are copied
 ---@param n integer
-local function reserve_memory(request, rows, n)
-  local count = rows and #request.variables or 0
+local function reserve_memory(model, count, n)
   for _, kind in ipairs(ROLES) do
-    for _, term in ipairs(request.model[kind.part]) do
+    for _, term in ipairs(model[kind.part]) do
       count = count + ((term.width > 1 or #term.variables > 1) and term.width or 0)
     end
   end
@@ -102,6 +85,19 @@ local function list_terms(builder, model)
     end
   end
   return listed
+end
+
+---@param model mdiv.Model
+---@return table<string, string[]>
+local function name_terms(model)
+  local roles = {}
+  for _, kind in ipairs(ROLES) do
+    roles[kind.part] = {}
+    for i, term in ipairs(model[kind.part]) do
+      roles[kind.part][i] = terms.name(term, kind.separator)
+    end
+  end
+  return roles
 end
 
 ---@param builder mdiv.TermBuilder
@@ -155,66 +151,73 @@ local function note_readings(builder, model, notes)
   end
 end
 
----The first use of each column that a request reads.
----@param request mdiv.Request
----@return mdiv.Node[]
-function assemble.columns_used(request)
-  local nodes, listed = {}, {}
-  local function add(expression)
-    for _, node in ipairs(expression.columns) do
-      if not listed[node.value] then
-        nodes[#nodes + 1], listed[node.value] = node, true
-      end
-    end
-  end
-  for _, variable in ipairs(request.variables) do
-    add(variable.expression)
-  end
-  if request.where then
-    add(request.where)
-  end
-  return nodes
-end
-
 ---@param data mdiv.Data
 ---@param request mdiv.Request
 ---@return mdiv.Note[]
 local function notes_of_data(data, request)
   local notes, by_column = list.copy(data.origin.general_notes), data.origin.notes or {}
   if next(by_column) then
-    for _, node in ipairs(assemble.columns_used(request)) do
+    for _, node in ipairs(requests.columns(request)) do
       list.append(notes, by_column[node.value])
     end
   end
   return notes
 end
 
----@param text string
----@param data mdiv.Data
+---All of a frame but its outcome.
+---@param builder mdiv.TermBuilder
+---@param model mdiv.Model
 ---@param request mdiv.Request
 ---@return mdiv.Frame
-function assemble.frame(text, data, request)
-  local model, scope, weights = request.model, new_scope(data), request.weights
-  check_kinds(scope, request)
-  local rows = sample.choose(scope, request.variables, request.where, weights)
-  local n = rows and #rows or #data
-  reserve_memory(request, rows, n)
-  local builder, notes = new_builder(scope, rows), notes_of_data(data, request)
-  local built = {
-    formula = text,
+local function right_side(builder, model, request)
+  local scope, rows, weights = builder.scope, builder.rows, request.weights
+  local n, clusters = rows and #rows or #scope.data, request.clusters
+  reserve_memory(model, rows and #request.variables or 0, n)
+  scope.notes = {}
+  local frame = {
     n = n,
-    input_rows = #data,
+    input_rows = #scope.data,
     rows = rows,
-    outcome = { name = model.outcome.name, values = builder:values(model.outcome) },
     endogenous = builder:endogenous(model),
     terms = list_terms(builder, model),
+    roles = name_terms(model),
     weights = weights and { name = weights.name, values = builder:values(weights) },
-    cluster = request.cluster and cluster_column(builder, request.cluster),
-    notes = notes,
+    cluster = clusters[1] and cluster_column(builder, clusters[1]),
+    second_cluster = clusters[2] and cluster_column(builder, clusters[2]),
+    term_notes = scope.notes,
   }
-  list.append(notes, scope.notes)
-  note_readings(builder, model, notes)
-  return built
+  note_readings(builder, model, frame.term_notes)
+  return frame
+end
+
+---@param frames mdiv.Frame[]
+---@param rows mdiv.Column?
+---@return mdiv.Frame?
+local function with_rows(frames, rows)
+  for _, frame in ipairs(frames) do
+    if sample.same_rows(frame.rows, rows) then
+      return frame
+    end
+  end
+end
+
+---@param text string
+---@param model mdiv.Model
+---@param data mdiv.Data
+---@param request mdiv.Request
+---@param built mdiv.Frame[]? frames of other outcomes, whose columns serve if their rows do
+---@return mdiv.Frame
+function assemble.frame(text, model, data, request, built)
+  local scope, outcome = new_scope(data), model.outcomes[1]
+  check_kinds(scope, model, request.weights)
+  local builder = new_builder(scope, sample.choose(scope, request))
+  local notes = list.append(notes_of_data(data, request), scope.notes)
+  local shared = with_rows(built or {}, builder.rows) or right_side(builder, model, request)
+  return record.merge(shared, {
+    formula = text,
+    outcome = { name = outcome.name, values = builder:values(outcome) },
+    notes = list.append(notes, shared.term_notes),
+  })
 end
 
 return assemble

@@ -3,6 +3,7 @@
 local column = require("mdiv.data.column")
 local failure = require("mdiv.failure")
 local limits = require("mdiv.formula.limits")
+local list = require("mdiv.list")
 local terms = require("mdiv.formula.terms")
 
 ---@class mdiv.FrameColumn
@@ -138,17 +139,22 @@ function Builder:slope_key(term)
   return table.concat(keys, ":")
 end
 
+---A column of numbers for each level of a column's factor, if it has one.
 ---@param made mdiv.FrameColumn
 ---@param first integer the first level to keep
----@param columns mdiv.FrameColumn[] gets a column for each level
-local function split_by_level(made, first, columns)
-  local levels = column.level_numbers(made.factor)
+---@return mdiv.FrameColumn[]
+function Builder.by_level(made, first)
+  if not made.factor then
+    return { made }
+  end
+  local levels, columns = column.level_numbers(made.factor), {}
   for level = first, made.factor:levels() do
     columns[#columns + 1] = {
       name = ("%s=%s"):format(made.name, made.factor:label(level)),
       values = column.compute("*", column.compute("==", levels, level), made.values or 1),
     }
   end
+  return columns
 end
 
 ---Each endogenous regressor is one column, so a factor is split by level. Its first level is left
@@ -173,11 +179,8 @@ function Builder:endogenous(model)
       elseif #columns + count > limits.endogenous then
         local format = "with the %d columns of %s, there are more than %d endogenous regressors"
         failure.throw("limit", format, count, made.name, limits.endogenous)
-      elseif made.factor then
-        split_by_level(made, first, columns)
-      else
-        columns[#columns + 1] = made
       end
+      list.append(columns, self.by_level(made, first))
     end
     spanned[key] = true
   end

@@ -4,70 +4,45 @@ local check = require("mdiv.check")
 local data_object = require("mdiv.data")
 local failure = require("mdiv.failure")
 local formula = require("mdiv.formula")
+local further = require("mdiv.frame.further")
 local header = require("mdiv.formula.header")
 local list = require("mdiv.list")
 local origin = require("mdiv.data.origin")
 local record = require("mdiv.record")
+local request = require("mdiv.frame.request")
 local settings = require("mdiv.formula.settings")
-
----@class mdiv.FrameOptions
----@field where string?
----@field weights string?
----@field cluster string?
----@field same_sample_as string[]? other formulas, whose columns must be complete too
 
 local framing = {}
 
-local texts_rule = check.rule("a list of formulas", function(value)
-  return type(value) == "table" and (#value > 0 or next(value) == nil)
-end)
-
-local FRAME_RULES = record.merge(settings.rules, { same_sample_as = texts_rule })
-
----@param texts string[]
----@param options mdiv.FrameOptions
----@param names string[]
----@return mdiv.Request
-local function new_request(texts, options, names)
-  local request, variables = {}, {}
-  for _, text in ipairs(texts) do
-    list.append(variables, formula.variables(text, names))
-  end
-  if options.weights or options.cluster then
-    local columns = header.new(names).position
-    request.weights = options.weights and settings.weights(options.weights, columns)
-    request.cluster = options.cluster and settings.cluster(options.cluster, columns)
-    list.append(variables, { request.weights })
-    list.append(variables, request.cluster)
-  end
-  request.where, request.variables = options.where and settings.where(options.where), variables
-  return request
-end
+local READ_RULES = record.merge(request.rules, { split = check.string })
 
 ---A function for `mdiv.read`'s option `columns`, which picks out of a header the columns that these
 ---formulas and options use. It raises for a name that is not there, before any row is read.
 ---Its second result is the set of columns in which the first formula would refuse a stray word.
 ---@param texts string[]|string
----@param options { where: string?, weights: string?, cluster: string? }?
+---@param options mdiv.FrameOptions|{ split: string? }|nil `split` is a text for `framing.groups`
 ---@return fun(names: string[]): string[], table<string, true>
 function framing.columns(texts, options)
-  texts = type(texts) == "string" and { texts } or check.value("the formulas", texts, texts_rule)
-  options = check.options(options, settings.rules)
+  texts = type(texts) == "string" and { texts } or texts
+  check.value("the formulas", texts, request.texts_rule)
+  options = check.options(options, READ_RULES)
   for _, text in ipairs(texts) do
-    formula.parse(text)
+    formula.parse(text, options.method)
   end
   if options.where then
     settings.where(options.where)
   end
   return function(names)
     local known, wanted, chosen, strict = header.new(names), {}, {}, {}
-    for _, node in ipairs(assemble.columns_used(new_request(texts, options, names))) do
+    local asked = request.new(texts, options, names)
+    list.append(asked.variables, options.split and settings.split(options.split, known.position))
+    for _, node in ipairs(request.columns(asked)) do
       wanted[known:find(node)] = true
     end
     for position, name in ipairs(names) do
       chosen[#chosen + 1] = wanted[position] and name or nil
     end
-    for _, variable in ipairs(texts[1] and formula.variables(texts[1], names) or {}) do
+    for _, variable in ipairs(texts[1] and formula.variables(texts[1], names, options.method) or {}) do
       if variable.column and not variable.as_factor then
         strict[variable.column] = true
       end
@@ -79,16 +54,15 @@ end
 ---@param text string
 ---@param data mdiv.Data
 ---@param options mdiv.FrameOptions
+---@param built mdiv.Frame[]? frames that differ from this one only in their outcomes
 ---@return mdiv.Frame
-local function build(text, data, options)
+local function build(text, data, options, built)
   local names = origin.header(data)
-  local model = formula.model(text, names)
-  local request = new_request(list.append({ text }, options.same_sample_as), options, names)
-  request.model = model
-  return assemble.frame(text, data, request)
+  local model = formula.model(text, names, options.method)
+  return assemble.frame(text, model, data, request.new({ text }, options, names), built)
 end
 
----The columns of a model, on one sample.
+---The columns of a model with one outcome, on one sample.
 ---@param text string
 ---@param data mdiv.Data
 ---@param options mdiv.FrameOptions?
@@ -97,7 +71,32 @@ end
 ---@return string? code
 function framing.from_formula(text, data, options)
   check.value("the data", data, data_object.rule)
-  return failure.catch(build, text, data, check.options(options, FRAME_RULES))
+  return failure.catch(build, text, data, check.options(options, request.rules))
 end
+
+---A frame for each outcome of a formula, each on its own complete rows. Frames that have the same
+---rows have the very same `terms`, and so can share a design.
+---@param text string
+---@param data mdiv.Data
+---@param options mdiv.FrameOptions? with `same_sample_as = { text }`, all have the same rows
+---@return mdiv.Frame[]? frames
+---@return string? message
+---@return string? code
+function framing.for_each_outcome(text, data, options)
+  check.value("the data", data, data_object.rule)
+  options = check.options(options, request.rules)
+  local frames, texts = {}, formula.split(text, origin.header(data), options.method)
+  for i, single in ipairs(texts) do
+    local frame, message, code = failure.catch(build, single, data, options, frames)
+    if not frame then
+      local outcome = formula.variables(single, origin.header(data), options.method)[1]
+      return nil, (#texts > 1 and ("for %s, "):format(outcome.name) or "") .. message, code
+    end
+    frames[i] = frame
+  end
+  return frames
+end
+
+framing.evaluate, framing.groups = further.evaluate, further.groups
 
 return framing

@@ -43,6 +43,7 @@ function frame_rows.take(frame, rows)
     terms = take_parts(frame.terms),
     weights = frame.weights and take_part(frame.weights),
     cluster = frame.cluster and take_part(frame.cluster),
+    second_cluster = frame.second_cluster and take_part(frame.second_cluster),
     notes = {},
   }
 end

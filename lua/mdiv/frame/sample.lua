@@ -84,15 +84,17 @@ end
 ---@param scope mdiv.Scope
 ---@param where mdiv.Expression
 ---@param condition mdiv.Column
----@param kept integer
-local function note_filter(scope, where, condition, kept)
-  local unknown = condition:summary().missing
+---@param among mdiv.Column?
+local function note_filter(scope, where, condition, among)
+  condition = column.take(condition, among and column.rows_where(among))
+  local summary = condition:summary()
+  local unknown = summary.missing
   scope:say(
     "note",
     "rows_filtered",
     "The filter %s holds in %d of %s%s.",
     place.clip(where.root.at.source.text),
-    kept,
+    #condition - unknown - summary.zeros,
     rows_text(#condition),
     unknown > 0 and ("; it is missing or undefined in %d of the others"):format(unknown) or ""
   )
@@ -127,15 +129,23 @@ local function refuse_empty(scope)
   failure.throw("data", "no rows are left. %s", table.concat(reasons, " "))
 end
 
+---@param rows mdiv.Column? nil for all of them
+---@param excluded mdiv.Column
+---@param total integer
+---@return mdiv.Column
+local function without(rows, excluded, total)
+  local kept = compute("is.na", failure.unless(excluded:scatter(excluded, total)))
+  return rows and column.take(rows, column.rows_where(column.take(kept, rows)))
+    or column.rows_where(kept)
+end
+
 ---The rows where `where` holds, every variable is finite, and the weight is not zero.
 ---@param scope mdiv.Scope gets the notes
----@param variables mdiv.Variable[] the weights among them
----@param where mdiv.Expression?
----@param weights mdiv.Variable?
+---@param request mdiv.Request
 ---@return mdiv.Column? rows nil when that is all of them
-function sample.choose(scope, variables, where, weights)
+function sample.choose(scope, request)
   local total, incomplete, columns, rows = #scope.data, {}, {}, nil
-  for _, variable in ipairs(variables) do
+  for _, variable in ipairs(request.variables) do
     local values = scope:evaluate(variable.expression)
     if not column.is_complete(values) then
       incomplete[#incomplete + 1], columns[#columns + 1] = variable, values
@@ -143,22 +153,37 @@ function sample.choose(scope, variables, where, weights)
   end
   if total == 0 then
     failure.throw("data", "the data has no rows")
-  elseif where or #incomplete > 0 then
-    local condition = where and scope:condition(where)
-    local complete, dropped = column.complete_rows(total, columns, condition)
-    rows = complete
-    if where then
-      note_filter(scope, where, condition, #rows + #dropped)
-    end
+  end
+  local condition, dropped = request.among, nil
+  if request.where then
+    local holds = scope:condition(request.where)
+    note_filter(scope, request.where, holds, condition)
+    condition = condition and compute("&", condition, holds) or holds
+  end
+  if condition or #incomplete > 0 then
+    rows, dropped = column.complete_rows(total, columns, condition)
     note_dropped(scope, incomplete, dropped)
   end
-  if weights then
-    rows = drop_weightless(scope, weights, rows)
+  if request.weights then
+    rows = drop_weightless(scope, request.weights, rows)
+  end
+  if request.exclude then
+    rows = without(rows, request.exclude, total)
   end
   if rows and #rows == 0 then
     refuse_empty(scope)
   end
   return rows and #rows < total and rows or nil
+end
+
+---@param a mdiv.Column?
+---@param b mdiv.Column?
+---@return boolean
+function sample.same_rows(a, b)
+  if not a or not b then
+    return a == b
+  end
+  return #a == #b and compute("==", a, b):summary().zeros == 0
 end
 
 return sample

@@ -1,6 +1,7 @@
 ---`mdiv.bootstrap`: settles what is to be resampled and how, and runs the replicates.
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
+local clusters = require("mdiv.frame.clusters")
 local core = require("mdiv.core")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
@@ -76,6 +77,12 @@ local function settle(fit, given)
   options.method = options.method or fit.clusters and "wild" or "residual"
   if check.one_of("method", options.method, methods.names) == "cluster" and not fit.clusters then
     check.fail("the cluster bootstrap needs the option cluster in the fit")
+  end
+  local by_cluster = options.method == "wild" or options.method == "cluster"
+  if by_cluster and fit.frame and fit.frame.second_cluster then
+    local format = "the %s bootstrap cannot draw two-way clusters; cluster by %s or by %s alone, or "
+      .. "use the fit's own two-way errors"
+    check.fail(format, options.method, fit.frame.cluster.name, fit.frame.second_cluster.name)
   end
   settle_target(fit, options)
   options.interval = check.one_of("interval", options.interval or "symmetric_t", summary.INTERVALS)
@@ -157,9 +164,8 @@ local function describe(fit, options)
   for _, name in ipairs(DESCRIBED) do
     study[name] = options[name]
   end
-  for _, name in ipairs({ "weights", "cluster" }) do
-    study[name] = fit.frame[name] and fit.frame[name].name
-  end
+  study.weights, study.cluster =
+    fit.frame.weights and fit.frame.weights.name, clusters.name(fit.frame)
   local say = result.notes_to(study.notes)
   study.terms = sample_terms(fit, options, say)
   methods.remark(say, study, fit.frame)

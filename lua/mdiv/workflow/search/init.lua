@@ -251,7 +251,8 @@ local function compare(text, data, given)
     term = options.term,
     level = options.level or 0.95,
     weights = options.weights,
-    cluster = options.cluster,
+    cluster = type(options.cluster) == "table" and table.concat(options.cluster, ",")
+      or options.cluster,
     specifications = {},
   }
   local run = { options = options, fit = fitter(parts, data, options), summary = summary }
