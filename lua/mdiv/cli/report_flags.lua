@@ -27,7 +27,8 @@ function report_flags.add(parser, ...)
       "Decimal places (default: as the errors justify)",
       flags.number(report.digits)
     ),
-    flags.option(parser, "--plots", "DIR", "Also save the plots there, as SVG files"),
+    flags.option(parser, "--plots", "DIR", "Also save the plots in this folder"),
+    flags.option(parser, "--plot-format", "FORMAT", "svg (the default), or pdf for LaTeX"),
     ...
   )
 end
@@ -70,6 +71,9 @@ end
 function report_flags.options(args, count)
   if args.plots then
     check.value("--plots", args.plots, check.path)
+    check.one_of("--plot-format", args.plot_format or "svg", report.plot_formats)
+  elseif args.plot_format then
+    check.fail("--plot-format needs --plots, with a folder to save them in")
   end
   return report.check_options({
     format = args.format,
@@ -81,6 +85,17 @@ function report_flags.options(args, count)
   }, count)
 end
 
+---@param plots mdiv.Plot[]
+local function warn_of_lacking(plots)
+  local text = "warning: %s.pdf has question marks for %s, which its font lacks; save it as SVG"
+    .. " and convert that, as with 'rsvg-convert -f pdf'"
+  for _, plot in ipairs(plots) do
+    if plot.lacking then
+      console.complain(text:format(plot.name, plot.lacking))
+    end
+  end
+end
+
 ---Writes the plots and the report, and the notes if the report does not hold them.
 ---@param args table
 ---@param options mdiv.ReportOptions
@@ -90,11 +105,14 @@ end
 ---@return string? code
 function report_flags.deliver(args, options, results)
   if args.plots then
-    local saved, message, code =
-      report.plots(results, { folder = args.plots, labels = options.labels })
-    if not saved then
+    local plots, message, code = report.plots(
+      results,
+      { folder = args.plots, format = args.plot_format, labels = options.labels }
+    )
+    if not plots then
       return nil, message, code
     end
+    warn_of_lacking(plots)
   end
   console.clear_progress()
   local text, message, code = report.render(#results == 1 and results[1] or results, options)

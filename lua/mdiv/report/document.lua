@@ -74,7 +74,7 @@ end
 
 ---`draw` is called only by a format that shows figures, and gives nil if there is nothing to
 ---draw. `name` is for a file, and so holds no text from the data.
----@param block { name: string, title: string, caption: string, draw: fun(): string? }
+---@param block { name: string, title: string, caption: string, draw: fun(): mdiv.Picture? }
 function Document:figure(block)
   self:add("figure", block)
 end

@@ -169,31 +169,50 @@ function report.render(subject, options)
   return failure.catch(render, subject, options)
 end
 
+report.plot_formats = { "svg", "pdf" }
+
+---@class mdiv.PlotOptions
+---@field folder string? where to save each plot, as NAME.svg or NAME.pdf
+---@field format ("svg"|"pdf")? "svg" unless set
+---@field labels string[]?
+
+---@class mdiv.Plot
+---@field name string
+---@field svg string? the whole file, in the field of its format
+---@field pdf string?
+---@field lacking string? characters that the PDF's font lacks, and shows as question marks
+
 ---@param subject table
----@param options { folder: string?, labels: string[]? }
----@return { name: string, svg: string }[]
+---@param options mdiv.PlotOptions
+---@return mdiv.Plot[]
 local function draw_plots(subject, options)
-  local sources, plots = list_of(subject), {}
+  local sources, plots, format = list_of(subject), {}, options.format
   local document = compose(sources, report.check_options({ labels = options.labels }, #sources))
   for _, block in ipairs(document.blocks) do
-    local svg = block.type == "figure" and block.draw()
-    plots[#plots + 1] = svg and { name = block.name, svg = svg } or nil
+    local picture = block.type == "figure" and block.draw()
+    if picture then
+      local file, lacking = require("mdiv.report.plot." .. format).render(picture)
+      plots[#plots + 1] = { name = block.name, [format] = file, lacking = lacking }
+    end
   end
   if options.folder then
     failure.unless(output.make_folder(options.folder))
     for _, plot in ipairs(plots) do
-      failure.unless(output.replace(("%s/%s.svg"):format(options.folder, plot.name), plot.svg))
+      local path = ("%s/%s.%s"):format(options.folder, plot.name, format)
+      failure.unless(output.replace(path, plot[format]))
     end
   end
   return plots
 end
 
----The HTML page's plots, each a whole SVG file. With `folder`, they are also saved as NAME.svg.
+---The HTML page's plots, each a whole file.
 ---@param subject table a result, its `to_table()`, or a list of these
----@param options { folder: string?, labels: string[]? }?
----@return { name: string, svg: string }[]? plots, string? message, string? code
+---@param options mdiv.PlotOptions?
+---@return mdiv.Plot[]? plots, string? message, string? code
 function report.plots(subject, options)
-  options = check.options(options, { folder = check.path, labels = check.table })
+  options =
+    check.options(options, { folder = check.path, format = check.string, labels = check.table })
+  options.format = check.one_of("format", options.format or "svg", report.plot_formats)
   return failure.catch(draw_plots, subject, options)
 end
 

@@ -2,6 +2,7 @@
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
+local search_curve = require("mdiv.report.kinds.search_curve")
 local workflow = require("mdiv.report.kinds.workflow")
 
 local kind = {}
@@ -147,44 +148,6 @@ local function advice(result, show)
   return text .. range:format(value(low), value(high))
 end
 
----The choices that set a model apart from the others, each marked with its kind.
----@param row mdiv.Specification
----@param varied table<string, boolean>
----@return string[]
-local function choices_of(row, varied)
-  local choices = { varied.instruments and "Z: " .. row.instruments or nil }
-  for _, block in ipairs(row.controls) do
-    choices[#choices + 1] = "W: " .. block
-  end
-  choices[#choices + 1] = varied.outcome and "y: " .. row.outcome or nil
-  choices[#choices + 1] = row.subsample and "if " .. row.subsample
-  return choices
-end
-
----@param result table
----@return string? svg
-local function draw_curve(result)
-  local all, varied, models = result.specifications, {}, {}
-  for _, field in ipairs({ "instruments", "outcome" }) do
-    varied[field] = #list.group(all, field) > 1
-  end
-  for _, row in ipairs(all) do
-    models[#models + 1] = row.estimate
-      and {
-        estimate = row.estimate,
-        low = row.ci_low,
-        high = row.ci_high,
-        strong = row.best,
-        choices = choices_of(row, varied),
-      }
-  end
-  return require("mdiv.report.plot.curve").draw(
-    "Specification curve",
-    "Effect of " .. result.term,
-    models
-  )
-end
-
 ---@param result table
 ---@return string[][]
 local function facts(result)
@@ -222,15 +185,7 @@ function kind.document(results, options)
     page:paragraph({ title = "What to report", text = advice(result, show), tone = "advice" })
   end
   page:notes(result.notes, "warning")
-  page:figure({
-    name = "specification-curve",
-    title = "Specification curve",
-    caption = "The models in order of their estimates, with the best in blue. The dots below show"
-      .. " each one's instruments (Z) and added controls (W).",
-    draw = function()
-      return draw_curve(result)
-    end,
-  })
+  search_curve.add(page, result)
   page:list({ title = "Models with no estimate or no interval", items = reasons })
   page:notes(result.notes, "note")
   return page

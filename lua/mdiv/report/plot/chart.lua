@@ -1,31 +1,34 @@
----A chart in SVG: two axes, and marks placed in the data's own units. The result is a whole SVG
----file, with no ids or style sheet, so that any number of them can also stand in one page.
+---A chart: two axes, and marks placed in the data's own units. It becomes a picture, a list of
+---shapes that svg.lua and pdf.lua can each write. A long label wraps, and is never cut.
 local list = require("mdiv.list")
-local markup = require("mdiv.report.markup")
-local number = require("mdiv.number")
+local palette = require("mdiv.report.palette")
 local unicode = require("mdiv.unicode")
-
-local element = markup.element
 
 local chart = {}
 
----Told apart by readers who confuse red and green.
-chart.colors = {
-  accent = "#1f5fa8",
-  contrast = "#c2570c",
-  plain = "#4a5568",
-  faint = "#9aa4b2",
-  grid = "#e6e9ee",
-}
+chart.colors = palette.light
 
 ---In pixels. The width is small enough that the type can still be read on a telephone.
-local WIDTH, FONT_SIZE, CHARACTER, LINE, MARGIN = 460, 13, 7.4, 19, 8
-local LONGEST_TICK = 30
+local WIDTH, FONT_SIZE, CHARACTER, LINE, MARGIN = 460, 13, 7.4, 15, 8
+local WIDEST_TICK, MIDDLE_TO_BASELINE = 200, 4.5
+
+---In pixels from the top left corner. Its other fields are those of its type.
+---@class mdiv.PictureShape
+---@field type "line"|"circle"|"polygon"|"text"
+---@field color string
+---@field opacity number?
+
+---@class mdiv.Picture
+---@field title string
+---@field width integer
+---@field height integer
+---@field font_size number
+---@field shapes mdiv.PictureShape[] each is painted over those before it
 
 ---@class mdiv.Style
 ---@field color string?
 ---@field width number? of a line
----@field dash string? an SVG dash pattern
+---@field dash string? the lengths of a dash and a gap, such as "4 3"
 ---@field radius number? of a point
 ---@field opacity number?
 
@@ -33,11 +36,29 @@ local LONGEST_TICK = 30
 local Chart = {}
 Chart.__index = Chart
 
+---Breaks at spaces, and a name that is too long for a line after an underscore or the like.
 ---@param text string
 ---@param pixels number
----@return string
-local function fitted(text, pixels)
-  return unicode.excerpt(text, math.floor(pixels / CHARACTER))
+---@return string[] lines
+local function wrapped(text, pixels)
+  local columns, lines = math.floor(pixels / CHARACTER), { "" }
+  for piece in unicode.printable(text):gmatch("[^ _:*]*[ _:*]*") do
+    for _, part in ipairs(unicode.chop(piece, columns + 1)) do
+      local longer = lines[#lines] .. part
+      if lines[#lines] == "" or unicode.width(longer:match("^(.-) *$")) <= columns then
+        lines[#lines] = longer
+      else
+        lines[#lines], lines[#lines + 1] = lines[#lines]:match("^(.-) *$"), part
+      end
+    end
+  end
+  return lines
+end
+
+---@param text string
+---@return number pixels that it needs as the label of a tick on the y axis
+function chart.tick_height(text)
+  return #wrapped(text, WIDEST_TICK) * LINE
 end
 
 ---`height` is that of the plotting area, in pixels.
@@ -46,11 +67,15 @@ end
 function chart.new(spec)
   local tick_width = 0
   for _, tick in ipairs(spec.y.ticks) do
-    tick_width = math.max(tick_width, unicode.width(fitted(tick.text, LONGEST_TICK * CHARACTER)))
+    for _, line in ipairs(wrapped(tick.text, WIDEST_TICK)) do
+      tick_width = math.max(tick_width, unicode.width(line))
+    end
   end
-  local top = MARGIN + (spec.y.label and LINE or 0)
+  local heading = spec.y.label and wrapped(spec.y.label, WIDTH - 2 * MARGIN) or {}
+  local top = 1.5 * MARGIN + #heading * LINE
   return setmetatable({
     spec = spec,
+    heading = heading,
     left = 2 * MARGIN + tick_width * CHARACTER,
     right = WIDTH - 2 * MARGIN,
     top = top,
@@ -84,24 +109,33 @@ function Chart:place(x, y)
 end
 
 ---@param style mdiv.Style
----@return string
+---@return mdiv.PictureShape
 local function stroke(x1, y1, x2, y2, style)
-  return element("line", {
+  return {
+    type = "line",
     x1 = x1,
     y1 = y1,
     x2 = x2,
     y2 = y2,
-    stroke = style.color or chart.colors.plain,
-    stroke_width = style.width or 1,
-    stroke_dasharray = style.dash,
+    color = style.color or chart.colors.plain,
+    width = style.width or 1,
+    dash = style.dash,
     opacity = style.opacity,
-  })
+  }
 end
 
+---Adds lines of text, of which the first has its baseline at y.
+---@param shapes mdiv.PictureShape[]
 ---@param anchor "start"|"middle"|"end"
----@return string
-local function label(x, y, anchor, text)
-  return markup.text("text", { x = x, y = y, text_anchor = anchor }, text)
+---@param lines string[]
+---@return number y for a next line
+local function write(shapes, x, y, anchor, lines)
+  for _, text in ipairs(lines) do
+    shapes[#shapes + 1] =
+      { type = "text", x = x, y = y, anchor = anchor, text = text, color = chart.colors.ink }
+    y = y + LINE
+  end
+  return y
 end
 
 ---A line, cut off at the edges. An end may be infinite if the line is level or upright.
@@ -128,96 +162,99 @@ end
 
 ---@param style mdiv.Style
 function Chart:point(x, y, style)
-  local cx, cy = self:place(x, y)
-  local color = style.color or chart.colors.plain
-  table.insert(
-    self.marks,
-    element(
-      "circle",
-      { cx = cx, cy = cy, r = style.radius or 3.5, fill = color, opacity = style.opacity }
-    )
-  )
+  x, y = self:place(x, y)
+  table.insert(self.marks, {
+    type = "circle",
+    x = x,
+    y = y,
+    radius = style.radius or 3.5,
+    color = style.color or chart.colors.plain,
+    opacity = style.opacity,
+  })
 end
 
----A filled shape, such as a histogram's bar.
+---A filled shape.
 ---@param corners { [1]: number, [2]: number }[] x and y of each
 ---@param style mdiv.Style
 function Chart:polygon(corners, style)
-  local points = {}
+  local pixels = {}
   for i, corner in ipairs(corners) do
-    points[i] = number.format("%.1f,%.1f", self:place(corner[1], corner[2]))
+    pixels[i] = { self:place(corner[1], corner[2]) }
   end
   local color = style.color or chart.colors.plain
   table.insert(
     self.marks,
-    element(
-      "polygon",
-      { points = table.concat(points, " "), fill = color, opacity = style.opacity }
-    )
+    { type = "polygon", corners = pixels, color = color, opacity = style.opacity }
   )
+end
+
+---@param style mdiv.Style
+function Chart:box(x1, y1, x2, y2, style)
+  self:polygon({ { x1, y1 }, { x1, y2 }, { x2, y2 }, { x2, y1 } }, style)
 end
 
 ---Names a style of line in the legend, which stands under the chart.
 ---@param text string
 ---@param style mdiv.Style
 function Chart:key(text, style)
-  table.insert(self.keys, { text = fitted(text, WIDTH / 2 - 5 * MARGIN), style = style })
+  table.insert(self.keys, { lines = wrapped(text, WIDTH / 2 - 5 * MARGIN), style = style })
 end
 
----@param parts string[] to add to
-function Chart:draw_axes(parts)
+---@param shapes mdiv.PictureShape[] to add to
+---@return number y of the baseline of a next line of text
+function Chart:draw_axes(shapes)
   local x, y, grid = self.spec.x, self.spec.y, { color = chart.colors.grid }
-  local free_from = 0
+  local free_from, baseline = 0, self.bottom + LINE + 2
   for _, tick in ipairs(x.ticks) do
     local at, half = self:place(tick.at, y.low), unicode.width(tick.text) * CHARACTER / 2
-    parts[#parts + 1] = stroke(at, self.top, at, self.bottom, grid)
+    shapes[#shapes + 1] = stroke(at, self.top, at, self.bottom, grid)
     if at - half >= free_from and at + half <= WIDTH then
-      parts[#parts + 1] = label(at, self.bottom + LINE - 2, "middle", tick.text)
-      free_from = at + half + MARGIN
+      write(shapes, at, baseline, "middle", { tick.text })
+      free_from = at + half + MARGIN / 2
     end
   end
   for _, tick in ipairs(y.ticks) do
     local _, at = self:place(x.low, tick.at)
-    parts[#parts + 1] = stroke(self.left, at, self.right, at, grid)
-    parts[#parts + 1] =
-      label(self.left - MARGIN, at + 4.5, "end", fitted(tick.text, LONGEST_TICK * CHARACTER))
+    local lines = wrapped(tick.text, WIDEST_TICK)
+    shapes[#shapes + 1] = stroke(self.left, at, self.right, at, grid)
+    local first = at + MIDDLE_TO_BASELINE - (#lines - 1) * LINE / 2
+    write(shapes, self.left - MARGIN, first, "end", lines)
   end
-  parts[#parts + 1] = stroke(self.left, self.bottom, self.right, self.bottom, {})
-  if x.label then
-    local text = fitted(x.label, self.right - self.left)
-    parts[#parts + 1] = label((self.left + self.right) / 2, self.bottom + 2 * LINE, "middle", text)
-  end
-  if y.label then
-    parts[#parts + 1] = label(MARGIN, LINE - 3, "start", fitted(y.label, WIDTH - 2 * MARGIN))
-  end
+  shapes[#shapes + 1] = stroke(self.left, self.bottom, self.right, self.bottom, {})
+  write(shapes, MARGIN, LINE + 1, "start", self.heading)
+  baseline = baseline + (#x.ticks > 0 and LINE + MARGIN / 2 or 0)
+  local lines = x.label and wrapped(x.label, self.right - self.left) or {}
+  return write(shapes, (self.left + self.right) / 2, baseline, "middle", lines)
 end
 
----@return string
-function Chart:svg()
-  local parts = {
-    markup.text("title", nil, self.spec.title),
-    element("rect", { width = "100%", height = "100%", fill = "#fff" }),
-  }
-  self:draw_axes(parts)
-  list.append(parts, self.marks)
-  local baseline = self.bottom + 2 * LINE
+---Two keys to a row.
+---@param shapes mdiv.PictureShape[] to add to
+---@param baseline number
+---@return number y of the baseline of a next line of text
+function Chart:draw_legend(shapes, baseline)
+  local below = baseline
   for i, key in ipairs(self.keys) do
     local x = MARGIN + (i - 1) % 2 * WIDTH / 2
-    baseline = baseline + i % 2 * LINE + (i == 1 and MARGIN / 2 or 0)
-    parts[#parts + 1] = stroke(x, baseline - 4.5, x + 3 * MARGIN, baseline - 4.5, key.style)
-    parts[#parts + 1] = label(x + 4 * MARGIN, baseline, "start", key.text)
+    baseline = i % 2 == 1 and below + MARGIN * 0.75 or baseline
+    local middle = baseline - MIDDLE_TO_BASELINE
+    shapes[#shapes + 1] = stroke(x, middle, x + 3 * MARGIN, middle, key.style)
+    below = math.max(below, write(shapes, x + 4 * MARGIN, baseline, "start", key.lines))
   end
-  local height = math.ceil(baseline + MARGIN)
-  return element("svg", {
-    xmlns = "http://www.w3.org/2000/svg",
-    viewBox = ("0 0 %d %d"):format(WIDTH, height),
+  return below
+end
+
+---@return mdiv.Picture
+function Chart:picture()
+  local shapes = {}
+  local baseline = self:draw_axes(shapes)
+  baseline = self:draw_legend(list.append(shapes, self.marks), baseline)
+  return {
+    title = self.spec.title,
     width = WIDTH,
-    height = height,
-    role = "img",
-    font_family = "system-ui, sans-serif",
+    height = math.ceil(baseline - LINE + MARGIN),
     font_size = FONT_SIZE,
-    fill = "#1d2430",
-  }, parts) .. "\n"
+    shapes = shapes,
+  }
 end
 
 return chart

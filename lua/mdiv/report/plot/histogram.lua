@@ -50,7 +50,7 @@ end
 ---@field interval_label string
 
 ---@param spec mdiv.Histogram
----@return string? svg nil when there are no values
+---@return mdiv.Picture? picture nil when there are no values
 function histogram.draw(spec)
   if #spec.values == 0 then
     return nil
@@ -65,8 +65,7 @@ function histogram.draw(spec)
   for bin, count in ipairs(counts) do
     local left, right = x.low + (bin - 0.95) * width, x.low + (bin - 0.05) * width
     if count > 0 then
-      local corners = { { left, 0 }, { left, count }, { right, count }, { right, 0 } }
-      plot:polygon(corners, { color = chart.colors.faint })
+      plot:box(left, 0, right, count, { color = chart.colors.faint })
     end
   end
   local solid = { color = chart.colors.accent, width = 2.5 }
@@ -79,7 +78,7 @@ function histogram.draw(spec)
     end
     plot:key(spec.interval_label, dashed)
   end
-  return plot:svg()
+  return plot:picture()
 end
 
 return histogram

@@ -6,7 +6,7 @@ local list = require("mdiv.list")
 
 local intervals = {}
 
-local ROW_HEIGHT, LEAST_HEIGHT = 22, 250
+local ROW_HEIGHT, ROW_GAP, LEAST_HEIGHT = 22, 5, 250
 
 ---@class mdiv.IntervalRow
 ---@field label string
@@ -28,20 +28,21 @@ end
 ---@param title string
 ---@param x_label string
 ---@param rows mdiv.IntervalRow[]
----@return string? svg nil when there are no rows
+---@return mdiv.Picture? picture nil when there are no rows
 function intervals.draw(title, x_label, rows)
   if #rows == 0 then
     return nil
   end
-  local labels, values = {}, {}
+  local labels, values, row_height = {}, {}, ROW_HEIGHT
   for i, row in ipairs(rows) do
     labels[i], values[#values + 1] = row.label, row.estimate
+    row_height = math.max(row_height, chart.tick_height(row.label) + ROW_GAP)
     for _, piece in ipairs(row.pieces) do
       list.append(values, piece)
     end
   end
   local x, y = axis.covering(values, x_label), axis.rows(labels)
-  local height = math.max(#rows * ROW_HEIGHT, math.min(LEAST_HEIGHT, 2 * #rows * ROW_HEIGHT))
+  local height = math.max(#rows * row_height, math.min(LEAST_HEIGHT, 2 * #rows * ROW_HEIGHT))
   local plot = chart.new({ title = title, x = x, y = y, height = height })
   plot:line(0, y.low, 0, y.high, { color = chart.colors.faint, dash = "4 3" })
   for i, row in ipairs(rows) do
@@ -60,7 +61,7 @@ function intervals.draw(title, x_label, rows)
       plot:point(row.estimate, i, style)
     end
   end
-  return plot:svg()
+  return plot:picture()
 end
 
 return intervals

@@ -21,7 +21,7 @@ local LINES = {
 ---@field lines { label: string, slope: number }[] at most three, the chief one first
 
 ---@param spec mdiv.Slopes
----@return string svg
+---@return mdiv.Picture
 function slopes.draw(spec)
   local points, binned = bins.reduce(spec.x.values, spec.y.values, spec.weights)
   local xs, ys, heaviest = {}, {}, 0
@@ -39,7 +39,7 @@ function slopes.draw(spec)
     plot:line(x.low, line.slope * x.low, x.high, line.slope * x.high, LINES[i])
     plot:key(line.label, LINES[i])
   end
-  return plot:svg()
+  return plot:picture()
 end
 
 return slopes

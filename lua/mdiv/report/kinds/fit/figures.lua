@@ -65,7 +65,7 @@ end
 ---@param fit table
 ---@param source table
 ---@param title string
----@return string svg
+---@return mdiv.Picture
 local function draw_reduced_form(fit, source, title)
   local outcome, regressor, weights = failure.unless(source:instrumented())
   return require("mdiv.report.plot.slopes").draw({
