@@ -8,7 +8,7 @@ TEST_HOST := $(BUILD)/lua/test_host.so
 TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults api)
 RUN_SPECS = --cpath='$(BUILD)/lua/?.so' $(SPECS)
 
-check: all $(TEST_HOST)
+check: all $(TEST_HOST) $(BUILD)/free_bytes
 	$(BUSTED) $(RUN_SPECS)
 
 check-install: all
@@ -19,6 +19,9 @@ $(TEST_HOST): $(TEST_HOST_OBJECTS) $(BUILD)/libmdiv-lua.a
 	@echo 'link $@'
 	@$(LINK_SHARED) -o $@ $^ -Wl,-z,nodelete $(LPEG_LIBS) $(MODULE_LIBS) \
 	    $(patsubst %,-Xlinker --wrap=%,malloc calloc realloc posix_memalign pthread_create)
+
+$(BUILD)/free_bytes: $(BUILD)/tests/native/free_bytes.o $(BUILD)/native/core/base/capacity.o
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
 -include $(TEST_HOST_OBJECTS:.o=.d)
 

@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 30
 FUZZ := $(BUILD)/fuzz
 FUZZ_SOURCES := tests/fuzz/table.c $(sort $(shell find native/table/read -name '*.c')) \
                 native/table/calendar.c native/table/column.c \
-                $(addprefix native/core/base/,array.c context.c memory.c parallel.c)
+                $(addprefix native/core/base/,array.c blas.c capacity.c context.c memory.c parallel.c)
 
 $(FUZZ)/table: $(FUZZ_SOURCES) $(shell find native/table/read -name '*.h')
 	@mkdir -p $(FUZZ)/corpus

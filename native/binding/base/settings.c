@@ -80,12 +80,13 @@ static size_t tighter(size_t a, size_t b) {
 }
 
 mdiv_context mdiv_lua_context(lua_State *L, int threads) {
-    const mdiv_lua_settings *settings = idle_settings(L);
+    mdiv_lua_settings *settings = idle_settings(L);
     const size_t most = tighter(settings->host.threads, settings->script.threads);
     return (mdiv_context){.threads = (int)tighter(most, threads > 0 ? (size_t)threads : 0),
                           .memory_limit = tighter(settings->host.memory, settings->script.memory),
                           .progress = forward_progress,
-                          .progress_user = L};
+                          .progress_user = L,
+                          .blas_reserved = &settings->blas_reserved};
 }
 
 /* configure(threads, memory_limit, progress): 0, 0 and nil are the defaults. */

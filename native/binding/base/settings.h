@@ -13,7 +13,7 @@ typedef struct {
     mdiv_lua_bounds host, script;
     mdiv_progress_fn host_progress;
     void *host_progress_user;
-    bool files_forbidden, in_callback;
+    bool files_forbidden, in_callback, blas_reserved;
     bool finalisers_waiting; /* see collector.c */
 } mdiv_lua_settings;
 

@@ -50,12 +50,19 @@ static int l_negate(lua_State *L) {
     return combine(L, MDIV_MATRIX_MULTIPLY, "-A", false);
 }
 
+/* An operator has no way to return a failure, so this raises. */
+static mdiv_matrix *new_product(lua_State *L, size_t rows, size_t cols) {
+    mdiv_context ctx = mdiv_lua_context(L, 0);
+    if (mdiv_reserve_blas(&ctx) != MDIV_OK) mdiv_lua_raise(L, "%s", ctx.message);
+    return mdiv_lua_new_matrix(L, rows, cols);
+}
+
 static int l_times(lua_State *L) {
     const mdiv_matrix *a = mdiv_lua_test_matrix(L, 1), *b = mdiv_lua_test_matrix(L, 2);
     if (!a || !b) return combine(L, MDIV_MATRIX_MULTIPLY, "A * B", false);
     if (a->cols != b->rows)
         return mdiv_lua_shape_error(L, "A * B", a, b, "A needs as many columns as B has rows");
-    mdiv_matrix_product(a, b, mdiv_lua_new_matrix(L, a->rows, b->cols));
+    mdiv_matrix_product(a, b, new_product(L, a->rows, b->cols));
     return 1;
 }
 
@@ -169,7 +176,7 @@ static int l_crossprod(lua_State *L) {
     const mdiv_matrix *b = lua_isnone(L, 2) ? a : mdiv_lua_to_matrix(L, 2);
     if (a->rows != b->rows)
         return mdiv_lua_shape_error(L, "crossprod", a, b, "they need the same number of rows");
-    mdiv_matrix_cross_product(a, b, mdiv_lua_new_matrix(L, a->cols, b->cols));
+    mdiv_matrix_cross_product(a, b, new_product(L, a->cols, b->cols));
     return 1;
 }
 

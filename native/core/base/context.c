@@ -29,7 +29,12 @@ const char *mdiv_status_name(mdiv_status status) {
 }
 
 mdiv_context *mdiv_context_new(void) {
-    return calloc(1, sizeof(mdiv_context));
+    struct {
+        mdiv_context ctx; /* first, for free() */
+        bool blas_reserved;
+    } *made = calloc(1, sizeof *made);
+    if (made) made->ctx.blas_reserved = &made->blas_reserved;
+    return (mdiv_context *)made;
 }
 
 void mdiv_context_free(mdiv_context *ctx) {

@@ -14,6 +14,7 @@ struct mdiv_context {
     size_t memory_limit;
     mdiv_progress_fn progress;
     void *progress_user;
+    bool *blas_reserved; /* its owner's record of mdiv_reserve_blas; NULL inside another call */
     char message[MDIV_MESSAGE_SIZE];
 };
 
@@ -32,10 +33,14 @@ void mdiv_set_message(mdiv_context *ctx, const char *format, ...)
 
 #define MDIV_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
+/* Makes sure that BLAS can be called, or says why it cannot. See blas.h. */
+mdiv_status mdiv_reserve_blas(mdiv_context *ctx);
+
 /* How a public call starts. `given` is true when none of its other pointers is NULL. */
 static inline mdiv_status mdiv_check_pointers(mdiv_context *ctx, bool given) {
     if (!ctx) return MDIV_ERR_ARGUMENT;
-    return given ? MDIV_OK : MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a required argument is NULL");
+    if (!given) return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a required argument is NULL");
+    return mdiv_reserve_blas(ctx);
 }
 
 /* How one ends: a result that has overflowed is no result. */

@@ -2,12 +2,12 @@
 
 #include <math.h>
 #include <stdalign.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
+
+#include "core/base/capacity.h"
 
 /* Valgrind cannot tell that pages which were given back read as zeros. */
 #if __has_include(<valgrind/memcheck.h>)
@@ -69,45 +69,10 @@ void *mdiv_allocate(size_t count, size_t size) {
     return allocate_zeroed(mdiv_max(bytes, 1));
 }
 
-/* The number after `key` at the start of a line of a kernel file; infinite if there is none. */
-static double kernel_figure(const char *path, const char *key) {
-    FILE *file = fopen(path, "re");
-    if (!file) return INFINITY;
-    double figure = INFINITY;
-    char line[128];
-    while (isinf(figure) && fgets(line, sizeof line, file)) {
-        if (strncmp(line, key, strlen(key)) != 0) continue;
-        char *start = line + strlen(key), *end = NULL;
-        const unsigned long long number = strtoull(start, &end, 10);
-        if (end != start) figure = (double)number;
-    }
-    fclose(file);
-    return figure;
-}
-
-/* What is left under `limit` after this process's own use, `key` in its status file. */
-static double left_under(double limit, const char *key) {
-    const double used = 1024 * kernel_figure("/proc/self/status", key);
-    return isinf(used) ? limit : fmax(limit - used, 0);
-}
-
-/* The tightest of the machine's, the container's and the process's own limits. */
-static double available_memory(void) {
-    double available = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    available = fmin(available, 1024 * kernel_figure("/proc/meminfo", "MemAvailable:"));
-    const double container = fmin(kernel_figure("/sys/fs/cgroup/memory.max", ""),
-                                  kernel_figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
-    available = fmin(available, left_under(container, "VmRSS:"));
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        available = fmin(available, left_under((double)limit.rlim_cur, "VmSize:"));
-    return available;
-}
-
 mdiv_status mdiv_require_memory(mdiv_context *ctx, double bytes, const char *task) {
     const double worth_asking = 32 * MEGABYTE;
     double available = ctx->memory_limit ? (double)ctx->memory_limit : INFINITY;
-    if (bytes > worth_asking) available = fmin(available, available_memory());
+    if (bytes > worth_asking) available = fmin(available, mdiv_free_bytes(""));
     if (bytes <= available) return MDIV_OK;
     return MDIV_FAIL(ctx, MDIV_ERR_MEMORY, "%s would need %.0f MB of memory, and %.0f MB is free",
                      task, ceil(bytes / MEGABYTE), floor(available / MEGABYTE));

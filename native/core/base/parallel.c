@@ -5,6 +5,8 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
+#include "core/base/blas.h"
+
 enum { MAX_WORKERS = 64 };
 
 typedef struct {
@@ -52,7 +54,7 @@ mdiv_status mdiv_run_tasks(mdiv_context *ctx, const char *stage, size_t tasks, m
                            void *job) {
     task_queue queue = {.run = run, .job = job, .tasks = tasks};
     worker workers[MAX_WORKERS];
-    const int wanted = mdiv_workers(ctx, tasks);
+    const int wanted = mdiv_blas_callers(mdiv_workers(ctx, tasks));
     int started = 1; /* a thread that cannot start only leaves more for the others */
     for (; started < wanted; started++) {
         workers[started] = (worker){.queue = &queue, .number = started};

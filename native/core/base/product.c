@@ -3,8 +3,7 @@
  * thread, so the context's bound on threads holds, and rounding does not depend on the cores. */
 #include "core/base/product.h"
 
-#include <cblas.h>
-
+#include "core/base/blas.h"
 #include "core/base/vector.h"
 
 enum { TILE = 64, TILE_STEPS = TILE * TILE * TILE, TOO_SMALL_FOR_BLAS = 256, FEW_COLUMNS = 4 };

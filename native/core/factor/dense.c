@@ -1,9 +1,9 @@
 #include "core/factor/dense.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
+#include "core/base/blas.h"
 #include "core/base/parallel.h"
 #include "core/base/product.h"
 #include "core/base/vector.h"

@@ -3,10 +3,10 @@
  * half as many digits and can tell a nearly redundant column from a redundant one. */
 #include "core/factor/triangle.h"
 
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
+#include "core/base/blas.h"
 #include "core/base/product.h"
 
 #define MOST_INFLATION 1e5 /* sum of the variance inflation factors; the error is eps times it */

@@ -1,9 +1,8 @@
 #include "core/gmm/moments.h"
 
-#include <cblas.h>
-#include <lapacke.h>
 #include <math.h>
 
+#include "core/base/blas.h"
 #include "core/base/product.h"
 #include "core/estimate/undefined.h"
 #include "core/gmm/gmm.h"

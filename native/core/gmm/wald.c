@@ -1,7 +1,7 @@
 /* Robust Wald tests that the instruments do not predict some combination of Y's columns. */
-#include <lapacke.h>
 #include <math.h>
 
+#include "core/base/blas.h"
 #include "core/base/product.h"
 #include "core/estimate/undefined.h"
 #include "core/fit/test.h"

@@ -1,8 +1,8 @@
 #include "core/matrix/decompose.h"
 
-#include <lapacke.h>
 #include <math.h>
 
+#include "core/base/blas.h"
 #include "core/matrix/workspace.h"
 
 static mdiv_status converged(mdiv_context *ctx, int info) {

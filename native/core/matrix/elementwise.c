@@ -1,8 +1,8 @@
 #include "core/matrix/matrix.h"
 
-#include <lapacke.h>
 #include <math.h>
 
+#include "core/base/blas.h"
 #include "core/math/random.h"
 
 static inline double operate(mdiv_matrix_operator op, double a, double b) {

@@ -1,7 +1,6 @@
 #include "core/matrix/matrix.h"
 
-#include <cblas.h>
-
+#include "core/base/blas.h"
 #include "core/base/product.h"
 
 static void multiply(CBLAS_TRANSPOSE use_a, const mdiv_matrix *a, const mdiv_matrix *b,

@@ -3,9 +3,9 @@
 #include "core/matrix/decompose.h"
 
 #include <float.h>
-#include <lapacke.h>
 #include <math.h>
 
+#include "core/base/blas.h"
 #include "core/matrix/workspace.h"
 
 static void scale_rows(const double *scale, mdiv_matrix *a) {

@@ -18,6 +18,7 @@ mdiv_status mdiv_matrix_admit(mdiv_context *ctx, const mdiv_matrix *a, int copie
         return MDIV_FAIL(ctx, MDIV_ERR_DATA, "entry (%zu, %zu) is not finite", first % a->rows + 1,
                          first / a->rows + 1);
     }
+    MDIV_TRY(mdiv_reserve_blas(ctx));
     const double bytes = (double)(mdiv_matrix_count(a) * sizeof(double));
     return mdiv_require_memory(ctx, copies * bytes, "the decomposition");
 }

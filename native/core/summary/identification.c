@@ -1,10 +1,10 @@
 #include "core/summary/identification.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "core/base/array.h"
+#include "core/base/blas.h"
 #include "core/summary/rows.h"
 
 #define NAMES_SHOWN 6
