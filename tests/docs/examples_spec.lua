@@ -62,7 +62,7 @@ describe("the help", function()
   for _, name in ipairs(shell.commands()) do
     it(("of %s has examples that run"):format(name), function()
       local folder <close> = scratch()
-      shell.output({ "cp", "examples/judges.csv", folder.root })
+      shell.output({ "cp", "examples/judges.csv", "examples/cases.csv", folder.root })
       folder:write("analysis.lua", 'print(require("mdiv").read(...))')
       local examples = shell.mdiv({ name, "--help" }).stdout:match("\nExample:\n(.*)")
       assert.matches("%S", run_in(folder, { "sh", "-e", folder:write("help.sh", examples) }))
