@@ -16,7 +16,7 @@ $(FUZZ)/table: $(FUZZ_SOURCES) $(shell find native/table/read -name '*.h')
 
 # An input that fails is saved in $(FUZZ); give it to $(FUZZ)/table to see the failure again.
 run-fuzzer: $(FUZZ)/table
-	$< -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=10 -verbosity=0 -print_final_stats=1 \
+	$< -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -timeout=10 -verbosity=0 -print_final_stats=1 \
 	    -dict=tests/fuzz/table.dict -artifact_prefix=$(FUZZ)/ $(FUZZ)/corpus tests/fuzz/seeds
 
 .PHONY: run-fuzzer

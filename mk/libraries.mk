@@ -20,6 +20,10 @@ READSTAT_CFLAGS ?=
 READSTAT_LIBS ?= -lreadstat
 ZLIB_CFLAGS ?=
 ZLIB_LIBS ?= -lz
+EXPAT_CFLAGS ?=
+EXPAT_LIBS ?= -lexpat
+MINIZIP_CFLAGS ?=
+MINIZIP_LIBS ?= -lminizip
 LUA_DEPENDENCIES ?= lpeg argparse
 LPEG_LIBS ?= -llua5.4-lpeg
 
@@ -32,9 +36,10 @@ MODULE_LAPACKE_LIBS := $(if $(and $(filter file,$(origin LAPACKE_LIBS)),$(DEBIAN
 
 # Other people's headers are system headers, so that their warnings are not ours.
 LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include, \
-    $(LUA_CFLAGS) $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(AMD_CFLAGS) $(READSTAT_CFLAGS) $(ZLIB_CFLAGS)))
+    $(LUA_CFLAGS) $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(AMD_CFLAGS) $(READSTAT_CFLAGS) $(ZLIB_CFLAGS) \
+    $(EXPAT_CFLAGS) $(MINIZIP_CFLAGS)))
 NUMERIC_LIBS := $(BLAS_LIBS) $(AMD_LIBS) -lm -pthread
-READER_LIBS := $(READSTAT_LIBS) $(ZLIB_LIBS)
+READER_LIBS := $(READSTAT_LIBS) $(EXPAT_LIBS) $(MINIZIP_LIBS) $(ZLIB_LIBS)
 MODULE_LIBS := $(MODULE_LAPACKE_LIBS) $(NUMERIC_LIBS) $(READER_LIBS)
 
 # $(call lacking,what,Debian package,variables)
@@ -54,8 +59,10 @@ $(BUILD)/probe: $(BUILD)/flags
 	$(call probe,BLAS,OpenBLAS,libopenblas-dev,cblas.h,cblas_dnrm2(0, 0, 1),$(BLAS_LIBS)); \
 	$(call probe,LAPACKE,LAPACKE,liblapacke-dev,lapacke.h,LAPACKE_get_nancheck(),$(LAPACKE_LIBS)); \
 	$(call probe,AMD,AMD,libsuitesparse-dev,amd.h,amd_valid(0, 0, 0, 0),$(AMD_LIBS)); \
-	$(call probe,READSTAT,ReadStat,libreadstat-dev,readstat.h,readstat_parser_init(),$(READER_LIBS)); \
+	$(call probe,READSTAT,ReadStat,libreadstat-dev,readstat.h,readstat_parser_init(),$(READSTAT_LIBS) $(ZLIB_LIBS)); \
 	$(call probe,ZLIB,zlib,zlib1g-dev,zlib.h,zlibVersion(),$(ZLIB_LIBS)); \
+	$(call probe,EXPAT,Expat,libexpat1-dev,expat.h,XML_ExpatVersion(),$(EXPAT_LIBS)); \
+	$(call probe,MINIZIP,minizip,libminizip-dev,minizip/unzip.h,unzClose(0),$(MINIZIP_LIBS) $(ZLIB_LIBS)); \
 	rm -f $@.out; \
 	[ -z "$$missing" ] || { echo "scripts/setup installs these on Debian. Details: $@.log" >&2; exit 1; }
 	@for name in $(LUA_DEPENDENCIES); do $(LUA) -e "require '$$name'" 2>/dev/null \

@@ -1,6 +1,8 @@
-/* A libFuzzer target for the text reader. Beyond crashes and leaks, it looks for a result that
- * is not well formed, or that depends on the number of threads or on which columns are read. */
+/* A libFuzzer target for text tables and workbooks. Beyond crashes and leaks, it looks for a result
+ * that is not well formed, or that depends on the number of threads or on which columns are read.
+ */
 #include <assert.h>
+#include <minizip/zip.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -13,7 +15,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 /* The input's length chooses them, so that the input itself stays an ordinary file. */
 static mdiv_read_options options_for(size_t size) {
     static const mdiv_text marks[] = {{"n/a", 3}, {"-9", 2}};
-    mdiv_read_options options = {.separator = MDIV_GUESS,
+    mdiv_read_options options = {.sheet_number = MDIV_GUESS,
+                                 .separator = MDIV_GUESS,
                                  .quote = MDIV_GUESS,
                                  .decimal = MDIV_GUESS,
                                  .skip = MDIV_GUESS,
@@ -30,6 +33,7 @@ static mdiv_read_options options_for(size_t size) {
     case 6: options.row_names = true; break;
     case 7: options.fill = true; break;
     case 8: options.marks.missing = (mdiv_text_list){marks, MDIV_COUNT(marks)}; break;
+    case 9: options.sheet_number = 2; break;
     default: break;
     }
     return options;
@@ -66,16 +70,41 @@ static void check_same(const mdiv_read_column *a, const mdiv_read_column *b, siz
                                MDIV_ITEMS(b->labels, mdiv_text)[i]));
 }
 
+/* A change to a zip archive seldom gets past its checksums, so an input that starts as XML is the
+ * parts of a workbook instead, with a form feed after each. */
+static void write_workbook(const char *path, mdiv_text parts) {
+    static const char *const names[] = {"xl/sheet.xml",
+                                        "xl/strings.xml",
+                                        "xl/styles.xml",
+                                        "xl/workbook.xml",
+                                        "xl/_rels/workbook.xml.rels",
+                                        "_rels/.rels"};
+    zipFile zip = zipOpen64(path, APPEND_STATUS_CREATE);
+    assert(zip);
+    for (size_t i = 0; i < MDIV_COUNT(names) && parts.length > 0; i++) {
+        const char *end = memchr(parts.start, '\f', parts.length);
+        const size_t length = end ? (size_t)(end - parts.start) + 1 : parts.length;
+        zipOpenNewFileInZip(zip, names[i], NULL, NULL, 0, NULL, 0, NULL, 0, 0);
+        zipWriteInFileInZip(zip, parts.start, (unsigned)(length - (end != NULL)));
+        zipCloseFileInZip(zip);
+        parts = (mdiv_text){parts.start + length, parts.length - length};
+    }
+    zipClose(zip, NULL);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    const mdiv_text input = {(const char *)bytes, size};
     mdiv_context ctx = {0};
     mdiv_format format = MDIV_FORMAT_TEXT;
-    mdiv_recognise_format(&ctx, (mdiv_text){(const char *)bytes, size}, &format);
-    if (format != MDIV_FORMAT_TEXT) return 0; /* ReadStat has fuzzers of its own */
+    mdiv_recognise_format(&ctx, "", input, &format);
+    /* ReadStat has fuzzers of its own. */
+    if (format != MDIV_FORMAT_TEXT && format != MDIV_FORMAT_WORKBOOK) return 0;
 
     const int file = memfd_create("input", 0);
     if (file < 0 || write(file, bytes, size) != (ssize_t)size) abort();
     char path[32];
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+    if (size > 0 && *bytes == '<') write_workbook(path, input);
     const mdiv_read_options options = options_for(size);
     mdiv_reader *all = read_table(path, &options, 1, 0);
     mdiv_reader *some = all ? read_table(path, &options, size % 7 == 0 ? 3 : 1, 1) : NULL;

@@ -67,7 +67,7 @@ describe("make install #install", function()
   it("keeps Lua and the readers' libraries out of libmdiv", function()
     local needs =
       shell.output({ "nm", "--dynamic", "--undefined-only", prefix .. "/lib/libmdiv.so" })
-    for _, name in ipairs({ " lua", " readstat_", " inflate", " mdiv_" }) do
+    for _, name in ipairs({ " lua", " readstat_", " inflate", " XML_", " unz", " mdiv_" }) do
       assert.not_matches(name, needs)
     end
   end)

@@ -139,12 +139,19 @@ end)
 
 describe("a missing value", function()
   it("has the usual marks, among numbers, text and truths", function()
-    local marks = { "", '""', "NA", "NaN", "nan", ".", ".a", ".z", "#N/A", "NULL", " NA " }
+    local marks =
+      { "", '""', "NA", "NaN", "nan", ".", ".a", ".z", "#N/A", "NULL", "#NULL!", " NA " }
     for _, mark in ipairs(marks) do
       check({ 1.5, MISSING }, {}, file_of({ "1.5", mark }))
       check({ "Lee", MISSING }, {}, file_of({ "Lee", mark }))
       check({ true, MISSING }, {}, file_of({ "TRUE", mark }))
     end
+  end)
+
+  it("stands for a spreadsheet's error, with a warning", function()
+    check({ 1.5, MISSING }, { "error_cells!" }, file_of({ "1.5", "#DIV/0!" }))
+    check({ "Lee", MISSING }, { "error_cells!" }, file_of({ "Lee", "#REF!" }))
+    check({ 1.5, MISSING }, {}, file_of({ "1.5", "#DIV/0!" }), { missing = "#DIV/0!" })
   end)
 
   it("has any further marks that are given", function()

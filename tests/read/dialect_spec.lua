@@ -186,3 +186,13 @@ describe("a faulty table", function()
     refuses("not valid UTF-16LE", encoded("<I2", "\u{feff}" .. CLEAN) .. "x")
   end)
 end)
+
+describe("the separator", function()
+  it("is not taken from the lines of a quoted cell", function()
+    for _, inner in ipairs({ "\t", ";", "|", " " }) do
+      local remark = "a" .. ("\n" .. inner .. "b"):rep(12)
+      local data = read(('id,remark\n1,ok\n2,"%s"\n3,ok\n'):format(remark))
+      assert.same({ { "id", 1, 2, 3 }, { "remark", "ok", remark, "ok" } }, contents(data))
+    end
+  end)
+end)

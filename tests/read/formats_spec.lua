@@ -1,9 +1,11 @@
 local column = require("mdiv.data.column")
+local mdiv = require("mdiv")
 local raises = require("support.raises")
 local reading = require("support.reading")
 local sample_writer = require("support.sample_writer")
 local scratch = require("support.scratch")
 local shell = require("support.shell")
+local workbook = require("support.workbook")
 
 local read, refuses, MISSING = reading.read, reading.refuses, reading.MISSING
 
@@ -107,12 +109,11 @@ end)
 describe("a format that is not read", function()
   it("is named, with what to do", function()
     for start, advice in pairs({
-      ["PK\3\4\20\0[Content_Types].xml"] = "an Excel workbook, which mdiv does not read; save",
-      ["\208\207\17\224\161\177\26\225"] = "an Excel workbook",
+      ["\208\207\17\224\161\177\26\225"] = "an old Excel workbook (.xls) or one that is encrypted",
       ["PK\3\4mimetypeapplication/vnd.oasis.opendocument.spreadsheet"] = "OpenDocument",
-      ["PK\3\4\20\0data.csv"] = "a zip archive",
+      [workbook.zip({ ["data.csv"] = "y\n1\n" })] = "a zip archive",
       [reading.gzip("X\n\0\0\0\3")] = "an RDS file",
-      [reading.gzip("RDX3\nX\n")] = "write.csv()",
+      [reading.gzip("RDX3\nX\n")] = "write.csv(",
       ["PAR1\21\4"] = "a Parquet file",
       ["ARROW1\0\0"] = "Feather",
       ["\253" .. "7zXZ\0"] = "packed with xz",
@@ -123,6 +124,18 @@ describe("a format that is not read", function()
       ["\7\0\0\0\1\2\3\4"] = "a binary format that mdiv does not read; save the table as CSV",
     }) do
       assert.equal("data", refuses(advice, start))
+    end
+  end)
+
+  it("is known for R's by its name, however R has packed it", function()
+    local folder <close> = scratch()
+    for name, start in pairs({
+      ["a.rda"] = "\253" .. "7zXZ\0",
+      ["a.RData"] = "BZh91AY&SY",
+      ["a.rds"] = "\40\181\47\253",
+      ["text.rds"] = "A\n3\n",
+    }) do
+      assert.matches("load it in R and save", select(2, mdiv.read(folder:write(name, start))))
     end
   end)
 end)

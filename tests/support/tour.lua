@@ -3,6 +3,7 @@
 ---it computed. They are run bare, under another locale, on threads and with failing allocations.
 local sample_writer = require("support.sample_writer")
 local shell = require("support.shell")
+local workbook = require("support.workbook")
 
 local tour = { scripts = {} }
 local scripts = tour.scripts
@@ -32,6 +33,10 @@ function tour.prepare(folder)
   local write = sample_writer(folder)
   folder:write("sample.dta", write("dta 114"))
   folder:write("sample.sav", write("sav"))
+  folder:write("sample.xpt", write("xpt 8"))
+  local rows = { { "day", "pay" }, { { 's="1"', "<v>41091</v>" }, 1.1 }, { "a\nb", 2 } }
+  folder:write("book.xlsx", workbook.new({ rows, formats = { "d-m-y" } }))
+  shell.output({ "cp", "tests/read/files/cyrillic_strl.dta.gz", folder:path("long.dta.gz") })
   folder:write("dates.dta", write("dta 118 float %td 18993 19358"))
 end
 
@@ -46,7 +51,9 @@ end
 
 function scripts.reading(mdiv, folder)
   local shown = {}
-  for name in ("cases.csv.gz excel.csv wide.csv from_r.csv sample.dta sample.sav"):gmatch("%S+") do
+  local names = "cases.csv.gz excel.csv wide.csv from_r.csv sample.dta sample.sav sample.xpt "
+    .. "long.dta.gz book.xlsx"
+  for name in names:gmatch("%S+") do
     shown[#shown + 1] = tostring(assert(mdiv.read(folder .. "/" .. name)))
   end
   return table.concat(shown, "\n")

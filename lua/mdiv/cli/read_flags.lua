@@ -5,7 +5,7 @@ local read_options = require("mdiv.data.read.options")
 
 local read_flags = {}
 
-read_flags.FILE_HELP = "A CSV, Stata, SPSS or SAS file; - for standard input"
+read_flags.FILE_HELP = "A CSV, Excel, Stata, SPSS or SAS file; - for standard input"
 
 ---@type mdiv.Converter
 local function yes_or_no(text)
@@ -19,6 +19,7 @@ local lines = flags.number(read_options.lines)
 
 ---Each gives the option of `mdiv.read` that has its name.
 local SINGLE = {
+  { "sheet", "NAME", "A workbook's sheet, by name or number (default: the first)" },
   { "separator", "CHAR", "A character, or tab, space, blanks or none" },
   { "decimal", "MARK", "point or comma" },
   { "quote", "CHAR", "The quote character, or none" },

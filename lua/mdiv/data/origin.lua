@@ -34,7 +34,8 @@ local BY_COLUMN = { "notes", "first_text", "value_labels", "descriptions" }
 ---@return string
 function origin.place(data, row)
   local line = data.origin.line_of and data.origin.line_of(row)
-  return line and ("line %d"):format(line) or ("row %d"):format(row)
+  local in_text = line and not (data.origin.dialect or {}).sheet
+  return (in_text and "line %d" or "row %d"):format(line or row)
 end
 
 ---The names that a formula can mean, in file order: those that were not read are among them, so

@@ -58,8 +58,17 @@ static mdiv_text_list list_option(lua_State *L, handle *self, const char *name) 
     return (mdiv_text_list){items, count};
 }
 
+static const char *text_option(lua_State *L, handle *self, const char *name) {
+    if (lua_getfield(L, OPTIONS, name) != LUA_TNIL) return pop_text(L, self).start;
+    lua_pop(L, 1);
+    return NULL;
+}
+
 static mdiv_read_options check_options(lua_State *L, handle *self) {
-    mdiv_read_options options = {
+    return (mdiv_read_options){
+        .encoding = text_option(L, self, "encoding"),
+        .sheet = text_option(L, self, "sheet"),
+        .sheet_number = integer_option(L, "sheet_number", INT_MAX),
         .separator = character_option(L, "separator"),
         .quote = character_option(L, "quote"),
         .decimal = character_option(L, "decimal"),
@@ -70,11 +79,6 @@ static mdiv_read_options check_options(lua_State *L, handle *self) {
         .fill = integer_option(L, "fill", 1) == 1,
         .percent_points = integer_option(L, "percent_points", 1) == 1,
         .marks = {list_option(L, self, "missing"), list_option(L, self, "not_missing")}};
-    if (lua_getfield(L, OPTIONS, "encoding") == LUA_TNIL)
-        lua_pop(L, 1);
-    else
-        options.encoding = pop_text(L, self).start;
-    return options;
 }
 
 static void set_text(lua_State *L, const char *name, mdiv_text text) {
@@ -95,18 +99,25 @@ static void push_texts(lua_State *L, const mdiv_buffer *texts) {
 static void push_head(lua_State *L, const mdiv_reader *reader) {
     lua_newtable(L);
     set_text(L, "format", mdiv_text_of(mdiv_format_name(reader->format)));
-    mdiv_lua_set_flag(L, "gzip", reader->source.gzip);
+    mdiv_lua_set_flag(L, "gzip", reader->gzip);
     mdiv_lua_set_flag(L, "recoded", reader->recoded);
     if (reader->source.encoding) set_text(L, "encoding", mdiv_text_of(reader->source.encoding));
     push_texts(L, &reader->names);
     lua_setfield(L, -2, "names");
     push_texts(L, &reader->descriptions);
     lua_setfield(L, -2, "descriptions");
+    push_texts(L, &reader->sheets.names);
+    lua_setfield(L, -2, "sheets");
+    mdiv_lua_set_count(L, "sheet", reader->sheets.chosen + 1);
+    const mdiv_workbook *book = &reader->workbook;
+    mdiv_lua_set_count(L, "uncomputed", book->uncomputed);
+    mdiv_lua_set_count(L, "uncomputed_row", book->uncomputed_row);
+    mdiv_lua_set_count(L, "uncomputed_column", book->uncomputed_column);
     const mdiv_layout *layout = &reader->text.layout;
     mdiv_lua_set_count(L, "separator", (size_t)layout->syntax.separator);
     mdiv_lua_set_count(L, "quote", (size_t)layout->syntax.quote);
     mdiv_lua_set_count(L, "decimal", (size_t)reader->text.conventions.decimal);
-    mdiv_lua_set_count(L, "skip", layout->skipped);
+    mdiv_lua_set_count(L, "skip", mdiv_workbook_row(book, layout->skipped));
     set_text(L, "title", reader->title);
     mdiv_lua_set_flag(L, "header", layout->header.length > 0);
     mdiv_lua_set_flag(L, "row_names", layout->row_names);

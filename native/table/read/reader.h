@@ -1,19 +1,25 @@
 /* File to columns, in two steps: open the file to learn its names, then read some of them.
  *
- *     bytes/ (gzip, encoding, signature) → text/ (layout, chunks, rows) ─┬→ cells/ → columns
- *                                        → statistical/ (ReadStat) ──────┘
+ *     bytes/ (gzip, encoding, signature) ─┬────────────┬→ text/ (layout, rows) ─┬→ cells/
+ *                                         ├→ workbook/ ─┘                        │
+ *                                         └→ statistical/ (ReadStat) ───────────┘
  */
 #ifndef MDIV_READ_READER_H
 #define MDIV_READ_READER_H
 
-#include "table/read/bytes/signature.h"
+#include "table/read/statistical/statistical.h"
 #include "table/read/text/text.h"
+#include "table/read/workbook/workbook.h"
 
 typedef struct {
     mdiv_read_options options;
     mdiv_source source;
     mdiv_format format;
-    mdiv_text_table text;     /* if that is the format */
+    bool gzip;
+    mdiv_text_table text; /* if that is the format, or a workbook is */
+    mdiv_workbook workbook;
+    mdiv_statistical_file statistical;
+    mdiv_sheets sheets;
     mdiv_buffer names;        /* of mdiv_text, for each field; it may be empty, or a repeat */
     mdiv_buffer descriptions; /* likewise, if the format has them */
     mdiv_text title, footer;  /* what was left out above and below a text table */

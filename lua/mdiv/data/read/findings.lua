@@ -2,6 +2,7 @@
 local failure = require("mdiv.failure")
 local note = require("mdiv.note")
 local number = require("mdiv.number")
+local origin = require("mdiv.data.origin")
 
 local findings = {}
 
@@ -11,7 +12,8 @@ local findings = {}
 ---@field count integer
 ---@field text string the first such cell
 
-local SHOWN_CHARACTERS = 40
+local SHOWN_CHARACTERS, SHOWN_SHEETS = 40, 5
+local PREPOSITIONS = { line = "on line", row = "in row" }
 
 ---By code: the severity, and the message. {cell} is the first such cell with its place, {value} is
 ---what that cell became, and {cells} is how many there are.
@@ -90,6 +92,10 @@ local ABOUT_COLUMNS = {
     "{name} is not UTF-8, and was read as Windows-1252, as in {cell}; if that looks wrong, set "
       .. "the option 'encoding'",
   },
+  error_cells = {
+    "warning",
+    "{name} has a spreadsheet's errors in {cells}, such as {cell}; they were read as missing",
+  },
   extended_missing = {
     "note",
     "{name} has special missing values (.a to .z, or codes that the file declares) in {cells}; "
@@ -118,15 +124,15 @@ end
 ---@param finding mdiv.Finding
 ---@param name string
 ---@param column mdiv.Column
----@param line_of? fun(row: integer): integer
+---@param source mdiv.Origin
 ---@return mdiv.Note?
-function findings.about_column(finding, name, column, line_of)
+function findings.about_column(finding, name, column, source)
   if not ABOUT_COLUMNS[finding.code] then
     return nil
   end
   local severity, template = table.unpack(ABOUT_COLUMNS[finding.code])
   local value = column[finding.row]
-  local place = line_of and "on line " .. line_of(finding.row) or "in row " .. finding.row
+  local place = origin.place({ origin = source }, finding.row):gsub("^%a+", PREPOSITIONS)
   local message = template:gsub("{(%a+)}", {
     name = (severity == "error" and "column " or "Column ") .. quoted(name),
     cell = quoted(finding.text) .. " " .. place,
@@ -148,24 +154,61 @@ function findings.about_repeat(written, name, field)
   return sentence("warning", "repeated_name", message, quoted(written), quoted(name), field)
 end
 
----Notes on the guesses that concern a whole text table.
+---Such as "AB12".
+---@param row integer
+---@param column integer
+---@return string
+local function cell_name(row, column)
+  local letters = ""
+  while column > 0 do
+    letters, column = string.char(("A"):byte() + (column - 1) % 26) .. letters, (column - 1) // 26
+  end
+  return letters .. row
+end
+
+---@param head table
+---@param options mdiv.ReadOptions
+---@return mdiv.Note[]
+local function about_sheets(head, options)
+  local notes, others = {}, {}
+  for i, name in ipairs(head.sheets) do
+    others[#others + 1] = i ~= head.sheet and quoted(name) or nil
+  end
+  if others[1] and not options.sheet then
+    local message = "Read the %s %s; the option 'sheet' chooses another: %s"
+    local noun, read = head.format == "Excel" and "sheet" or "member", head.sheets[head.sheet]
+    others = note.some_of(others, SHOWN_SHEETS)
+    notes[1] = sentence("note", "other_sheets", message, noun, quoted(read), others)
+  end
+  if head.uncomputed > 0 then
+    local message = "No value is stored for the formula in %s, starting with %s, so that is "
+      .. "missing; open the workbook in a spreadsheet and save it"
+    local cells = note.counted(head.uncomputed, "cell")
+    local first = cell_name(head.uncomputed_row, head.uncomputed_column)
+    notes[#notes + 1] = sentence("warning", "formulas_not_computed", message, cells, first)
+  end
+  return notes
+end
+
+---Notes on the guesses that concern a whole table.
 ---@param head table what `core.open_table` gave
 ---@param body table what the reader's `read` gave
 ---@param options mdiv.ReadOptions
 ---@return mdiv.Note[]
 function findings.about_table(head, body, options)
-  local notes = {}
+  local notes, in_workbook = about_sheets(head, options), head.format == "Excel"
+  local line = in_workbook and "row" or "line"
   local function add(...)
     notes[#notes + 1] = sentence(...)
   end
   if head.title ~= "" then
     local message = "Left out %s above the table, starting %s; the option 'skip' sets how many"
-    add("note", "title_skipped", message, note.counted(head.skip, "line"), quoted(head.title))
+    add("note", "title_skipped", message, note.counted(head.skip, line), quoted(head.title))
   end
-  if head.format == "text" and not head.header and options.header == nil then
-    local message = "Line %d looks like data, so the columns are named V1, V2 and so on; if it "
+  if (head.format == "text" or in_workbook) and not head.header and options.header == nil then
+    local message = "%s %d looks like data, so the columns are named V1, V2 and so on; if it "
       .. "holds their names, set the option 'header'"
-    add("warning", "no_header", message, head.skip + 1)
+    add("warning", "no_header", message, in_workbook and "Row" or "Line", head.skip + 1)
   end
   if head.row_names and options.row_names == nil then
     local message = "Each row has one cell more than the header, so its first was taken as the "
@@ -189,7 +232,7 @@ function findings.about_table(head, body, options)
       severity,
       "footer_skipped",
       message,
-      note.counted(body.footer_lines, "line"),
+      note.counted(body.footer_lines, line),
       quoted(body.footer)
     )
   end

@@ -10,13 +10,14 @@ local header = {}
 ---@field names string[] distinct, and none empty
 ---@field field_of table<string, integer>
 ---@field unnamed table<integer, true> the fields that had no name
+---@field blank table<integer, true> those of them that were found to hold nothing
 ---@field repeats table<integer, string> for each field whose name another has too, that name
 
 ---A column with no name is V and its position; the second called x is x_2.
 ---@param written string[]
 ---@return mdiv.FileHeader
 function header.new(written)
-  local self = { names = {}, field_of = {}, unnamed = {}, repeats = {} }
+  local self = { names = {}, field_of = {}, unnamed = {}, blank = {}, repeats = {} }
   for field = #written, 1, -1 do
     self.field_of[written[field]] = field
   end

@@ -8,9 +8,10 @@ local findings = require("mdiv.data.read.findings")
 local header = require("mdiv.data.read.header")
 local read_options = require("mdiv.data.read.options")
 
----@class mdiv.Dialect how a file is written; a Stata, SPSS or SAS file has only the first two
+---@class mdiv.Dialect how a file is written; only text has all the fields
 ---@field format string
 ---@field gzip boolean
+---@field sheet string? of a workbook, or the member of a SAS transport file
 ---@field encoding string?
 ---@field separator string?
 ---@field quote string?
@@ -46,7 +47,11 @@ end
 ---@return mdiv.Dialect
 local function dialect_of(head, body)
   if head.format ~= "text" then
-    return { format = head.format, gzip = head.gzip }
+    local dialect = { format = head.format, gzip = head.gzip, sheet = head.sheets[head.sheet] }
+    if head.format == "Excel" then
+      dialect.skip, dialect.header, dialect.footer = head.skip, head.header, body.footer_lines
+    end
+    return dialect
   end
   return {
     format = head.format,
@@ -72,7 +77,7 @@ local function file_findings(origin, names, result)
     notes[1] = findings.about_repeat(names.repeats[result.field], name, result.field)
   end
   for _, finding in ipairs(result.findings) do
-    notes[#notes + 1] = findings.about_column(finding, name, result.column, origin.line_of)
+    notes[#notes + 1] = findings.about_column(finding, name, result.column, origin)
     local stray = finding.code == "stray_text" or finding.code == "mixed_units"
     if stray or finding.code == "text" then
       origin.first_text[name] = { row = finding.row, text = finding.text, stray = stray or nil }
@@ -103,16 +108,20 @@ local function mark_traits(result, options)
   end
 end
 
----A separator at the end of every line makes a column with no name and nothing in it.
+---A separator at the end of every line makes a column with no name and nothing in it. So does a
+---sheet's margin, on any side.
+---@param head table
 ---@param names mdiv.FileHeader
 ---@param body table
-local function drop_blank_columns(names, body)
-  while #body > 1 and names.unnamed[#names.names] do
-    local last = body[#body].column
-    if last:summary().missing < #last then
+local function drop_blank_columns(head, names, body)
+  for i = #body, 1, -1 do
+    local values = body[i].column
+    if #body > 1 and names.unnamed[i] and values:summary().missing == #values then
+      table.remove(body, i)
+      names.blank[i] = true
+    elseif head.format ~= "Excel" then
       return
     end
-    body[#body], names.names[#names.names] = nil, nil
   end
 end
 
@@ -126,7 +135,7 @@ local function assemble(source, head, body, names, options)
   local origin = {
     source = source,
     dialect = dialect_of(head, body),
-    header = names.names,
+    header = {},
     unread = {},
     line_of = #body.jumps > 0 and line_finder(body.jumps) or nil,
     general_notes = findings.about_table(head, body, options),
@@ -147,9 +156,10 @@ local function assemble(source, head, body, names, options)
       column.mark(columns[i], { calendar = false, rounded = column.traits(result.column).rounded })
     end
   end
-  for _, name in ipairs(names.names) do
-    if not is_read[name] then
-      table.insert(origin.unread, name)
+  for field, name in ipairs(names.names) do
+    if not names.blank[field] then
+      table.insert(origin.header, name)
+      origin.unread[#origin.unread + 1] = not is_read[name] and name or nil
     end
   end
   return data.from_columns(read, columns, origin)
@@ -166,12 +176,12 @@ local function read_file(path, source, given)
   local names = header.new(head.names)
   local body = failure.unless(reader:read(header.choose(names, options), options.threads))
   if not options.columns and head.header then
-    drop_blank_columns(names, body)
+    drop_blank_columns(head, names, body)
   end
   return assemble(source, head, body, names, options)
 end
 
----Reads a text table, or a Stata, SPSS or SAS file. Any of them may be gzipped.
+---Reads a text table, an Excel workbook, or a Stata, SPSS or SAS file. Any of them may be gzipped.
 ---@param path string "-" is standard input
 ---@param options mdiv.ReadOptions?
 ---@return mdiv.Data? data

@@ -2,6 +2,7 @@
 local check = require("mdiv.check")
 local list = require("mdiv.list")
 local number = require("mdiv.number")
+local record = require("mdiv.record")
 
 local read_options = {}
 
@@ -10,6 +11,7 @@ local read_options = {}
 ---@field types? table<string, "number"|"text">
 ---@field missing? string|number|(string|number)[] more marks of a missing value
 ---@field not_missing? string|string[] usual marks that are values here, such as "NA"
+---@field sheet? string|integer of a workbook, or a member of a SAS transport file
 ---@field encoding? string a name that iconv knows
 ---@field separator? string one character, or "tab", "blanks", "none" and the like
 ---@field quote? string one character, or "none"
@@ -34,8 +36,21 @@ local CHARACTERS = {
   none = "\0",
 }
 
----These mean nothing for a Stata, SPSS or SAS file.
-local TEXT_ONLY = { "separator", "quote", "skip", "footer", "header", "row_names", "fill" }
+local MOST_SHEETS = 0x7fffffff
+local TEXT = { "text tables", text = true }
+local GRIDS = { "text tables and workbooks", text = true, Excel = true }
+
+---The options that only some formats have a use for.
+local USED_BY = {
+  separator = TEXT,
+  quote = TEXT,
+  row_names = TEXT,
+  fill = TEXT,
+  skip = GRIDS,
+  footer = GRIDS,
+  header = GRIDS,
+  sheet = { "workbooks and SAS transport files", Excel = true, ["SAS transport"] = true },
+}
 
 ---@param text string?
 ---@return string?
@@ -97,6 +112,9 @@ local RULES = {
     end
     return true
   end),
+  sheet = check.rule("a sheet's name, or its number from 1", function(value)
+    return type(value) == "string" and value:find("^[^\0]+$") ~= nil or check.count.accepts(value)
+  end),
   missing = marks,
   not_missing = marks,
   encoding = check.rule("an encoding's name, such as 'windows-1250'", function(value)
@@ -132,6 +150,14 @@ local function mark_list(value)
   return texts
 end
 
+---On the command line a number is text, and may also be a name.
+---@param sheet string|integer|nil
+---@return integer?
+local function sheet_number(sheet)
+  local place = math.tointeger(tonumber(sheet or ""))
+  return place and place >= 1 and math.min(place, MOST_SHEETS) or nil
+end
+
 ---Returns a checked copy of `given`, and the settings for `core.open_table`.
 ---@param given mdiv.ReadOptions?
 ---@return mdiv.ReadOptions options
@@ -139,6 +165,8 @@ end
 function read_options.check(given)
   local options = check.options(given, RULES)
   local settings = {
+    sheet = type(options.sheet) == "string" and options.sheet or nil,
+    sheet_number = sheet_number(options.sheet),
     encoding = options.encoding,
     skip = options.skip,
     footer = options.footer,
@@ -169,10 +197,14 @@ end
 ---@param options mdiv.ReadOptions
 ---@param format string
 function read_options.check_format(options, format)
-  for _, name in ipairs(TEXT_ONLY) do
-    if options[name] ~= nil and format ~= "text" then
-      check.fail("the option '%s' is for text tables, and this is a %s file", name, format)
+  local kind = format == "Excel" and "an Excel workbook" or ("a %s file"):format(format)
+  for _, name in ipairs(record.sorted_keys(USED_BY)) do
+    if options[name] ~= nil and not USED_BY[name][format] then
+      check.fail("the option '%s' is for %s, and this is %s", name, USED_BY[name][1], kind)
     end
+  end
+  if options.encoding and format == "Excel" then
+    check.fail("a workbook records its encoding, so the option 'encoding' is not for it")
   end
 end
 

@@ -12,7 +12,7 @@ description.shape = {
   "kind", "source", "rows", "dialect", "columns", "notes",
   dialect = {
     "format", "gzip", "encoding?", "separator?", "quote?", "decimal?", "skip?", "header?",
-    "row_names?", "footer?",
+    "row_names?", "footer?", "sheet?",
   },
   columns = {
     "name", "type", "missing", "infinite?", "min?", "max?", "mean?", "levels?", "first_levels?",
@@ -109,11 +109,13 @@ local function facts_of(result)
   add("Rows", digits.count(result.rows))
   add("Columns", digits.count(#result.columns))
   add("Format", dialect.format and dialect.format .. (dialect.gzip and " in gzip" or ""))
+  add("Sheet", dialect.sheet)
   add("Encoding", dialect.encoding)
   add("Separator", dialect.separator)
   add("Decimal mark", dialect.decimal)
-  if dialect.format == "text" then
-    add("Header", dialect.header and ("line %d"):format(dialect.skip + 1) or "none")
+  if dialect.skip then
+    local place = dialect.sheet and "row %d" or "line %d"
+    add("Header", dialect.header and place:format(dialect.skip + 1) or "none")
   end
   return facts
 end

@@ -21,9 +21,10 @@ static const struct {
     {{0, BYTES("HEADER RECORD*******LIB"), NULL}, MDIV_FORMAT_SAS_TRANSPORT},
 };
 
-static const char save_sheet[] = "save the sheet as CSV";
+static const char save_sheet[] = "save it as .xlsx or as CSV";
 static const char unpack[] = "unpack it first, or pack it with gzip";
-static const char from_r[] = "load it in R and save it as CSV, with write.csv()";
+static const char from_r[] =
+    "load it in R and save it as CSV, with write.csv(table, \"table.csv\", row.names = FALSE)";
 static const char save_table[] = "save the table as CSV or as a Stata file";
 
 static const struct {
@@ -31,10 +32,9 @@ static const struct {
     const char *kind, *advice;
 } unreadable[] = {
     {{0, BYTES("PK\3\4"), "opendocument.spreadsheet"}, "an OpenDocument workbook", save_sheet},
-    {{0, BYTES("PK\3\4"), "xl/"}, "an Excel workbook", save_sheet},
-    {{0, BYTES("PK\3\4"), "[Content_Types].xml"}, "an Excel workbook", save_sheet},
-    {{0, BYTES("PK\3\4"), NULL}, "a zip archive or a workbook", "unpack it, or save it as CSV"},
-    {{0, BYTES("\xd0\xcf\x11\xe0"), NULL}, "an Excel workbook", save_sheet},
+    {{0, BYTES("\xd0\xcf\x11\xe0"), NULL},
+     "an old Excel workbook (.xls) or one that is encrypted",
+     "save it as .xlsx without a password, or as CSV"},
     {{0, BYTES("<?xml"), "office:spreadsheet"}, "a workbook in XML", save_sheet},
     {{0, BYTES("<?xml"), NULL}, "an XML document", save_table},
     {{0, BYTES("<!DOCTYPE "), NULL}, "a web page", save_table},
@@ -48,6 +48,8 @@ static const struct {
     {{0, BYTES("X\n\0\0\0"), NULL}, "an RDS file", from_r},
     {{0, BYTES("RDX2\n"), NULL}, "an RData file", from_r},
     {{0, BYTES("RDX3\n"), NULL}, "an RData file", from_r},
+    {{0, BYTES("RDA2\nA"), NULL}, "an RData file", from_r},
+    {{0, BYTES("RDA3\nA"), NULL}, "an RData file", from_r},
     {{0, BYTES("PAR1\x15"), NULL}, "a Parquet file", save_table},
     {{0, BYTES("ARROW1\0"), NULL}, "a Feather (Arrow) file", save_table},
     {{0, BYTES("FEA1\0"), NULL}, "a Feather file", save_table},
@@ -85,22 +87,47 @@ static bool is_old_stata(mdiv_text head) {
            byte[2] == 1;
 }
 
-mdiv_status mdiv_recognise_format(mdiv_context *ctx, mdiv_text head, mdiv_format *format) {
+/* R packs its files with xz, bzip2 or zstd too, and then only the name shows what is inside. */
+static bool is_named_for_r(const char *path) {
+    const char *dot = strrchr(path, '.');
+    char ending[sizeof ".rdata "] = "";
+    for (size_t i = 0; dot && dot[i] && i + 1 < sizeof ending; i++)
+        ending[i] = (char)(dot[i] | ' ');
+    return strcmp(ending, ".rda") == 0 || strcmp(ending, ".rds") == 0 ||
+           strcmp(ending, ".rdata") == 0;
+}
+
+static mdiv_status refuse(mdiv_context *ctx, const char *kind, const char *advice) {
+    return MDIV_FAIL(ctx, MDIV_ERR_DATA, "this is %s, which mdiv does not read; %s", kind, advice);
+}
+
+mdiv_status mdiv_recognise_format(mdiv_context *ctx, const char *path, mdiv_text head,
+                                  mdiv_format *format) {
     *format = is_old_stata(head) ? MDIV_FORMAT_STATA : MDIV_FORMAT_TEXT;
     for (size_t i = 0; i < MDIV_COUNT(readable); i++)
         if (matches(head, &readable[i].signature)) *format = readable[i].format;
-    for (size_t i = 0; *format == MDIV_FORMAT_TEXT && i < MDIV_COUNT(unreadable); i++)
-        if (matches(head, &unreadable[i].signature))
-            return MDIV_FAIL(ctx, MDIV_ERR_DATA, "this is %s, which mdiv does not read; %s",
-                             unreadable[i].kind, unreadable[i].advice);
+    if (*format != MDIV_FORMAT_TEXT) return MDIV_OK;
+    const bool for_r = is_named_for_r(path);
+    for (size_t i = 0; i < MDIV_COUNT(unreadable); i++) {
+        if (!matches(head, &unreadable[i].signature)) continue;
+        if (for_r && unreadable[i].advice == unpack) return refuse(ctx, "a file of R's", from_r);
+        return refuse(ctx, unreadable[i].kind, unreadable[i].advice);
+    }
+    if (for_r && mdiv_text_starts(head, mdiv_text_of("A\n")))
+        return refuse(ctx, "an RDS file", from_r);
+    if (mdiv_text_starts(head, mdiv_text_of("PK\3\4"))) *format = MDIV_FORMAT_WORKBOOK;
     return MDIV_OK;
 }
 
 const char *mdiv_format_name(mdiv_format format) {
     static const char *const names[] = {
-        [MDIV_FORMAT_TEXT] = "text", [MDIV_FORMAT_STATA] = "Stata",
-        [MDIV_FORMAT_SPSS] = "SPSS", [MDIV_FORMAT_SPSS_PORTABLE] = "SPSS portable",
-        [MDIV_FORMAT_SAS] = "SAS",   [MDIV_FORMAT_SAS_TRANSPORT] = "SAS transport",
+        [MDIV_FORMAT_TEXT] = "text",
+        [MDIV_FORMAT_STATA] = "Stata",
+        [MDIV_FORMAT_SPSS] = "SPSS",
+        [MDIV_FORMAT_SPSS_PORTABLE] = "SPSS portable",
+        [MDIV_FORMAT_WORKBOOK] = "Excel",
+        [MDIV_FORMAT_SAS] = "SAS",
+        [MDIV_FORMAT_SAS_TRANSPORT] = "SAS transport",
     };
     return names[format];
 }

@@ -53,6 +53,14 @@ void mdiv_source_rewind(mdiv_source *source) {
     if (source->encoding) iconv(source->decoder, NULL, NULL, NULL, NULL);
 }
 
+void mdiv_source_replace(mdiv_source *source, mdiv_file file) {
+    if (source->gzip) inflateEnd(&source->inflater);
+    source->gzip = false;
+    mdiv_file_close(&source->file);
+    source->file = file;
+    mdiv_source_rewind(source);
+}
+
 static mdiv_status inflate_some(mdiv_context *ctx, mdiv_source *source, size_t count, char *bytes,
                                 size_t *got) {
     z_stream *stream = &source->inflater;
@@ -200,11 +208,9 @@ mdiv_status mdiv_source_store(mdiv_context *ctx, mdiv_source *source) {
         if (status == MDIV_OK) status = mdiv_report_progress(ctx, "reading", 0);
     }
     mdiv_buffer_release(&piece);
-    if (status == MDIV_OK && source->gzip) {
-        mdiv_file_close(&source->file);
-        source->file = copy;
-    } else {
+    if (status == MDIV_OK && source->gzip)
+        mdiv_source_replace(source, copy);
+    else
         mdiv_file_close(&copy);
-    }
     return status;
 }

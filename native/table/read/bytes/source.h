@@ -48,4 +48,7 @@ double mdiv_source_expected_size(const mdiv_source *source);
 /* Makes `source->file` hold the whole unpacked content, for a reader that jumps about in it. */
 mdiv_status mdiv_source_store(mdiv_context *ctx, mdiv_source *source);
 
+/* Starts again with `file`, which it takes over, and which is not packed. */
+void mdiv_source_replace(mdiv_source *source, mdiv_file file);
+
 #endif

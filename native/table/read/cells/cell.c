@@ -68,13 +68,22 @@ bool mdiv_is_listed(mdiv_text_list list, mdiv_text text) {
     return false;
 }
 
+bool mdiv_is_error_mark(mdiv_text content) {
+    static const char *const marks[] = {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
+                                        "#NUM!",   "#SPILL!", "#CALC!"};
+    for (size_t i = 0; content.length > 0 && *content.start == '#' && i < MDIV_COUNT(marks); i++)
+        if (mdiv_text_equal(content, mdiv_text_of(marks[i]))) return true;
+    return false;
+}
+
 static bool is_usual_mark(mdiv_text text) {
-    static const mdiv_text marks[] = {{"NA", 2},   {".", 1},    {"NaN", 3},  {"nan", 3},
-                                      {"NAN", 3},  {"-nan", 4}, {"#N/A", 4}, {"NULL", 4},
-                                      {"null", 4}, {"<NA>", 4}};
+    static const mdiv_text marks[] = {{"NA", 2},   {".", 1},    {"NaN", 3},   {"nan", 3},
+                                      {"NAN", 3},  {"-nan", 4}, {"#N/A", 4},  {"NULL", 4},
+                                      {"null", 4}, {"<NA>", 4}, {"#NULL!", 6}};
     if (text.length == 2 && text.start[0] == '.')
         return text.start[1] >= 'a' && text.start[1] <= 'z';
-    return text.length <= 4 && mdiv_is_listed((mdiv_text_list){marks, MDIV_COUNT(marks)}, text);
+    return (text.length <= 6 && mdiv_is_listed((mdiv_text_list){marks, MDIV_COUNT(marks)}, text)) ||
+           mdiv_is_error_mark(text);
 }
 
 bool mdiv_means_missing(const mdiv_missing_marks *marks, mdiv_text content) {

@@ -40,6 +40,9 @@ mdiv_text mdiv_cell_content(mdiv_text cell, char quote);
 mdiv_text mdiv_cell_unquote(mdiv_text cell, char quote, char *plain);
 
 bool mdiv_is_listed(mdiv_text_list list, mdiv_text text);
+/* Such as #DIV/0!, which a spreadsheet shows for a formula that failed. It is missing, with a note.
+ */
+bool mdiv_is_error_mark(mdiv_text content);
 bool mdiv_means_missing(const mdiv_missing_marks *marks, mdiv_text content);
 
 /* Whether `text` is `word`, a word in lower case, but for case. */

@@ -105,6 +105,10 @@ mdiv_status mdiv_clean_levels(mdiv_distinct *levels, const mdiv_dictionary *dict
     mdiv_recoder_release(&recoder);
     MDIV_TRY(status);
     MDIV_TRY(mdiv_report_marked(levels, "windows_1252"));
+    for (mdiv_level *level = levels->items; level < levels->items + levels->count; level++)
+        level->marked = level->missing && mdiv_is_error_mark(level->text) &&
+                        !mdiv_is_listed(marks->missing, level->text);
+    MDIV_TRY(mdiv_report_marked(levels, "error_cells"));
     return settle_na(levels);
 }
 

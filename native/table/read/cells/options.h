@@ -9,6 +9,8 @@ enum { MDIV_GUESS = -1 };
 /* The texts are borrowed for as long as the reader lives. */
 typedef struct {
     const char *encoding;          /* iconv's name, or NULL to guess */
+    const char *sheet;             /* a name, or NULL */
+    int sheet_number;              /* from 1, if no sheet has that name; or MDIV_GUESS */
     int separator, quote, decimal; /* characters, as in mdiv_syntax, or MDIV_GUESS */
     int skip, footer;              /* lines above and below the table, or MDIV_GUESS */
     int header, row_names;         /* true, false or MDIV_GUESS */

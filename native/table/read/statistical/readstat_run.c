@@ -1,7 +1,6 @@
 #include "table/read/statistical/readstat_run.h"
 
-/* ReadStat asks for one row at a time, which is too little for a system call. */
-enum { WINDOW = 256 << 10, TRANSPORT_RECORD = 80 };
+#include "table/read/bytes/bounds.h"
 
 int mdiv_readstat_verdict(mdiv_readstat_run *run, mdiv_status status) {
     if (run->status == MDIV_OK) run->status = status;
@@ -23,34 +22,23 @@ static readstat_off_t seek_file(readstat_off_t offset, readstat_io_flags_t whenc
     mdiv_readstat_run *run = argument;
     uint64_t position = (uint64_t)offset; /* a step back wraps around */
     if (whence == READSTAT_SEEK_CUR) position += run->position;
-    if (whence == READSTAT_SEEK_END) position += run->file.file->size;
-    if (position > run->file.file->size) return -1;
+    if (whence == READSTAT_SEEK_END) position += run->file->view.size;
+    if (position > run->file->view.size) return -1;
     run->position = position;
     return (readstat_off_t)position;
 }
 
-static mdiv_status move_window(mdiv_readstat_run *run) {
-    mdiv_file *file = run->file.file;
-    run->window_start = run->position;
-    MDIV_TRY(
-        mdiv_file_read(run->ctx, file, run->position, WINDOW, run->window.data, &run->window.size));
-    return mdiv_report_progress(run->ctx, "reading", (double)run->position / (double)file->size);
-}
-
 static ssize_t read_file(void *bytes, size_t count, void *argument) {
     mdiv_readstat_run *run = argument;
-    size_t done = 0;
-    while (done < count && run->position < run->file.file->size) {
-        if (run->position - run->window_start >= run->window.size &&
-            mdiv_readstat_verdict(run, move_window(run)) != READSTAT_HANDLER_OK)
-            return -1;
-        const size_t offset = (size_t)(run->position - run->window_start);
-        const size_t part = mdiv_min(count - done, run->window.size - offset);
-        memcpy((char *)bytes + done, run->window.data + offset, part);
-        done += part;
-        run->position += part;
-    }
-    return (ssize_t)done;
+    mdiv_view *view = &run->file->view;
+    const size_t part = mdiv_min(count, view->size - run->position);
+    const mdiv_status status = mdiv_view_read(run->ctx, view, run->position, part, bytes);
+    if (mdiv_readstat_verdict(run, status) != READSTAT_HANDLER_OK) return -1;
+    run->position += part;
+    const bool padded = view->format == MDIV_FORMAT_SAS_TRANSPORT;
+    for (size_t i = 0; part < count && i < part; i++)
+        run->ended_early |= !padded || (((char *)bytes)[i] != ' ' && ((char *)bytes)[i] != '\0');
+    return (ssize_t)part;
 }
 
 static readstat_error_t ignore_update(long size, readstat_progress_handler handler, void *user,
@@ -59,14 +47,8 @@ static readstat_error_t ignore_update(long size, readstat_progress_handler handl
     return READSTAT_OK;
 }
 
-mdiv_status mdiv_readstat_damaged(const mdiv_readstat_run *run, const char *reason) {
-    return MDIV_FAIL(run->ctx, MDIV_ERR_DATA,
-                     "the %s file is truncated or damaged (%s); copy or save it again",
-                     mdiv_format_name(run->file.format), reason);
-}
-
 static mdiv_status explain(const mdiv_readstat_run *run, readstat_error_t error) {
-    const char *format = mdiv_format_name(run->file.format);
+    const char *format = mdiv_format_name(run->file->view.format);
     switch (error) {
     case READSTAT_OK: return MDIV_OK;
     case READSTAT_ERROR_UNSUPPORTED_CHARSET:
@@ -79,7 +61,7 @@ static mdiv_status explain(const mdiv_readstat_run *run, readstat_error_t error)
     case READSTAT_ERROR_UNSUPPORTED_COMPRESSION:
     case READSTAT_ERROR_UNSUPPORTED_FILE_FORMAT_VERSION:
         return MDIV_FAIL(run->ctx, MDIV_ERR_DATA,
-                         "this version of the %s format cannot be read; save the table as CSV",
+                         "this version of the %s format is not supported; save the table as CSV",
                          format);
     default: return mdiv_readstat_damaged(run, readstat_error_message(error));
     }
@@ -92,21 +74,18 @@ mdiv_status mdiv_readstat_parse(mdiv_readstat_run *run, readstat_callbacks_t han
         [MDIV_FORMAT_SPSS_PORTABLE] = readstat_parse_por,
         [MDIV_FORMAT_SAS] = readstat_parse_sas7bdat,
         [MDIV_FORMAT_SAS_TRANSPORT] = readstat_parse_xport};
-    const mdiv_format format = run->file.format;
-    /* That format has no count of rows, so only its length can show that it was cut. */
-    if (format == MDIV_FORMAT_SAS_TRANSPORT && run->file.file->size % TRANSPORT_RECORD != 0)
-        return mdiv_readstat_damaged(run, "it ends inside a record");
-    if (!mdiv_buffer_reserve(&run->window, WINDOW)) return mdiv_out_of_memory(run->ctx);
+    const mdiv_format format = run->file->view.format;
     readstat_io_t io = {open_file, close_file, seek_file, read_file, ignore_update, run, false};
-    const char *encoding = run->file.options->encoding;
+    const char *encoding = run->file->options->encoding;
+    /* With no limit, ReadStat 1.1.8 reads nothing of an SPSS file that does not count its rows. */
+    const long all_rows = format == MDIV_FORMAT_SPSS ? MDIV_MAX_ROWS : 0;
     /* Stata's text is UTF-8, or in older files a code page that is not recorded: see encoding.h. */
     readstat_parser_t parser = {.handlers = handlers,
                                 .io = &io,
                                 .input_encoding = encoding,
                                 .output_encoding =
                                     format == MDIV_FORMAT_STATA && !encoding ? NULL : "UTF-8",
-                                .row_limit = handlers.value ? 0 : 1};
+                                .row_limit = handlers.value ? all_rows : 1};
     const readstat_error_t error = parsers[format](&parser, "", run);
-    mdiv_buffer_release(&run->window);
     return run->status != MDIV_OK ? run->status : explain(run, error);
 }

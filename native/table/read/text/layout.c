@@ -10,6 +10,7 @@
 typedef struct {
     mdiv_text text, first; /* all of it, and its first cell as written */
     size_t line;           /* from the start of the sample */
+    size_t lines;          /* that it takes up */
     size_t count, used;    /* cells in all, and up to the last that is filled */
     size_t filled;
     bool after_gap;
@@ -27,6 +28,7 @@ typedef struct {
     size_t top; /* the header, or else the first row */
     bool has_header;
     size_t agreeing; /* records, from the top on, with the usual count */
+    size_t covered;  /* the lines of those */
 } survey;
 
 /* A line with a faulty quote counts as one cell, since it may be a title. */
@@ -49,6 +51,7 @@ static void outline_records(survey *cut, mdiv_text sample) {
         shape record = {.text.start = scanner.at, .line = scanner.lines, .after_gap = gap};
         record.count = split(cut, &scanner);
         record.text.length = (size_t)(scanner.at - record.text.start);
+        record.lines = scanner.lines - record.line;
         record.first = cut->cells[0];
         for (size_t i = 0; i < record.count; i++) {
             if (mdiv_cell_content(cut->cells[i], cut->syntax.quote).length == 0) continue;
@@ -128,9 +131,12 @@ static void find_top(survey *cut) {
     cut->has_header = options->header == MDIV_GUESS
                           ? tally_record(cut, cut->top).numbers == 0 || stands_out(cut, cut->top)
                           : options->header;
-    cut->agreeing = cut->has_header;
-    for (size_t i = cut->top + cut->has_header; i < cut->count; i++)
-        cut->agreeing += cut->records[i].count == cut->usual_count;
+    cut->agreeing = cut->covered = cut->has_header;
+    for (size_t i = cut->top + cut->has_header; i < cut->count; i++) {
+        if (cut->records[i].count != cut->usual_count) continue;
+        cut->agreeing++;
+        cut->covered += cut->records[i].lines;
+    }
 }
 
 static void take_survey(survey *cut, char separator, mdiv_text sample) {
@@ -144,7 +150,8 @@ static bool is_spaces(char separator) {
     return separator == MDIV_BLANKS || separator == ' ';
 }
 
-/* The separator that gives a header, and then the most rows of one length; the first, on a tie. */
+/* The separator that gives a header, and then the most lines in rows of one length; the first, on a
+ * tie. Lines are counted since a quoted cell's own lines may look like rows. */
 static char guess_separator(survey *cut, mdiv_text sample) {
     static const char candidates[] = {'\t', ';', '|', ',', MDIV_BLANKS, ' '};
     char best = '\0';
@@ -159,7 +166,7 @@ static char guess_separator(survey *cut, mdiv_text sample) {
         /* One column of names, such as New York, is not a table under a title. */
         if (spaces && cut->records[0].count == 1 && tally_record(cut, cut->count - 1).numbers == 0)
             continue;
-        const size_t score = (cut->has_header ? MDIV_SAMPLE_RECORDS : 0) + cut->agreeing;
+        const size_t score = (cut->has_header ? sample.length : 0) + cut->covered;
         if (score > best_score) best = candidates[i];
         best_score = mdiv_max(score, best_score);
         if (cut->has_header && cut->agreeing == cut->count) break;

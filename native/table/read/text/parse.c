@@ -13,12 +13,14 @@ bool mdiv_plain_value(const mdiv_row_plan *plan, mdiv_text cell, char decimal, d
     const mdiv_text content = mdiv_cell_content(cell, plan->layout->syntax.quote);
     if (mdiv_is_plain(mdiv_parse_number(content, decimal, value))) return true;
     *value = NAN;
-    return mdiv_means_missing(&plan->options->marks, content);
+    const mdiv_missing_marks *marks = &plan->options->marks;
+    return mdiv_is_error_mark(content) ? mdiv_is_listed(marks->missing, content)
+                                       : mdiv_means_missing(marks, content);
 }
 
 bool mdiv_is_stray_word(const mdiv_row_plan *plan, mdiv_text cell) {
     const mdiv_text content = mdiv_cell_content(cell, plan->layout->syntax.quote);
-    if (content.length >= MDIV_STRAY_SIZE) return false;
+    if (content.length >= MDIV_STRAY_SIZE || mdiv_is_error_mark(content)) return false;
     for (const char *at = content.start; at < content.start + content.length; at++)
         if (*at < ' ' || *at > '~' || *at == '"' || *at == '\'') return false;
     mdiv_tally tally = {0};
