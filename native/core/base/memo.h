@@ -18,9 +18,16 @@ typedef struct {
     struct mdiv_memo_entry *entries;
 } mdiv_memo;
 
+/* Two requests with equal keys share a result. */
+typedef struct {
+    const mdiv_recipe *recipe;
+    int variant;
+    const void *subject; /* the part of the owner that it is for, if any */
+} mdiv_memo_key;
+
 /* Points `result`, the address of a pointer, to what the recipe made. A recipe may ask for other
  * results. One that fails leaves nothing behind, so the call can be repeated. */
-mdiv_status mdiv_memo_get(mdiv_context *ctx, mdiv_memo *memo, const mdiv_recipe *recipe,
-                          void *owner, int variant, void *result);
+mdiv_status mdiv_memo_get(mdiv_context *ctx, mdiv_memo *memo, mdiv_memo_key key, void *owner,
+                          void *result);
 
 #endif

@@ -120,12 +120,23 @@ void mdiv_design_free(mdiv_design *design) {
     mdiv_arena_release(&design->arena);
 }
 
-mdiv_status mdiv_design_memo(mdiv_context *ctx, mdiv_design *design, const mdiv_recipe *recipe,
-                             int variant, void *result) {
+static mdiv_status get_locked(mdiv_context *ctx, mdiv_design *design, mdiv_memo_key key,
+                              void *owner, void *result) {
     pthread_mutex_lock(&design->lock);
-    const mdiv_status status = mdiv_memo_get(ctx, &design->memo, recipe, design, variant, result);
+    const mdiv_status status = mdiv_memo_get(ctx, &design->memo, key, owner, result);
     pthread_mutex_unlock(&design->lock);
     return status;
+}
+
+mdiv_status mdiv_design_memo(mdiv_context *ctx, mdiv_design *design, const mdiv_recipe *recipe,
+                             int variant, void *result) {
+    return get_locked(ctx, design, (mdiv_memo_key){recipe, variant, NULL}, design, result);
+}
+
+mdiv_status mdiv_projection_memo(mdiv_context *ctx, mdiv_owned_projection *owner,
+                                 const mdiv_recipe *recipe, int variant, void *result) {
+    return get_locked(ctx, owner->design, (mdiv_memo_key){recipe, variant, owner->projection},
+                      owner, result);
 }
 
 size_t mdiv_design_bytes(const mdiv_design *design) {

@@ -56,6 +56,10 @@ static inline mdiv_status mdiv_check_span(mdiv_context *ctx, mdiv_span span) {
     return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "unknown span");
 }
 
+/* Lists a span's terms in `terms` and `columns`, each of which has room for all the design's. */
+mdiv_span_parts mdiv_design_parts(const mdiv_design *design, mdiv_span span, mdiv_term *terms,
+                                  mdiv_term_column *columns);
+
 /* The projection on W, or on (W Z), under the weights of `rows`, which it borrows. */
 mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
                                 mdiv_span span, mdiv_rows rows, mdiv_projection *projection);
@@ -79,6 +83,16 @@ static inline double mdiv_projection_origin(const mdiv_projection *projection,
 /* As mdiv_memo_get, under the lock, for a recipe whose owner is the design. */
 mdiv_status mdiv_design_memo(mdiv_context *ctx, mdiv_design *design, const mdiv_recipe *recipe,
                              int variant, void *result);
+
+/* A projection that lasts as long as its design. */
+typedef struct {
+    mdiv_design *design;
+    const mdiv_projection *projection;
+} mdiv_owned_projection;
+
+/* Likewise, for a recipe whose owner is that. */
+mdiv_status mdiv_projection_memo(mdiv_context *ctx, mdiv_owned_projection *owner,
+                                 const mdiv_recipe *recipe, int variant, void *result);
 
 /* The memory that the design owns, for a host's collector. */
 size_t mdiv_design_bytes(const mdiv_design *design);

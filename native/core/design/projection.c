@@ -4,7 +4,7 @@
 #include "core/design/design.h"
 
 /* The controls come first, so that an instrument is what gives way when the two overlap. */
-static mdiv_span_parts list_parts(const mdiv_design *design, mdiv_span span, mdiv_term *terms,
+mdiv_span_parts mdiv_design_parts(const mdiv_design *design, mdiv_span span, mdiv_term *terms,
                                   mdiv_term_column *columns) {
     mdiv_span_parts parts = {.terms = terms, .columns = columns};
     for (int instruments = 0; instruments <= (span == MDIV_SPAN_ALL); instruments++)
@@ -28,7 +28,7 @@ mdiv_status mdiv_projection_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     mdiv_rows cells;
     MDIV_TRY(mdiv_cells_weigh(ctx, arena, &design->cells, rows, &cells));
-    return mdiv_projector_new(ctx, arena, cells, list_parts(design, span, terms, columns),
+    return mdiv_projector_new(ctx, arena, cells, mdiv_design_parts(design, span, terms, columns),
                               &projection->projector);
 }
 

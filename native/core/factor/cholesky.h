@@ -31,8 +31,10 @@ typedef struct {
 void mdiv_cholesky_solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
                          mdiv_right_sides x);
 
-/* One panel's step of solving LX = B, for MDIV_BATCH right-hand sides at every position. */
-void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel, double *batch);
+/* Likewise for the listed panels, which rise and include their ancestors. B must be zero in the
+ * other panels, and X is found in these alone. */
+void mdiv_cholesky_solve_panels(const mdiv_cholesky *cholesky, const int32_t *panels, size_t count,
+                                mdiv_right_sides x);
 
 /* The entries of (LL')^-1 that lie in the pattern. `inverse` starts as zeros. */
 mdiv_status mdiv_cholesky_invert(mdiv_context *ctx, const mdiv_cholesky *cholesky, double *inverse);

@@ -81,25 +81,38 @@ MDIV_SPECIALISED void backward(const mdiv_cholesky *cholesky, const mdiv_panel *
     }
 }
 
-MDIV_SPECIALISED void solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
-                            mdiv_right_sides x, size_t width) {
+/* The panels first, first + 1, ..., or else those at these places in `list`. */
+typedef struct {
+    size_t first, end;
+    const int32_t *list;
+} panel_run;
+
+MDIV_SPECIALISED void solve(const mdiv_cholesky *cholesky, panel_run run, mdiv_right_sides x,
+                            size_t width) {
     const mdiv_panel *panels = cholesky->pattern.panels;
     x.width = width;
-    for (int32_t s = first; s < end; s++) forward(cholesky, &panels[s], x);
-    for (int32_t s = end - 1; s >= first; s--) backward(cholesky, &panels[s], x);
+    for (size_t s = run.first; s < run.end; s++)
+        forward(cholesky, &panels[run.list ? (size_t)run.list[s] : s], x);
+    for (size_t s = run.end; s-- > run.first;)
+        backward(cholesky, &panels[run.list ? (size_t)run.list[s] : s], x);
 }
 
-MDIV_WIDE void mdiv_cholesky_solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
-                                   mdiv_right_sides x) {
+MDIV_WIDE static void solve_any_width(const mdiv_cholesky *cholesky, panel_run run,
+                                      mdiv_right_sides x) {
     switch (x.width) {
-    case 1: solve(cholesky, first, end, x, 1); break;
-    case 2: solve(cholesky, first, end, x, 2); break;
-    case MDIV_BATCH: solve(cholesky, first, end, x, MDIV_BATCH); break;
-    default: solve(cholesky, first, end, x, x.width);
+    case 1: solve(cholesky, run, x, 1); break;
+    case 2: solve(cholesky, run, x, 2); break;
+    case MDIV_BATCH: solve(cholesky, run, x, MDIV_BATCH); break;
+    default: solve(cholesky, run, x, x.width);
     }
 }
 
-MDIV_WIDE void mdiv_cholesky_forward(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
-                                     double *batch) {
-    forward(cholesky, panel, (mdiv_right_sides){batch, MDIV_BATCH, 0});
+void mdiv_cholesky_solve(const mdiv_cholesky *cholesky, int32_t first, int32_t end,
+                         mdiv_right_sides x) {
+    solve_any_width(cholesky, (panel_run){(size_t)first, (size_t)end, NULL}, x);
+}
+
+void mdiv_cholesky_solve_panels(const mdiv_cholesky *cholesky, const int32_t *panels, size_t count,
+                                mdiv_right_sides x) {
+    solve_any_width(cholesky, (panel_run){0, count, panels}, x);
 }

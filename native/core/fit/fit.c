@@ -234,7 +234,7 @@ mdiv_status mdiv_fit_need_moments(mdiv_context *ctx, mdiv_fit *fit) {
 mdiv_status mdiv_fit_memo(mdiv_context *ctx, mdiv_fit *fit, const mdiv_recipe *recipe, int variant,
                           void *result) {
     MDIV_TRY(mdiv_fit_need_rows(ctx, fit));
-    return mdiv_memo_get(ctx, &fit->memo, recipe, fit, variant, result);
+    return mdiv_memo_get(ctx, &fit->memo, (mdiv_memo_key){recipe, variant, NULL}, fit, result);
 }
 
 void mdiv_complete_interval(double level, double df, mdiv_interval *interval) {

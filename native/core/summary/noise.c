@@ -1,6 +1,6 @@
 /* What the first stage would explain by chance: the denominator of the effective F. */
+#include "core/cluster/blocks.h"
 #include "core/design/leverage.h"
-#include "core/factor/grouped.h"
 #include "core/summary/rows.h"
 
 /* sum P_ii V_i2^2 */
@@ -18,26 +18,36 @@ static void add_rows(const void *job, mdiv_block block, double *sums, double *sc
     *sums += sum;
 }
 
-/* sum V_g' P_gg V_g */
-static mdiv_status sum_clusters(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_sample *sample,
-                                double *noise) {
-    const mdiv_design *design = sample->design;
-    const size_t n = mdiv_design_n(design), clusters = (size_t)design->clusters.levels;
-    size_t *start = MDIV_NEW(scratch, clusters + 1, size_t);
-    int32_t *order = MDIV_NEW(scratch, n, int32_t);
-    double *values = MDIV_NEW(scratch, n, double);
+static void load_v(const void *sample, mdiv_block block, double *values) {
+    double py[MDIV_BLOCK];
+    mdiv_sample_load_column(sample, block, 1, values, py);
+}
+
+/* Adds the way's sign times sum V_g' P_gg V_g. */
+static mdiv_status add_way(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_sample *sample,
+                           size_t way, double *noise) {
+    mdiv_design *design = sample->design;
+    const mdiv_blocks *all = NULL, *controls = NULL;
+    MDIV_TRY(mdiv_design_blocks(ctx, design, &design->all, way, &all));
+    MDIV_TRY(mdiv_design_blocks(ctx, design, &design->controls, way, &controls));
+    const size_t count = all->entries->pooled.count;
+    double *v = MDIV_NEW(scratch, count, double), *rest = MDIV_NEW(scratch, count, double), sum = 0;
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    mdiv_sort_by_key(design->clusters.codes, n, clusters, start, order);
-    for (size_t at = 0; at < n; at++) {
-        const size_t row = (size_t)order[at];
-        values[at] = mdiv_or_one(design->all.rows.weights, row) * mdiv_sample_v(sample, row, 1);
-        order[at] = (int32_t)mdiv_cell_of(&design->cells, row);
+    MDIV_TRY(mdiv_blocks_average(ctx, all, (mdiv_row_source){load_v, sample}, v));
+    mdiv_copy(count, v, rest);
+    MDIV_TRY(mdiv_blocks_apply(ctx, all, controls, MDIV_PRODUCT, rest, 1));
+    for (size_t e = 0; e < count; e++) sum += all->weights[e] * v[e] * (v[e] - rest[e]);
+    *noise += design->clustering.ways[way].sign * sum;
+    return MDIV_OK;
+}
+
+static mdiv_status sum_clusters(mdiv_context *ctx, const mdiv_sample *sample, double *noise) {
+    for (size_t way = 0; way < sample->design->clustering.count; way++) {
+        mdiv_arena scratch = {0};
+        const mdiv_status status = add_way(ctx, &scratch, sample, way, noise);
+        mdiv_arena_release(&scratch);
+        MDIV_TRY(status);
     }
-    const mdiv_grouped_vector v = {clusters, start, order, values};
-    double all = 0, controls = 0;
-    MDIV_TRY(mdiv_grouped_form(ctx, &design->all.projector, &v, &all));
-    MDIV_TRY(mdiv_grouped_form(ctx, &design->controls.projector, &v, &controls));
-    *noise = all - controls;
     if (*noise > 1e-10 * sample->summary.k * sample->summary.s[3]) return MDIV_OK;
     return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                      "each instrument lies within one cluster, where the first stage's residuals "
@@ -47,12 +57,8 @@ static mdiv_status sum_clusters(mdiv_context *ctx, mdiv_arena *scratch, const md
 mdiv_status mdiv_sample_first_stage_noise(mdiv_context *ctx, const mdiv_sample *sample,
                                           double *noise) {
     mdiv_design *design = sample->design;
-    if (design->clusters.codes) {
-        mdiv_arena scratch = {0};
-        const mdiv_status status = sum_clusters(ctx, &scratch, sample, noise);
-        mdiv_arena_release(&scratch);
-        return status;
-    }
+    *noise = 0;
+    if (design->clusters.codes) return sum_clusters(ctx, sample, noise);
     MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->controls));
     MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->all));
     const mdiv_sweep sweep = {.stage = "summing the scores",
@@ -61,6 +67,5 @@ mdiv_status mdiv_sample_first_stage_noise(mdiv_context *ctx, const mdiv_sample *
                               .sums = 1,
                               .visit = add_rows,
                               .job = sample};
-    *noise = 0;
     return mdiv_run_sweep(ctx, sweep, noise);
 }

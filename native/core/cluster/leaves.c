@@ -1,0 +1,90 @@
+/* The leaves' rows of S, for the clusters that keep them. Entry by entry, each would cost the
+ * product of two links' lengths. One product S_tail r_a serves all the clusters that touch leaf a,
+ * and leaves the length of one link for each entry. */
+#include "core/base/parallel.h"
+#include "core/cluster/blocks.h"
+
+enum { TASK_DOUBLES = 1 << 21, LEAST_TASKS = 16 };
+
+typedef struct {
+    size_t row; /* where it is kept */
+    int32_t cluster, column;
+} use;
+
+typedef struct {
+    const mdiv_blocks *blocks;
+    size_t *first_use; /* of each position */
+    use *uses;
+    int32_t *leaves; /* the positions that have any */
+    size_t leaf_count, each;
+    double *products; /* for each worker */
+} keeper;
+
+/* Counts each position's uses; or, with room for them, files each just below its position's end. */
+static void visit_uses(const keeper *self) {
+    const mdiv_blocks *blocks = self->blocks;
+    for (size_t g = 0; g < blocks->entries->clusters; g++) {
+        if (blocks->methods[g] != MDIV_KEEP_LEAVES) continue;
+        const mdiv_touched touched = mdiv_touched_by(blocks, g);
+        for (size_t i = 0, end = 0, row = blocks->first_kept[g]; i < touched.count; i++) {
+            if (i == end) end = mdiv_component_end(touched, i);
+            if (mdiv_touched_link(touched, i)->width == 0) continue;
+            size_t *place = &self->first_use[touched.positions[i]];
+            *place = self->uses ? *place - 1 : *place + 1;
+            if (self->uses) self->uses[*place] = (use){row, (int32_t)g, (int32_t)i};
+            row += end - i;
+        }
+    }
+}
+
+static void fill_rows(void *job, size_t task, int worker) {
+    const keeper *self = job;
+    const mdiv_blocks *blocks = self->blocks;
+    const int32_t *leaves = self->leaves + task * self->each;
+    const size_t count = mdiv_min(self->each, self->leaf_count - task * self->each);
+    double *product = self->products + (size_t)worker * self->each * blocks->tails->largest;
+    mdiv_tails_multiply(blocks->tails, blocks->inverses, leaves, count, product);
+    for (size_t c = 0; c < count; c++, product += blocks->tails->largest) {
+        const mdiv_link *leaf = &blocks->tails->links[leaves[c]];
+        const double with_itself = mdiv_leaf_entry(leaf, leaf) + mdiv_link_dot(leaf, product);
+        for (size_t at = self->first_use[leaves[c]]; at < self->first_use[leaves[c] + 1]; at++) {
+            const mdiv_touched touched = mdiv_touched_by(blocks, (size_t)self->uses[at].cluster);
+            double *entry = blocks->kept + self->uses[at].row;
+            *entry = with_itself;
+            for (size_t j = (size_t)self->uses[at].column + 1; j < touched.count; j++) {
+                const mdiv_link *other = mdiv_touched_link(touched, j);
+                if (other->component != leaf->component) break;
+                *++entry = mdiv_leaf_entry(leaf, other) + mdiv_link_dot(other, product);
+            }
+        }
+    }
+}
+
+static mdiv_status keep(mdiv_context *ctx, mdiv_arena *scratch, keeper *self) {
+    const mdiv_tails *tails = self->blocks->tails;
+    const size_t positions = (size_t)tails->cholesky->pattern.order;
+    self->first_use = MDIV_NEW(scratch, positions + 1, size_t);
+    self->leaves = MDIV_NEW(scratch, positions, int32_t);
+    MDIV_TRY(mdiv_arena_status(ctx, scratch));
+    visit_uses(self);
+    for (size_t a = 0; a < positions; a++)
+        if (self->first_use[a] > 0) self->leaves[self->leaf_count++] = (int32_t)a;
+    for (size_t a = 0; a < positions; a++) self->first_use[a + 1] += self->first_use[a];
+
+    self->each = 1 + mdiv_min(TASK_DOUBLES / (1 + tails->largest), self->leaf_count / LEAST_TASKS);
+    const size_t tasks = (self->leaf_count + self->each - 1) / self->each;
+    self->uses = MDIV_NEW(scratch, self->first_use[positions], use);
+    self->products =
+        MDIV_NEW(scratch, (size_t)mdiv_workers(ctx, tasks) * self->each * tails->largest, double);
+    MDIV_TRY(mdiv_arena_status(ctx, scratch));
+    visit_uses(self);
+    return mdiv_run_tasks(ctx, "working within clusters", tasks, fill_rows, self);
+}
+
+mdiv_status mdiv_keep_leaves(mdiv_context *ctx, const mdiv_blocks *blocks) {
+    mdiv_arena scratch = {0};
+    keeper self = {.blocks = blocks};
+    const mdiv_status status = keep(ctx, &scratch, &self);
+    mdiv_arena_release(&scratch);
+    return status;
+}
