@@ -99,26 +99,23 @@ function literal.effective_df(model)
   return shares:get(1) > -1e-10 and 21 / (shares:pow(2):sum() + 20 * shares:get(model.k))
 end
 
----The controls, less any that only rows of leverage one have: the pencil is singular with them.
-local function informative_controls(model)
-  if model.l == 0 then
-    return model.w
-  end
-  local w = basis(model.w, model.l)
-  local values, vectors = w:crossprod(w:mul(1 - model.h)):eigen()
+---The pencil's smallest root, but for those of the controls alone: a fixed effect of one row has a
+---root of zero, whatever y and x are.
+local function smallest_root(both, h, count)
+  local values, vectors = both:crossprod(h * both):eigen(both:crossprod())
   local first = 1
-  while values:get(first) < 1e-8 do
+  while vectors:slice(1, count + 1, first, first):norm() < 1e-8 do
     first = first + 1
   end
-  return w * vectors:slice(nil, nil, first, nil)
+  return values:get(first)
 end
 
 ---The estimates, their covariance, and the statistic of Chao and others.
 function literal.hlim(model, estimator)
   local n, y, count = model.n, model.y, select(2, model.x:size())
-  local x, h = model.x:cbind(informative_controls(model)), without_diagonal(-model.m)
-  local both = y:cbind(x)
-  local alpha = both:crossprod(h * both):eigen(both:crossprod()):get(1)
+  local x = model.l > 0 and model.x:cbind(basis(model.w, model.l)) or model.x
+  local h = without_diagonal(-model.m)
+  local alpha = smallest_root(y:cbind(x), h, count)
   if estimator == "hful" then
     alpha = (alpha - (1 - alpha) / n) / (1 - (1 - alpha) / n)
   end

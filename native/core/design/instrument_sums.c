@@ -151,27 +151,67 @@ static void pool_products(mdiv_arena *scratch, entries *self) {
     self->size = cells->count;
 }
 
-/* Block (a, b) is Q' diag(f_a f_b) Q. Only its upper triangle is needed where a = b. */
+/* A block of cells' rows of Q, and room for as many. */
+typedef struct {
+    size_t rows, k;
+    const double *q;
+    double *scaled;
+} basis_block;
+
+static basis_block load_basis(const mdiv_instruments *self, mdiv_block block, double *scratch) {
+    double *q = scratch + self->columns.count * MDIV_BLOCK;
+    mdiv_partialled_load(&self->columns, block, scratch);
+    rotate(self, block.count, scratch, q);
+    return (basis_block){block.count, self->k, q, scratch};
+}
+
+/* Adds Q' diag(masses) Q, or with `upper` the strips that cover its upper triangle. */
+static void add_gram(basis_block self, const double *masses, bool upper, double *sums,
+                     size_t stride) {
+    for (size_t j = 0; j < self.k; j++)
+        for (size_t i = 0; i < self.rows; i++)
+            self.scaled[i + j * MDIV_BLOCK] = masses[i] * self.q[i + j * MDIV_BLOCK];
+    for (size_t j = 0; j < self.k; j += STRIP) {
+        const size_t cols = mdiv_min(STRIP, self.k - j);
+        mdiv_add_product(
+            upper ? j + cols : self.k, cols, self.rows, 1, mdiv_transposed(self.q, MDIV_BLOCK),
+            mdiv_plain(self.scaled + j * MDIV_BLOCK, MDIV_BLOCK), sums + j * stride, stride);
+    }
+}
+
+/* Block (a, b) is Q' diag(f_a f_b) Q. */
 static void add_cells(const void *job, mdiv_block block, double *sums, double *scratch) {
     const entries *self = job;
     const size_t k = self->instruments->k, stride = k * self->count;
-    double *q = scratch + self->instruments->columns.count * MDIV_BLOCK, *scaled = scratch;
-    mdiv_partialled_load(&self->instruments->columns, block, scratch);
-    rotate(self->instruments, block.count, scratch, q);
+    const basis_block basis = load_basis(self->instruments, block, scratch);
     const double *products = self->values + block.first;
     for (size_t b = 0; b < self->count; b++)
-        for (size_t a = 0; a <= b; a++, products += self->size) {
-            for (size_t j = 0; j < k; j++)
-                for (size_t i = 0; i < block.count; i++)
-                    scaled[i + j * MDIV_BLOCK] = products[i] * q[i + j * MDIV_BLOCK];
-            for (size_t j = 0; j < k; j += STRIP) {
-                const size_t cols = mdiv_min(STRIP, k - j);
-                mdiv_add_product(a == b ? j + cols : k, cols, block.count, 1,
-                                 mdiv_transposed(q, MDIV_BLOCK),
-                                 mdiv_plain(scaled + j * MDIV_BLOCK, MDIV_BLOCK),
-                                 sums + a * k + (b * k + j) * stride, stride);
-            }
-        }
+        for (size_t a = 0; a <= b; a++, products += self->size)
+            add_gram(basis, products, a == b, sums + a * k + b * k * stride, stride);
+}
+
+static void add_grams(const void *job, mdiv_block block, double *sums, double *scratch) {
+    const entries *self = job;
+    const size_t k = self->instruments->k;
+    const basis_block basis = load_basis(self->instruments, block, scratch);
+    for (size_t a = 0; a < self->count; a++)
+        add_gram(basis, self->values + block.first + a * self->size, true, sums + a * k * k, k);
+}
+
+mdiv_status mdiv_instruments_grams(mdiv_context *ctx, const mdiv_instruments *instruments,
+                                   const double *masses, size_t count, double *grams) {
+    const size_t k = instruments->k;
+    const entries cells = {instruments, masses, instruments->design->cells.count, count, 0, 0};
+    const mdiv_sweep sweep = {.stage = STAGE,
+                              .rows = cells.size,
+                              .cost = mdiv_partialled_cost(&instruments->columns) + k * k,
+                              .sums = count * k * k,
+                              .scratch = instruments->columns.count + k,
+                              .visit = add_grams,
+                              .job = &cells};
+    MDIV_TRY(mdiv_run_sweep(ctx, sweep, grams));
+    for (size_t a = 0; a < count; a++) mdiv_mirror_upper(k, grams + a * k * k);
+    return MDIV_OK;
 }
 
 static mdiv_status find_variance(mdiv_context *ctx, mdiv_arena *scratch, entries self,

@@ -26,6 +26,11 @@ mdiv_status mdiv_design_instruments(mdiv_context *ctx, mdiv_design *design,
 mdiv_status mdiv_instruments_sum(mdiv_context *ctx, const mdiv_instruments *instruments,
                                  const double *factors, size_t count, double *sums);
 
+/* For each column of the cells x count `masses`, the k x k sum of m_c q_c q_c'. `grams` starts as
+ * zeros. */
+mdiv_status mdiv_instruments_grams(mdiv_context *ctx, const mdiv_instruments *instruments,
+                                   const double *masses, size_t count, double *grams);
+
 /* Adds sign x the sum over clusters of a_g a_g' to `variance`, of order count x k. a_g stacks
  * cluster g's sums of q_c f_i for each of the `count` factors. Without codes a row is a cluster. */
 mdiv_status mdiv_instruments_add_variance(mdiv_context *ctx, const mdiv_instruments *instruments,

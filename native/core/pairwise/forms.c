@@ -9,8 +9,10 @@
 #include "core/base/vector.h"
 #include "core/design/leverage.h"
 #include "core/pairwise/dense_squares.h"
+#include "core/pairwise/first_order.h"
 
 #define MOST_STEPS 1e11 /* some tens of seconds on one core */
+#define SLOW_STEPS 3e9  /* about a second */
 
 /* Joins the points on which the terms agree, unless that would gain little. */
 static mdiv_status pool(mdiv_context *ctx, mdiv_arena *arena, mdiv_term *terms, size_t term_count,
@@ -64,14 +66,29 @@ static mdiv_status plan_cross_fit(mdiv_context *ctx, mdiv_arena *arena, mdiv_for
     return mdiv_pairs_new(ctx, arena, kernels, 2, points, split, &form->pairs);
 }
 
+/* The first order serves where it is quicker and its error is near rounding, or where it is still
+ * far below what a report prints and the pairs are slow. */
+static mdiv_status choose_order(mdiv_context *ctx, mdiv_form *form) {
+    mdiv_design *design = form->design;
+    const double steps = mdiv_form_cost(form), tolerance = steps > SLOW_STEPS ? 1e-5 : 1e-10;
+    if (design->moments == MDIV_MOMENTS_EXACT || steps <= mdiv_first_order_cost(design))
+        return MDIV_OK;
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->controls));
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->all));
+    form->first_order = mdiv_first_order_error(design) <= tolerance;
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_form_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_design *design,
                           mdiv_form_kind kind, mdiv_form *form) {
     *form = (mdiv_form){.design = design, .kind = kind};
-    return kind == MDIV_CROSS_FIT ? plan_cross_fit(ctx, arena, form)
-                                  : plan_squares(ctx, arena, form);
+    if (kind == MDIV_SQUARES_OF_H) return plan_squares(ctx, arena, form);
+    MDIV_TRY(plan_cross_fit(ctx, arena, form));
+    return choose_order(ctx, form);
 }
 
 double mdiv_form_cost(const mdiv_form *form) {
+    if (form->first_order) return mdiv_first_order_cost(form->design);
     const double dense = (double)form->design->all.projector.dense.columns.count;
     return mdiv_pairs_cost(&form->pairs) + (double)form->design->cells.count * dense * dense;
 }
@@ -191,15 +208,21 @@ static mdiv_status sum_cross_fit(mdiv_context *ctx, mdiv_arena *scratch, summing
     return sum_points(ctx, scratch, self, sums);
 }
 
+static mdiv_status sum_form(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_form *form,
+                            const double *values, size_t count, double *sums) {
+    if (form->first_order)
+        return mdiv_sum_first_order(ctx, scratch, form->design, values, count, sums);
+    summing self = {form, count, MDIV_NEW(scratch, form->pairs.count * count, double), NULL};
+    return form->kind == MDIV_CROSS_FIT ? sum_cross_fit(ctx, scratch, &self, values, sums)
+                                        : sum_squares(ctx, scratch, &self, values, sums);
+}
+
 mdiv_status mdiv_sum_form(mdiv_context *ctx, const mdiv_form *form, const double *values,
                           size_t count, double *sums) {
     MDIV_TRY(mdiv_projection_prepare(ctx, form->design, &form->design->all));
     memset(sums, 0, count * count * sizeof *sums);
     mdiv_arena scratch = {0};
-    summing self = {form, count, MDIV_NEW(&scratch, form->pairs.count * count, double), NULL};
-    const mdiv_status status = form->kind == MDIV_CROSS_FIT
-                                   ? sum_cross_fit(ctx, &scratch, &self, values, sums)
-                                   : sum_squares(ctx, &scratch, &self, values, sums);
+    const mdiv_status status = sum_form(ctx, &scratch, form, values, count, sums);
     mdiv_arena_release(&scratch);
     return status;
 }

@@ -17,6 +17,7 @@ typedef struct {
     mdiv_form_kind kind;
     mdiv_pairs pairs;
     const int32_t *point_of; /* each cell for the squares, each row otherwise; NULL if it is one */
+    bool first_order;        /* the cross-fit is to be summed without the pairs */
 } mdiv_form;
 
 mdiv_status mdiv_form_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_design *design,

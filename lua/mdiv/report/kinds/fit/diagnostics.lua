@@ -1,4 +1,4 @@
----The table of diagnostics that the option `show` asks for.
+---The diagnostics that the option `show` asks for: as a table, side by side, and as records.
 local catalog = require("mdiv.fit.catalog")
 local digits = require("mdiv.report.digits")
 local list = require("mdiv.list")
@@ -6,55 +6,79 @@ local number = require("mdiv.number")
 
 local diagnostics = {}
 
----The questions that the diagnostics answer, each with the first that does so.
-local QUESTIONS = {
-  kleibergen_paap_lm = "Are the instruments strong?",
-  hansen_j = "Do they agree?",
-  anderson_rubin_wald = "Is there an effect, and would OLS do?",
+---Each heading, by the first diagnostic under it.
+local HEADINGS = {
+  kleibergen_paap_lm = "The instruments' strength",
+  hansen_j = "Whether they agree",
+  anderson_rubin_wald = "The effect",
 }
 
----How to read those that a p-value does not explain.
-local READINGS = {
-  kleibergen_paap_f = "The Kleibergen-Paap F is the robust first-stage F.",
-  effective_f_critical = "An effective F above its critical value puts the bias of TSLS below 10%.",
-  f_tilde = "An F-tilde above 4.14 is strong for the jackknife.",
-  endogeneity = "A small p-value for endogeneity says that OLS is biased.",
-}
+local STRONG_F_TILDE = 4.14
+
+---What a diagnostic says of a fit, where a p-value does not explain it.
+---@type table<string, fun(row: mdiv.Diagnostic, fit: table): string?>
+local READINGS = {}
+
+function READINGS.effective_f_critical(row, fit)
+  local verdict = (fit.effective_f or 0) > row.statistic
+      and "above its critical value, so TSLS has under 10% of the worst bias"
+    or "below its critical value, so TSLS may be biased"
+  return fit.effective_f
+    and ("The effective F, %s, is %s."):format(digits.statistic(fit.effective_f), verdict)
+end
+
+function READINGS.f_tilde(row)
+  local text = row.statistic > STRONG_F_TILDE and "above %s, which is strong for the jackknife."
+    or "below %s, which is weak even for the jackknife."
+  return "F-tilde is " .. text:format(number.text(STRONG_F_TILDE))
+end
+
+function READINGS.endogeneity()
+  return "A small p-value for endogeneity says that OLS and IV differ."
+end
 
 ---@param row mdiv.Diagnostic
+---@param fit table
 ---@return string
-local function label(row)
-  local detail = row.term and ", " .. row.term
+local function label(row, fit)
+  local detail = #fit.endogenous > 1 and row.term and ", " .. row.term
     or row.beta0 and ", effect = " .. number.text(row.beta0)
   return catalog.diagnostic[row.test].label .. (detail or "")
 end
 
----@param row mdiv.Diagnostic
----@return mdiv.Row
-local function cells(row)
-  local df = row.df and digits.count(row.df) .. (row.df2 and ", " .. digits.count(row.df2) or "")
-  local p = row.p and digits.p(row.p) or ""
-  return { label(row), digits.statistic(row.statistic), df or "", p, group = QUESTIONS[row.test] }
+---Says what the diagnostics allow for, and names those that do not.
+---@param fit table
+---@return string
+function diagnostics.robustness(fit)
+  local others = {}
+  for _, same in ipairs(list.group(fit.diagnostics, "test")) do
+    local method = catalog.diagnostic[same.key]
+    local differs = method.assumes[fit.clusters and "no_clusters" or "homoskedasticity"]
+    others[#others + 1] = differs and method.label
+  end
+  return ("The diagnostics allow for %s%s."):format(
+    fit.clusters and "the clusters" or "heteroskedasticity",
+    #others > 0 and ", except " .. table.concat(others, ", ") or ""
+  )
 end
 
 ---@param document mdiv.Document
 ---@param fit table
 ---@param lead string what the title starts with
 function diagnostics.add(document, fit, lead)
-  local rows, sentences = {}, {}
-  for i, row in ipairs(fit.diagnostics or {}) do
-    rows[i] = cells(row)
-    sentences[#sentences + 1] = row.statistic and READINGS[row.test]
+  local rows, sentences = {}, { diagnostics.robustness(fit) }
+  for i, row in ipairs(fit.diagnostics) do
+    local df = row.df and digits.count(row.df) or ""
+    rows[i] = {
+      label(row, fit),
+      digits.statistic(row.statistic),
+      row.df2 and ("(%s; %s)"):format(df, digits.count(row.df2)) or df,
+      row.p and digits.p(row.p) or "",
+      group = HEADINGS[row.test],
+    }
+    local read = row.statistic and READINGS[row.test]
+    sentences[#sentences + 1] = read and read(row, fit)
   end
-  local errors = fit.clusters and "clustered" or "robust to heteroskedasticity"
-  local others = {}
-  for _, same in ipairs(list.group(fit.diagnostics or {}, "test")) do
-    local method = catalog.diagnostic[same.key]
-    local differs = method.assumes[fit.clusters and "no_clusters" or "homoskedasticity"]
-    others[#others + 1] = differs and method.label
-  end
-  local but = #others > 0 and ", except " .. table.concat(others, ", ") or ""
-  table.insert(sentences, 1, ("All are %s%s."):format(errors, but))
   document:table({
     title = lead .. "Diagnostics",
     columns = {
@@ -66,6 +90,60 @@ function diagnostics.add(document, fit, lead)
     rows = rows,
     caption = table.concat(sentences, " "),
   })
+end
+
+---Rows for the foot of a paper's table: a label, then a cell for each fit. An F gives its
+---statistic, and any other test its p-value.
+---@param fits table[]
+---@return string[][]
+function diagnostics.rows(fits)
+  local rows, by_label = {}, {}
+  for _, name in ipairs(catalog.diagnostics) do
+    for place, fit in ipairs(fits) do
+      for _, row in ipairs(list.where(fit.diagnostics or {}, "test", name)) do
+        local by_p = row.p and not catalog.diagnostic[name].is_per_regressor
+        local text = label(row, fit) .. (by_p and " (p)" or "")
+        if row.statistic and not by_label[text] then
+          by_label[text] = { text }
+          rows[#rows + 1] = by_label[text]
+          for i = 1, #fits do
+            by_label[text][i + 1] = ""
+          end
+        end
+        if row.statistic then
+          by_label[text][place + 1] = by_p and digits.p(row.p) or digits.statistic(row.statistic)
+        end
+      end
+    end
+  end
+  return rows
+end
+
+---The columns that `records` needs, beyond those of a coefficient.
+diagnostics.COLUMNS = { "test", "statistic", "df", "df2", "beta0" }
+
+---A fit's tests, diagnostics and pieces of sets, each with the `part` of the fit that holds it.
+---@param fit table
+---@return table[]
+function diagnostics.records(fit)
+  local records = {}
+  for _, part in ipairs({ "tests", "diagnostics" }) do
+    for _, row in ipairs(fit[part]) do
+      local record = { part = part, term = row.term, p = row.p }
+      for _, name in ipairs(diagnostics.COLUMNS) do
+        record[name] = row[name]
+      end
+      records[#records + 1] = record
+    end
+  end
+  for _, set in ipairs(fit.sets) do
+    for i = 1, math.max(#set.intervals, 1) do
+      local low, high = table.unpack(set.intervals[i] or {})
+      records[#records + 1] =
+        { part = "sets", test = set.method, term = fit.endogenous[1], ci_low = low, ci_high = high }
+    end
+  end
+  return records
 end
 
 return diagnostics
