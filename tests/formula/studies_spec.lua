@@ -53,6 +53,14 @@ describe("a frame's sample", function()
     assert.equal(5, frames.of(PLAIN, { exclude = options.exclude }).n)
   end)
 
+  it("leaves out rows of no frequency, and refuses a fraction", function()
+    local options = { weights = "z2", frequency_weights = "f" }
+    local frame = frames.of(PLAIN, options, { f = { 2, NA, 0, 1, 1, 1, 3, 1 } })
+    assert.same({ 2, 1, 1, 1, 3, 1 }, frame.frequencies.values:to_table())
+    assert.truthy(frames.note(frame, "rows_zero_weight"))
+    frames.fails("data", "z2 is 6.5 in row 8", PLAIN, frames.data(), { frequency_weights = "z2" })
+  end)
+
   it("counts only the rows of its subsample", function()
     local data = frames.data({ y = GAPPED })
     local groups, name = framing.groups("urban", data)

@@ -15,7 +15,12 @@ local cluster_rule = check.rule("a column's name, or a list of two", function(va
 end)
 
 ---@type table<string, mdiv.Rule>
-settings.rules = { where = check.string, weights = check.string, cluster = cluster_rule }
+settings.rules = {
+  where = check.string,
+  weights = check.string,
+  frequency_weights = check.string,
+  cluster = cluster_rule,
+}
 
 ---@param text string
 ---@return mdiv.Expression
@@ -42,10 +47,11 @@ local function read_list(text, what, columns)
 end
 
 ---@param text string a column's name, or an expression such as "1/v"
+---@param what string
 ---@param columns table<string, integer> by name
 ---@return mdiv.Variable
-function settings.weights(text, columns)
-  local nodes = read_list(text, "weights", columns)
+function settings.weights(text, what, columns)
+  local nodes = read_list(text, what, columns)
   local weights = variable.from(nodes[#nodes])
   if #nodes > 1 or weights.as_factor or weights.degree or #weights.expression.columns == 0 then
     place.fail(weights.at, "the weights must be one column of numbers")
@@ -106,9 +112,7 @@ function settings.cluster(given, columns)
     list.append(ways, settings.groupings(text, "cluster", columns))
   end
   if #ways == 0 or #ways > 2 then
-    local format =
-      "errors are clustered in one way or two, not %d; a^b makes a cluster of each pair"
-    check.fail(format, #ways)
+    check.fail("errors are clustered in one way or two, not %d; a^b is one way, by cells", #ways)
   end
   return ways
 end

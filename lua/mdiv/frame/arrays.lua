@@ -3,6 +3,7 @@ local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local failure = require("mdiv.failure")
 local frame_rows = require("mdiv.frame.rows")
+local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
 local note = require("mdiv.note")
 local record = require("mdiv.record")
@@ -18,6 +19,7 @@ local record = require("mdiv.record")
 ---@field fixed_effects mdiv.Vector|string[]|mdiv.Column[]?
 ---@field constant boolean? true unless set
 ---@field weights mdiv.Vector?
+---@field frequency_weights mdiv.Vector?
 ---@field cluster mdiv.Vector|string[]|mdiv.Column[]? a list of two columns for two-way clusters
 
 local arrays = {}
@@ -161,19 +163,34 @@ local function take_clusters(count, value)
   return ways[1], ways[2]
 end
 
+---@param count mdiv.RowCount
+---@param name string
+---@param value any
+---@return mdiv.FrameColumn?
+local function take_weights(count, name, value)
+  return value and { name = name, values = column.from(take_numbers(count, name, value), name) }
+end
+
 ---@param frame mdiv.Frame
 ---@return mdiv.Frame
 local function without_zero_weights(frame)
-  local weights = frame.weights.values
-  local summary = weights:summary()
-  if summary.zeros == 0 or summary.negative + summary.missing > 0 then
-    return frame -- the core names a weight that is wrong
+  local positive
+  for _, part in ipairs(list.join({ frame.weights }, { frame.frequencies })) do
+    local summary = part.values:summary()
+    if summary.negative + summary.missing > 0 then
+      return frame -- the core names a weight that is wrong
+    elseif summary.zeros > 0 then
+      positive = column.compute("&", positive or 1, part.values)
+    end
   end
-  local rows = column.rows_where(column.compute(">", weights, 0))
+  if not positive then
+    return frame
+  end
+  local rows = column.rows_where(positive)
   local kept = frame_rows.take(frame, rows)
   kept.rows, kept.input_rows = rows, frame.n
   local format = "Left out %d of %d rows, where the weight is zero."
-  kept.notes = { note.new("note", "rows_zero_weight", format, summary.zeros, frame.n) }
+  kept.notes = { note.new("note", "rows_zero_weight", format, frame.n - #rows, frame.n) }
   return kept
 end
 
@@ -194,11 +211,12 @@ function arrays.frame(given)
   if given.cluster then
     frame.cluster, frame.second_cluster = take_clusters(count, given.cluster)
   end
-  if not given.weights then
-    return frame
+  frame.weights = take_weights(count, "weights", given.weights)
+  frame.frequencies = take_weights(count, "frequency_weights", given.frequency_weights)
+  local counts = frame.frequencies and frame.frequencies.values:summary()
+  if counts and (not counts.whole or counts.negative + counts.missing + counts.infinite > 0) then
+    failure.throw("data", "frequency_weights must be whole numbers, 0 or more")
   end
-  local weights = column.from(take_numbers(count, "weights", given.weights), "weights")
-  frame.weights = { name = "weights", values = weights }
   return without_zero_weights(frame)
 end
 

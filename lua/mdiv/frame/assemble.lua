@@ -27,6 +27,9 @@ local terms = require("mdiv.formula.terms")
 ---@field terms mdiv.FrameTerm[]
 ---@field roles table<"controls"|"fixed_effects"|"instruments", string[]>? a formula's terms by name
 ---@field weights mdiv.FrameColumn?
+---@field frequencies mdiv.FrameColumn? how many observations each row stands for
+---@field where string? the filter
+---@field inputs { name: string, values: mdiv.Column, label: string? }[]? the data's columns, whole
 ---@field cluster mdiv.FrameColumn?
 ---@field second_cluster mdiv.FrameColumn? for two-way clusters
 ---@field term_notes mdiv.Note[]? those of the notes that come with the terms
@@ -42,15 +45,15 @@ local ROLES = {
 
 ---@param scope mdiv.Scope
 ---@param model mdiv.Model
----@param weights mdiv.Variable?
-local function check_kinds(scope, model, weights)
+---@param request mdiv.Request
+local function check_kinds(scope, model, request)
   scope:require_numbers(model.outcomes[1], "the outcome must be numbers")
   for _, term in ipairs(model.endogenous) do
     if #term.variables == 1 and not term.variables[1].as_factor then
       scope:require_numbers(term.variables[1], "an endogenous regressor must be numbers")
     end
   end
-  if weights then
+  for _, weights in ipairs(list.join({ request.weights }, { request.frequencies })) do
     scope:require_numbers(weights, "the weights must be numbers")
   end
   for _, variable in ipairs(model.variables) do
@@ -164,13 +167,24 @@ local function notes_of_data(data, request)
   return notes
 end
 
+---@param data mdiv.Data
+---@param request mdiv.Request
+---@return table[]
+local function inputs_of(data, request)
+  local inputs, labels = {}, data.origin.descriptions or {}
+  for i, node in ipairs(requests.columns(request)) do
+    inputs[i] = { name = node.value, values = data:column(node.value), label = labels[node.value] }
+  end
+  return inputs
+end
+
 ---All of a frame but its outcome.
 ---@param builder mdiv.TermBuilder
 ---@param model mdiv.Model
 ---@param request mdiv.Request
 ---@return mdiv.Frame
 local function right_side(builder, model, request)
-  local scope, rows, weights = builder.scope, builder.rows, request.weights
+  local scope, rows = builder.scope, builder.rows
   local n, clusters = rows and #rows or #scope.data, request.clusters
   reserve_memory(model, rows and #request.variables or 0, n)
   scope.notes = {}
@@ -181,7 +195,9 @@ local function right_side(builder, model, request)
     endogenous = builder:endogenous(model),
     terms = list_terms(builder, model),
     roles = name_terms(model),
-    weights = weights and { name = weights.name, values = builder:values(weights) },
+    weights = request.weights and builder:named(request.weights),
+    frequencies = request.frequencies and builder:named(request.frequencies),
+    where = request.where and request.where.root.at.source.text,
     cluster = clusters[1] and cluster_column(builder, clusters[1]),
     second_cluster = clusters[2] and cluster_column(builder, clusters[2]),
     term_notes = scope.notes,
@@ -208,14 +224,15 @@ end
 ---@param built mdiv.Frame[]? frames of other outcomes, whose columns serve if their rows do
 ---@return mdiv.Frame
 function assemble.frame(text, model, data, request, built)
-  local scope, outcome = new_scope(data), model.outcomes[1]
-  check_kinds(scope, model, request.weights)
+  local scope = new_scope(data)
+  check_kinds(scope, model, request)
   local builder = new_builder(scope, sample.choose(scope, request))
   local notes = list.append(notes_of_data(data, request), scope.notes)
   local shared = with_rows(built or {}, builder.rows) or right_side(builder, model, request)
   return record.merge(shared, {
     formula = text,
-    outcome = { name = outcome.name, values = builder:values(outcome) },
+    outcome = builder:named(model.outcomes[1]),
+    inputs = inputs_of(data, request),
     notes = list.append(notes, shared.term_notes),
   })
 end

@@ -31,6 +31,12 @@ function Builder:values(variable)
 end
 
 ---@param variable mdiv.Variable
+---@return mdiv.FrameColumn
+function Builder:named(variable)
+  return { name = variable.name, values = self:values(variable) }
+end
+
+---@param variable mdiv.Variable
 ---@return boolean
 function Builder:is_factor(variable)
   return variable.as_factor or self:values(variable):kind() == "factor"
@@ -115,7 +121,7 @@ end
 function Builder:columns(term, separator)
   local first = term.variables[1]
   if #term.variables == 1 and not first.degree and not self:is_factor(first) then
-    return { { name = first.name, values = self:values(first) } }
+    return { self:named(first) }
   end
   local columns, cells = { {} }, self:cells(term.variables)
   for _, variable in ipairs(term.variables) do

@@ -42,7 +42,8 @@ function framing.columns(texts, options)
     for position, name in ipairs(names) do
       chosen[#chosen + 1] = wanted[position] and name or nil
     end
-    for _, variable in ipairs(texts[1] and formula.variables(texts[1], names, options.method) or {}) do
+    local first = texts[1] and formula.variables(texts[1], names, options.method)
+    for _, variable in ipairs(first or {}) do
       if variable.column and not variable.as_factor then
         strict[variable.column] = true
       end

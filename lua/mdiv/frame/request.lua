@@ -12,6 +12,7 @@ local terms = require("mdiv.formula.terms")
 ---@field method mdiv.Method? "iv" unless given
 ---@field where string?
 ---@field weights string?
+---@field frequency_weights string?
 ---@field cluster string|string[]|nil
 ---@field same_sample_as string[]? other formulas, whose columns must be complete too
 ---@field complete string|string[]|nil further terms, whose columns must be complete too
@@ -22,6 +23,7 @@ local terms = require("mdiv.formula.terms")
 ---@field variables mdiv.Variable[] those that must be finite in a row for it to be used
 ---@field where mdiv.Expression?
 ---@field weights mdiv.Variable?
+---@field frequencies mdiv.Variable?
 ---@field clusters mdiv.Variable[][] for each way, the factors to cross
 ---@field among mdiv.Column?
 ---@field exclude mdiv.Column?
@@ -58,12 +60,15 @@ function request.new(texts, options, names)
   local self = {
     variables = variables,
     where = options.where and settings.where(options.where),
-    weights = options.weights and settings.weights(options.weights, columns),
+    weights = options.weights and settings.weights(options.weights, "weights", columns),
+    frequencies = options.frequency_weights
+      and settings.weights(options.frequency_weights, "frequency weights", columns),
     clusters = options.cluster and settings.cluster(options.cluster, columns) or {},
     among = options.among,
     exclude = options.exclude,
   }
   list.append(variables, { self.weights })
+  list.append(variables, { self.frequencies })
   list.append(variables, list.join(table.unpack(self.clusters)))
   return self
 end

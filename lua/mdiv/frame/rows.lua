@@ -42,6 +42,7 @@ function frame_rows.take(frame, rows)
     endogenous = frame.endogenous and take_parts(frame.endogenous),
     terms = take_parts(frame.terms),
     weights = frame.weights and take_part(frame.weights),
+    frequencies = frame.frequencies and take_part(frame.frequencies),
     cluster = frame.cluster and take_part(frame.cluster),
     second_cluster = frame.second_cluster and take_part(frame.second_cluster),
     notes = {},

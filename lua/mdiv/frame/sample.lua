@@ -121,6 +121,20 @@ local function drop_weightless(scope, weights, rows)
 end
 
 ---@param scope mdiv.Scope
+---@param frequencies mdiv.Variable
+---@param rows mdiv.Column?
+local function check_whole(scope, frequencies, rows)
+  local values = scope:evaluate(frequencies.expression)
+  local row = first_where(compute("%%", column.take(values, rows), 1), rows)
+  if row then
+    local format = "frequency weights must be whole numbers, but %s is %s in %s; give other "
+      .. "weights as analytic ones, with --weights"
+    local value, first = number.text(values[row]), origin.place(scope.data, row)
+    failure.throw("data", format, frequencies.name, value, first)
+  end
+end
+
+---@param scope mdiv.Scope
 local function refuse_empty(scope)
   local reasons = {}
   for i, reason in ipairs(scope.notes) do
@@ -154,18 +168,23 @@ function sample.choose(scope, request)
   if total == 0 then
     failure.throw("data", "the data has no rows")
   end
-  local condition, dropped = request.among, nil
+  local condition = request.among
   if request.where then
     local holds = scope:condition(request.where)
     note_filter(scope, request.where, holds, condition)
     condition = condition and compute("&", condition, holds) or holds
   end
   if condition or #incomplete > 0 then
-    rows, dropped = column.complete_rows(total, columns, condition)
+    local complete, dropped = column.complete_rows(total, columns, condition)
+    rows = complete
     note_dropped(scope, incomplete, dropped)
   end
   if request.weights then
     rows = drop_weightless(scope, request.weights, rows)
+  end
+  if request.frequencies then
+    rows = drop_weightless(scope, request.frequencies, rows)
+    check_whole(scope, request.frequencies, rows)
   end
   if request.exclude then
     rows = without(rows, request.exclude, total)
