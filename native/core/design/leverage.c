@@ -64,6 +64,30 @@ static mdiv_status check_leave_out(mdiv_context *ctx, const mdiv_design *design,
     return MDIV_OK;
 }
 
+/* Whether each row without weight is alone in its level of W's largest factor. */
+static bool drops_only_singletons(const mdiv_design *design, const double *weights) {
+    const mdiv_sparse *sparse = &design->controls.projector.sparse;
+    if (sparse->basis.count == 0 || sparse->basis.terms[0].values) return false;
+    for (size_t i = 0; i < mdiv_design_n(design); i++) {
+        if (weights[i] > 0) continue;
+        const int32_t level = mdiv_sparse_position(sparse, 0, mdiv_cell_of(&design->cells, i));
+        if (sparse->cholesky.diagonal[level] != mdiv_or_one(design->all.rows.weights, i))
+            return false;
+    }
+    return true;
+}
+
+/* Such a row has no part in any other's fit, so W's factorisation and kernel serve without it. */
+static mdiv_status share_controls(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
+                                  mdiv_rows rows, size_t dropped, mdiv_projection *shared) {
+    MDIV_TRY(mdiv_projection_prepare(ctx, design, &design->controls));
+    *shared = design->controls;
+    shared->rows = rows;
+    shared->projector.dense.columns.sparse = &shared->projector.sparse;
+    shared->projector.sparse.cholesky.rank -= dropped;
+    return mdiv_cells_weigh(ctx, kept, &design->cells, rows, &shared->projector.sparse.rows);
+}
+
 /* Dropping a row of leverage one changes no other row's fit on (W Z), but it does change W's. */
 static mdiv_status drop_leverage_one(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
                                      mdiv_projection *all) {
@@ -80,8 +104,11 @@ static mdiv_status drop_leverage_one(mdiv_context *ctx, mdiv_arena *kept, mdiv_d
         for (size_t i = 0; i < rows; i++)
             if (mdiv_leverage(design, all, i) <= MDIV_LEVERAGE_ONE)
                 weights[i] = mdiv_or_one(all->rows.weights, i);
-        MDIV_TRY(mdiv_projection_new(ctx, kept, design, MDIV_SPAN_CONTROLS,
-                                     (mdiv_rows){rows, weights}, controls));
+        const mdiv_rows remaining = {rows, weights};
+        MDIV_TRY(
+            drops_only_singletons(design, weights)
+                ? share_controls(ctx, kept, design, remaining, rows - left, controls)
+                : mdiv_projection_new(ctx, kept, design, MDIV_SPAN_CONTROLS, remaining, controls));
     }
     design->jackknife_rows = left;
     design->jackknife_controls = controls;

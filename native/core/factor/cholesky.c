@@ -36,9 +36,9 @@ static void load(const elimination *self, const mdiv_gram *gram) {
             values[mdiv_pattern_entry(pattern, a, pattern->position[gram->row[at]])] =
                 gram->value[at];
         const double size = sqrt(gram->diagonal[j]);
+        const uint64_t signs = mdiv_random_bits(&random);
         for (size_t p = 0; p < PROBES; p++)
-            self->probes[(size_t)a * PROBES + p] =
-                mdiv_random_uniform(&random) < 0.5 ? -size : size;
+            self->probes[(size_t)a * PROBES + p] = size * (1 - 2 * (double)(signs >> p & 1));
     }
 }
 
@@ -68,35 +68,68 @@ MDIV_WIDE static bool eliminate_column(const elimination *self, const mdiv_panel
     return true;
 }
 
-/* Subtracts its part of BB' from a later panel, where B is what lies below the panel's square. */
-static void update_target(const void *job, const mdiv_overlap *overlap) {
-    const mdiv_cholesky *cholesky = job;
-    const size_t height = (size_t)overlap->panel->height, rows = height - overlap->from;
-    const double *below = cholesky->values + overlap->panel->offset + overlap->from;
-    memset(overlap->block, 0, rows * overlap->count * sizeof *overlap->block);
-    mdiv_add_product(rows, overlap->count, (size_t)overlap->panel->width, 1,
-                     mdiv_plain(below, height), mdiv_transposed(below, height), overlap->block,
-                     rows);
+/* Subtracts bb' for one column b, which starts at the overlap. */
+static void subtract_column(const mdiv_overlap *overlap, const double *restrict b,
+                            double *restrict values) {
+    const size_t rows = mdiv_overlap_rows(overlap);
     for (size_t j = 0; j < overlap->count; j++) {
-        double *column = cholesky->values + mdiv_overlap_column(overlap, j);
-        for (size_t i = j; i < rows; i++) column[overlap->place[i]] -= overlap->block[i + j * rows];
+        const size_t column = mdiv_overlap_column(overlap, j);
+        for (size_t i = j; i < rows; i++) values[column + (size_t)overlap->place[i]] -= b[i] * b[j];
     }
+}
+
+/* Subtracts its part of BB' from a later panel, where B is what lies below the panel's square. What
+ * a panel holds above its diagonal is never read. */
+static void update_target(const void *job, const mdiv_overlap *overlap) {
+    double *values = ((const mdiv_cholesky *)job)->values;
+    const size_t height = (size_t)overlap->panel->height, width = (size_t)overlap->panel->width;
+    const size_t rows = mdiv_overlap_rows(overlap), cols = overlap->count;
+    const double *b = values + overlap->panel->offset + overlap->from;
+    if (mdiv_panel_is_narrow(overlap->panel)) {
+        for (size_t k = 0; k < width; k++) subtract_column(overlap, b + k * height, values);
+        return;
+    }
+    if (mdiv_overlap_is_dense(overlap)) {
+        mdiv_add_product(rows, cols, width, -1, mdiv_plain(b, height), mdiv_transposed(b, height),
+                         values + (mdiv_overlap_column(overlap, 0) + (size_t)overlap->place[0]),
+                         (size_t)overlap->target->height);
+        return;
+    }
+    memset(overlap->block, 0, rows * cols * sizeof *overlap->block);
+    mdiv_add_product(rows, cols, width, 1, mdiv_plain(b, height), mdiv_transposed(b, height),
+                     overlap->block, rows);
+    for (size_t j = 0; j < cols; j++) {
+        const size_t column = mdiv_overlap_column(overlap, j);
+        for (size_t i = j; i < rows; i++)
+            values[column + (size_t)overlap->place[i]] -= overlap->block[i + j * rows];
+    }
+}
+
+static mdiv_status eliminate_panel(mdiv_context *ctx, const elimination *self, int32_t panel) {
+    const mdiv_panel *own = &self->cholesky->pattern.panels[panel];
+    for (size_t j = 0; j < (size_t)own->width; j++)
+        if (!eliminate_column(self, own, j))
+            return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                             "the weights are too unequal for the crossed factors to be solved "
+                             "accurately; leave out the rows whose weights are negligible");
+    return MDIV_OK;
 }
 
 static mdiv_status eliminate(mdiv_context *ctx, const elimination *self, const mdiv_gram *gram) {
     const mdiv_pattern *pattern = &self->cholesky->pattern;
     mdiv_overlaps overlaps = self->overlaps;
+    overlaps.visit = update_target;
+    overlaps.job = self->cholesky;
     load(self, gram);
     self->cholesky->rank = 0;
     self->cholesky->cancellation = 1;
+    for (int32_t s = 0; s < pattern->panel_count; s++)
+        if (overlaps.is_leaf[s]) MDIV_TRY(eliminate_panel(ctx, self, s));
+    MDIV_TRY(mdiv_visit_leaves(ctx, &overlaps, MDIV_WRITES_TARGET));
     for (int32_t s = 0; s < pattern->panel_count; s++) {
-        const mdiv_panel *panel = &pattern->panels[s];
-        for (size_t j = 0; j < (size_t)panel->width; j++)
-            if (!eliminate_column(self, panel, j))
-                return MDIV_FAIL(ctx, MDIV_ERR_DATA,
-                                 "the weights are too unequal for the crossed factors to be solved "
-                                 "accurately; leave out the rows whose weights are negligible");
-        MDIV_TRY(mdiv_visit_overlaps(ctx, &overlaps, panel, update_target, self->cholesky));
+        if (overlaps.is_leaf[s]) continue;
+        MDIV_TRY(eliminate_panel(ctx, self, s));
+        MDIV_TRY(mdiv_visit_overlaps(ctx, &overlaps, &pattern->panels[s]));
     }
     return MDIV_OK;
 }

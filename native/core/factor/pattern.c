@@ -3,8 +3,9 @@
  * the matrix. */
 #include "core/factor/pattern.h"
 
-#include <amd.h>
 #include <string.h>
+
+#include "core/factor/order.h"
 
 enum { NONE = -1 };
 
@@ -20,23 +21,6 @@ typedef struct {
 
 static void fill_none(int32_t *array, int32_t count) {
     memset(array, NONE, (size_t)count * sizeof *array);
-}
-
-/* Approximate minimum degree. It takes the levels of the largest factor first where they have few
- * neighbours, which is the same as demeaning by that factor. */
-static mdiv_status choose_order(mdiv_context *ctx, const analysis *self) {
-    const mdiv_gram *gram = self->gram;
-    int32_t *sequence = self->spare;
-    for (int32_t j = 0; j < self->order; j++) sequence[j] = j;
-    if (gram->start[self->order] > 0) {
-        double info[AMD_INFO];
-        if (amd_order(self->order, gram->start, gram->row, sequence, NULL, info) < AMD_OK)
-            return mdiv_out_of_memory(ctx);
-        MDIV_TRY(mdiv_require_memory(ctx, 2 * 8 * info[AMD_LNZ], /* with the inverse's entries */
-                                     "factorising the crossed factors"));
-    }
-    for (int32_t j = 0; j < self->order; j++) self->pattern->position[sequence[j]] = j;
-    return MDIV_OK;
 }
 
 static void arrange_by_rows(const analysis *self) {
@@ -145,17 +129,20 @@ static mdiv_status lay_out_panels(mdiv_context *ctx, mdiv_arena *arena, const an
         panel->first = j;
     }
     size_t all_rows = 0;
-    for (int32_t s = 0; s < pattern->panel_count; s++)
-        all_rows += (size_t)pattern->panels[s].height;
+    for (mdiv_panel *panel = pattern->panels; panel < pattern->panels + pattern->panel_count;
+         panel++) {
+        panel->offset = pattern->entries;
+        all_rows += (size_t)panel->height;
+        pattern->entries += (size_t)panel->height * (size_t)panel->width;
+        pattern->tallest = mdiv_max(pattern->tallest, (size_t)panel->height);
+    }
+    MDIV_TRY(mdiv_require_factor(ctx, (double)pattern->entries));
     int32_t *rows = MDIV_NEW(arena, all_rows, int32_t);
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     for (int32_t s = 0; s < pattern->panel_count; s++) {
         mdiv_panel *panel = &pattern->panels[s];
         panel->rows = rows;
-        panel->offset = pattern->entries;
         rows += panel->height;
-        pattern->entries += (size_t)panel->height * (size_t)panel->width;
-        pattern->tallest = mdiv_max(pattern->tallest, (size_t)panel->height);
         panel->height = 0; /* list_rows counts it up again */
     }
     list_rows(self);
@@ -163,7 +150,7 @@ static mdiv_status lay_out_panels(mdiv_context *ctx, mdiv_arena *arena, const an
 }
 
 static mdiv_status analyse(mdiv_context *ctx, mdiv_arena *arena, const analysis *self) {
-    MDIV_TRY(choose_order(ctx, self));
+    MDIV_TRY(mdiv_choose_order(ctx, self->gram, self->pattern->position));
     arrange_by_rows(self);
     grow_tree(self);
     gather_subtrees(self);

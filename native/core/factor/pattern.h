@@ -34,22 +34,21 @@ size_t mdiv_pattern_entry(const mdiv_pattern *pattern, int32_t a, int32_t b);
 /* Replaces each b[i] by the entry for (a[i], b[i]). */
 void mdiv_pattern_entries(const mdiv_pattern *pattern, size_t count, const size_t *a, size_t *b);
 
+/* The first of `count` places, from `from` on, whose row is not before `row`; or their end. Which
+ * way each step goes cannot be foreseen, so it is not a branch. */
+static inline int32_t mdiv_panel_search(const mdiv_panel *panel, int32_t from, int32_t count,
+                                        int32_t row) {
+    for (; count > 1; count -= count / 2)
+        from += panel->rows[from + count / 2 - 1] < row ? count / 2 : 0;
+    return from + (panel->rows[from] < row);
+}
+
 /* Where the panel has `row`, which is not before place `from`. Rows rise by at least one, which
  * bounds the search, and ends it at once where the rows are consecutive. */
 static inline int32_t mdiv_panel_find(const mdiv_panel *panel, int32_t from, int32_t row) {
     const int64_t bound = (int64_t)from + row - panel->rows[from];
-    int32_t last = bound < panel->height ? (int32_t)bound : panel->height - 1;
-    if (panel->rows[last] == row) return last;
-    if (panel->rows[from + 1] == row) return from + 1;
-    while (from < last) {
-        const int32_t middle = from + (last - from) / 2;
-        if (panel->rows[middle] < row) {
-            from = middle + 1;
-        } else {
-            last = middle;
-        }
-    }
-    return from;
+    const int32_t last = bound < panel->height ? (int32_t)bound : panel->height - 1;
+    return panel->rows[last] == row ? last : mdiv_panel_search(panel, from, last - from, row);
 }
 
 #endif
