@@ -27,6 +27,10 @@ local mdiv = {
   design = fitting.design,
   from_summary = fitting.from_summary,
 
+  regress = function(...)
+    return require("mdiv.study").regress(...)
+  end,
+
   search = workflow("search"),
   bootstrap = workflow("bootstrap"),
   simulate = workflow("simulation"),

@@ -41,6 +41,19 @@ function list.position(items, wanted)
   end
 end
 
+---@generic T
+---@param items T[]
+---@param change? fun(item: T): any applied to each item first
+---@return T[] each once, in order of first appearance
+function list.distinct(items, change)
+  local kept, seen = {}, {}
+  for _, item in ipairs(items) do
+    item = change and change(item) or item
+    kept[#kept + 1], seen[item] = not seen[item] and item or nil, true
+  end
+  return kept
+end
+
 ---@param rows table[]
 ---@param field string
 ---@param value any

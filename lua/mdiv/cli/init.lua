@@ -18,6 +18,7 @@ local cli = {}
 ---idle ones would only spin beside them.
 local COMMANDS = {
   { name = "fit", summary = "Estimate one model, or several side by side" },
+  { name = "regress", summary = "Least squares, for first-stage and descriptive tables" },
   { name = "search", summary = "Compare specifications, and choose the instruments" },
   { name = "bootstrap", summary = "Bootstrap an estimate" },
   { name = "simulate", summary = "See which estimators can be trusted in a design" },

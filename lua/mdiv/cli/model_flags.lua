@@ -27,7 +27,8 @@ function model_flags.add_estimators(parser, ...)
 end
 
 ---@param parser table
-function model_flags.add(parser)
+---@param method mdiv.Method? "iv" unless given
+function model_flags.add(parser, method)
   parser:group(
     "The sample",
     flags.option(parser, "--where", "EXPR", "Use only the rows where this holds, as in 'age < 45'"),
@@ -39,29 +40,16 @@ function model_flags.add(parser)
       "Cluster the errors by a column, by cells a^b, or two ways: a,b"
     )
   )
-  parser:group(
-    "The computation",
-    flags.option(
-      parser,
-      "--level",
-      "LEVEL",
-      "Of the intervals (default: 0.95)",
-      flags.number(check.level)
-    ),
-    flags.option(
-      parser,
-      "--moments",
-      "HOW",
-      "auto (default), or exact: never approximate the sums behind the md errors"
-    ),
-    flags.option(
-      parser,
-      "--threads",
-      "N",
-      "At most so many (default: one for each core)",
-      flags.number(check.count)
-    )
-  )
+  local level, count = flags.number(check.level), flags.number(check.count)
+  local options = {
+    flags.option(parser, "--level", "LEVEL", "Of the intervals (default: 0.95)", level),
+    flags.option(parser, "--threads", "N", "At most so many (default: one for each core)", count),
+  }
+  if method ~= "least_squares" then
+    local help = "auto (default), or exact: never approximate the sums behind the md errors"
+    options[#options + 1] = flags.option(parser, "--moments", "HOW", help)
+  end
+  parser:group("The computation", table.unpack(options))
 end
 
 ---@param args table
@@ -77,6 +65,16 @@ function model_flags.options(args)
   }
 end
 
+---@param first fun(names: string[]): string[], table<string, true>
+---@param second fun(names: string[]): string[]
+---@return fun(names: string[]): string[], table<string, true> picks the columns of both
+local function together(first, second)
+  return function(names)
+    local chosen, strict = first(names)
+    return list.distinct(list.join(chosen, (second(names)))), strict
+  end
+end
+
 ---Reads from `args.file` only the columns that the formulas and the flags name.
 ---@param args table
 ---@param formulas string[]
@@ -88,6 +86,10 @@ function model_flags.read(args, formulas, more)
   local options = read_flags.options(args)
   local sample = { where = args.where, weights = args.weights, cluster = args.cluster }
   options.columns = framing.columns(formulas, record.merge(sample, more or {}))
+  if args.regress and args.regress[1] then
+    local others = framing.columns(args.regress, { method = "least_squares" })
+    options.columns = together(options.columns, others)
+  end
   options.threads = args.threads
   return mdiv.read(args.file, options)
 end

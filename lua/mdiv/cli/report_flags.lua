@@ -4,6 +4,7 @@ local console = require("mdiv.cli.console")
 local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
 local output = require("mdiv.output")
+local record = require("mdiv.record")
 local report = require("mdiv.report")
 
 local report_flags = {}
@@ -12,7 +13,7 @@ local NO_SUCH_FILE = 2 -- ENOENT
 
 ---@param parser table
 ---@param ... table more options for the same part of the help
-function report_flags.add(parser, ...)
+function report_flags.add_without_plots(parser, ...)
   local formats = table.concat(report.formats, ", ")
     .. " (default: by the name of --output, else text)"
   parser:group(
@@ -27,6 +28,15 @@ function report_flags.add(parser, ...)
       "Decimal places (default: as the errors justify)",
       flags.number(report.digits)
     ),
+    ...
+  )
+end
+
+---@param parser table
+---@param ... table more options for the same part of the help
+function report_flags.add(parser, ...)
+  report_flags.add_without_plots(
+    parser,
     flags.option(parser, "--plots", "DIR", "Also save the plots in this folder"),
     flags.option(parser, "--plot-format", "FORMAT", "svg (the default), or pdf for LaTeX"),
     ...
@@ -66,23 +76,28 @@ end
 
 ---The options for `report_flags.deliver`. Call it before the work, so that a mistake shows at once.
 ---@param args table
----@param count integer how many results there will be
+---@param count integer? how many results there will be, if that is known
+---@param more mdiv.ReportOptions?
 ---@return mdiv.ReportOptions
-function report_flags.options(args, count)
+function report_flags.options(args, count, more)
   if args.plots then
     check.value("--plots", args.plots, check.path)
     check.one_of("--plot-format", args.plot_format or "svg", report.plot_formats)
   elseif args.plot_format then
     check.fail("--plot-format needs --plots, with a folder to save them in")
   end
-  return report.check_options({
-    format = args.format,
-    output = args.output ~= "-" and args.output or nil,
-    title = args.title,
-    digits = args.digits,
-    compact = args.compact,
-    labels = args.label and args.label[1] and args.label,
-  }, count)
+  return report.check_options(
+    record.merge(more or {}, {
+      format = args.format,
+      output = args.output ~= "-" and args.output or nil,
+      title = args.title,
+      digits = args.digits,
+      compact = args.compact,
+      explain = args.explain,
+      labels = args.label and args.label[1] and args.label,
+    }),
+    count
+  )
 end
 
 ---@param plots mdiv.Plot[]
@@ -99,7 +114,7 @@ end
 ---Writes the plots and the report, and the notes if the report does not hold them.
 ---@param args table
 ---@param options mdiv.ReportOptions
----@param results table[] each with `to_table`, or a plain table
+---@param results table[] each with `to_table`, a plain table, or a list of these
 ---@return true? done
 ---@return string? message
 ---@return string? code
@@ -119,11 +134,8 @@ function report_flags.deliver(args, options, results)
   if not text then
     return nil, message, code
   end
-  if options.format == "csv" or options.compact then
-    for i, result in ipairs(results) do
-      local notes = (result.to_table and result:to_table() or result).notes
-      console.notes(notes or {}, #results > 1 and ("model %d: "):format(i) or nil)
-    end
+  for _, note in ipairs(report.left_out(results, options)) do
+    console.notes({ note }, note.model and ("model %d: "):format(note.model))
   end
   if options.output then
     return true

@@ -15,7 +15,8 @@ local fitting = {}
 
 local FORMULA_DESIGN = record.merge(options.sample, options.design)
 local ARRAY_DESIGN = record.merge(arrays.design_rules, options.design)
-local FORMULA_FIT = record.merge(FORMULA_DESIGN, options.results)
+local FORMULA_FIT =
+  record.merge(FORMULA_DESIGN, options.results, options.study, { regress = options.formulas })
 local ARRAY_FIT = record.merge(ARRAY_DESIGN, arrays.outcome_rules, options.results)
 
 ---@param model any
@@ -50,15 +51,15 @@ function fitting.from_frame(frame, given)
   return fit
 end
 
----@param model string|mdiv.Arrays a formula, or matrices together with the options
+---Several formulas or outcomes give a list of fits, and so do `split` and `regress`.
+---@param model string|string[]|mdiv.Arrays formulas, or matrices together with the options
 ---@param data mdiv.Data? with a formula
 ---@param given mdiv.FitOptions? with a formula
----@return mdiv.Fit? fit, string? message, string? code
+---@return mdiv.Fit|mdiv.Models|nil fit, string? message, string? code
 function fitting.fit(model, data, given)
   return failure.catch(function()
-    if is_formula(model, data, given) then
-      given = check.options(given, FORMULA_FIT)
-      return fitting.from_frame(frame_of(model, data, given), given)
+    if options.formulas.accepts(model) or is_formula(model, data, given) then
+      return require("mdiv.study").run(model, "iv", data, check.options(given, FORMULA_FIT))
     end
     given = check.options(model, ARRAY_FIT)
     return fitting.from_frame(arrays.with_outcome(arrays.frame(given), given), given)

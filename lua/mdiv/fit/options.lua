@@ -1,15 +1,19 @@
 ---The options of a fit, by the step that uses them.
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
+local coefficients = require("mdiv.fit.coefficients")
 local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
 local record = require("mdiv.record")
 
 ---@class mdiv.FitOptions
----@field estimators string|string[]? "all", or those for the table
+---@field estimators string|string[]? "all", or those for the table, as in "tsls,ujive:hte"
 ---@field where string?
 ---@field weights string?
 ---@field cluster string?
+---@field split string? a column, for a fit to each of its values
+---@field common_sample boolean? the same rows for every model and estimator
+---@field regress (string|string[])? least-squares formulas, whose results come before the fits
 ---@field level number? 0.95 unless set
 ---@field moments "auto"|"exact"?
 ---@field threads integer?
@@ -18,15 +22,19 @@ local record = require("mdiv.record")
 ---@field kappa number?
 ---@field md_weight mdiv.MatrixLike?
 ---@field beta0 number? the effect for the table's weak-instrument tests
----@field show string[]? any of "controls", "first_stage", "reduced_form" and "diagnostics"
+---@field show string[]? any of "controls", "first_stage", "reduced_form" and "diagnostics"; the
+---first three may name their errors, as in "first_stage:conventional"
 
 local options = {}
 
-local names = check.rule("a name or a list of names", function(value)
-  return type(value) == "string" or type(value) == "table" and #value > 0
+local names = check.names
+
+options.formulas = check.rule("a formula or a list of them", function(value)
+  return type(value) == "string" or check.is_list_of(value, check.string.accepts) and #value > 0
 end)
 
 options.sample = { where = check.any, weights = check.any, cluster = check.any }
+options.study = { split = check.string, common_sample = check.boolean }
 options.design = { moments = check.string, threads = check.count }
 
 ---Those that change a fit's estimates or their errors.
@@ -37,18 +45,47 @@ options.summary_results =
   record.merge(options.estimator, { estimators = names, level = check.level, beta0 = check.number })
 options.results = record.merge(options.summary_results, { show = names })
 
+---Reads items such as "ujive" and "ujive:hte".
 ---@param what string
----@param value string|string[] a list, or names with commas between them
+---@param value string|string[]|nil a list, or items with commas between them
 ---@param choices string[]
----@return table<string, true>
-local function set_of(what, value, choices)
-  local set = {}
-  for _, item in ipairs(type(value) == "string" and { value } or value) do
-    for name in (tostring(item) .. ","):gmatch("%s*(.-)%s*,") do
-      set[check.one_of(what, name, choices)] = true
+---@param errors_of fun(name: string): string[] those that may follow a name
+---@return table<string, true> names
+---@return table<string, string[]> errors of those that name some
+---@return string[] order
+local function read_items(what, value, choices, errors_of)
+  local set, errors, order = {}, {}, {}
+  for _, items in ipairs(type(value) == "string" and { value } or value or {}) do
+    for item in (tostring(items) .. ","):gmatch("%s*(.-)%s*,") do
+      local name, inference = item:match("^([^:]-)%s*:%s*(.*)$")
+      name = check.one_of(what, name or item, choices)
+      order[#order + 1], set[name] = name, true
+      if inference then
+        local offered = errors_of(name)
+        if not offered[1] then
+          check.fail("%s takes no kind of error after it, got '%s'", name, item)
+        elseif
+          not list.position(offered, check.one_of("inference", inference, catalog.inferences))
+        then
+          check.fail("%s has no %s error; it has %s", name, inference, table.concat(offered, ", "))
+        end
+        errors[name] = list.distinct(list.join(errors[name] or {}, { inference }))
+      end
     end
   end
-  return set
+  return set, errors, order
+end
+
+---@param estimator string
+---@return string[]
+local function errors_of_estimator(estimator)
+  return estimator ~= "all" and catalog.estimator[estimator].errors or {}
+end
+
+---@param name string
+---@return string[]
+local function errors_of_table(name)
+  return name ~= "diagnostics" and coefficients.ERRORS or {}
 end
 
 local ESTIMATOR_CHOICES = list.join({ "all" }, catalog.estimators)
@@ -57,7 +94,10 @@ local TABLES = { "controls", "first_stage", "reduced_form", "diagnostics" }
 ---@class mdiv.ResultOptions: mdiv.FitOptions
 ---@field named table<string, true> the estimators that were asked for by name, or by their option
 ---@field others "all"|"default"|nil the estimators to add where they apply
+---@field order string[] the named estimators, as they were given
+---@field errors table<string, string[]> by estimator, for those that name their errors
 ---@field tables table<string, true>
+---@field table_errors table<string, string[]> likewise
 
 ---Checks what the rules cannot, before any work is done, and settles the estimators to show.
 ---@param given mdiv.FitOptions
@@ -66,21 +106,23 @@ function options.for_results(given)
   local settled = record.select(given, options.results)
   settled.level = given.level or 0.95
   settled.md_weight = given.md_weight and matrix(given.md_weight)
-  settled.tables = given.show and set_of("table", given.show, TABLES) or {}
-  local named = given.estimators and set_of("estimator", given.estimators, ESTIMATOR_CHOICES) or {}
+  settled.tables, settled.table_errors = read_items("table", given.show, TABLES, errors_of_table)
+  local named, errors, order =
+    read_items("estimator", given.estimators, ESTIMATOR_CHOICES, errors_of_estimator)
   if named.all then
     settled.others, named.all = "all", nil
   elseif not given.estimators then
     settled.others = "default"
   end
-  for estimator, option in pairs(catalog.own_option) do
+  for _, estimator in ipairs(catalog.estimators) do
+    local option = catalog.own_option[estimator]
     if given[option] then
-      named[estimator] = true
+      named[estimator], order[#order + 1] = true, estimator
     elseif named[estimator] and catalog.needs_option[estimator] then
       check.fail("the estimator %s needs the option %s", estimator, option)
     end
   end
-  settled.named = named
+  settled.named, settled.errors, settled.order = named, errors, order
   return settled
 end
 

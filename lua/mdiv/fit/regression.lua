@@ -1,29 +1,12 @@
 ---The methods of a fit that give the rest of a regression's output.
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
-local column = require("mdiv.data.column")
-local data = require("mdiv.data")
+local coefficients = require("mdiv.fit.coefficients")
 local failure = require("mdiv.failure")
+local fit_rows = require("mdiv.fit.rows")
 
 ---@class mdiv.Fit
 local Fit = {}
-
-local unless = failure.unless
-
----One kind of value, as columns that are missing in the input's rows that were not used.
----@param fit mdiv.Fit
----@param kind string
----@param estimator string?
----@return mdiv.Column[]
-local function lined_up(fit, kind, estimator)
-  local columns = unless(fit.handle:rows(kind, catalog.check_estimator(fit, estimator)))
-  if fit.frame.rows then
-    for j, values in ipairs(columns) do
-      columns[j] = unless(values:scatter(fit.frame.rows, fit.frame.input_rows))
-    end
-  end
-  return columns
-end
 
 ---@param fit mdiv.Fit
 ---@param kind string
@@ -32,7 +15,7 @@ end
 ---@return mdiv.Column? values, string? message, string? code
 local function one_column(fit, kind, estimator, position)
   return failure.catch(function()
-    return lined_up(fit, kind, estimator)[position or 1]
+    return fit_rows.lined_up(fit, kind, estimator)[position or 1]
   end)
 end
 
@@ -62,25 +45,11 @@ function Fit:leniency(term)
   return one_column(self, "leniency", nil, catalog.check_term(self, term))
 end
 
-local KINDS =
-  { "residual", "fitted", "leverage", "first_stage", "reduced_form", "leave_out", "leniency" }
-
----All the values for each row of the input, as a data set.
+---All the values for each row of the input, as a data set, and then the model's own columns.
 ---@param estimator string? for the residuals and fitted values; "liml" unless named
 ---@return mdiv.Data? rows, string? message, string? code
 function Fit:rows(estimator)
-  return failure.catch(function()
-    local names, columns = { "row" }, {}
-    for _, kind in ipairs(KINDS) do
-      local values = lined_up(self, kind, estimator)
-      for j = 1, #values do
-        names[#names + 1] = #values > 1 and kind .. "_" .. self.endogenous[j] or kind
-        columns[#names] = values[j]
-      end
-    end
-    columns[1] = column.complete_rows(self.frame.input_rows, {})
-    return data.from_columns(names, columns)
-  end)
+  return failure.catch(fit_rows.of_fits, { self }, estimator)
 end
 
 ---The parts of y and of one regressor that the instruments explain, and the weights if there are
@@ -96,12 +65,6 @@ function Fit:instrumented(term)
   return columns[1], columns[1 + position], self.frame.weights and self.frame.weights.values
 end
 
----@class mdiv.Coefficient: mdiv.Interval
----@field term string such as "age" or "court[C2]"
----@field inference string
----@field estimator string? for a control
----@field response string? for the first stage and reduced form
-
 ---Names the rows of a table from the core, and adds `fields` to each.
 ---@param fit mdiv.Fit
 ---@param fields table
@@ -112,19 +75,7 @@ local function named(fit, fields, rows, ...)
   if not rows then
     return nil, ...
   end
-  local factors = {}
-  for _, term in ipairs(fit.frame.terms) do
-    factors[term.name] = term.factor
-  end
-  for _, row in ipairs(rows) do
-    local name = fit.design.handle:term(row.term)
-    row.term = row.level and ("%s[%s]"):format(name, factors[name]:label(row.level)) or name
-    row.level = nil
-    for field, value in pairs(fields) do
-      row[field] = value
-    end
-  end
-  return rows
+  return coefficients.name(rows, fit.design, fields)
 end
 
 ---@param fit mdiv.Fit
@@ -132,7 +83,7 @@ end
 ---@return string
 local function check_inference(fit, inference)
   inference = inference or fit.clusters and "cluster" or "robust"
-  return check.one_of("inference", inference, { "conventional", "robust", "cluster" })
+  return check.one_of("inference", inference, coefficients.ERRORS)
 end
 
 ---The coefficients of the controls, but for the fixed effects, in a k-class fit.

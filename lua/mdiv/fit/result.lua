@@ -82,6 +82,13 @@ function result.adopt(fit, settings)
     if not catalog.default_inference(estimator, fit) then
       failure.throw("unsupported", "the estimator %s needs %s", estimator, catalog.need(fit))
     end
+    for _, inference in ipairs(settings.errors[estimator] or {}) do
+      if not catalog.offers(estimator, inference, fit) then
+        local offered = table.concat(catalog.inferences_of(estimator, fit), ", ")
+        local format = "%s has no %s error in this model; it has %s"
+        failure.throw("unsupported", format, estimator, inference, offered)
+      end
+    end
   end
   return setmetatable(fit, metatable)
 end

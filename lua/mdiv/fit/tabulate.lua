@@ -1,9 +1,10 @@
 ---Collects a fit's results in plain tables, with a note for each that is undefined.
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
-local clusters = require("mdiv.frame.clusters")
-local core = require("mdiv.core")
+local coefficient_tables = require("mdiv.fit.coefficient_tables")
+local context = require("mdiv.fit.context")
 local diagnostics = require("mdiv.fit.diagnostics")
+local headline = require("mdiv.fit.headline")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
 local wording = require("mdiv.fit.wording")
@@ -15,7 +16,7 @@ local wording = require("mdiv.fit.wording")
 ---@field n integer
 ---@field main boolean whether the short table shows it
 
----@class mdiv.FitTable
+---@class mdiv.FitTable: mdiv.ModelContext
 ---@field kind "fit"
 ---@field formula string?
 ---@field outcome string
@@ -24,8 +25,6 @@ local wording = require("mdiv.fit.wording")
 ---@field k integer
 ---@field l integer
 ---@field level number
----@field weights string?
----@field cluster string?
 ---@field clusters integer?
 ---@field small boolean
 ---@field first_stage_f number?
@@ -35,6 +34,7 @@ local wording = require("mdiv.fit.wording")
 ---@field tests mdiv.Test[]
 ---@field sets { method: string, level: number, intervals: number[][] }[]
 ---@field recommendation mdiv.Recommendation
+---@field headline { estimator: string, inference: string }[] the rows of a journal's table
 ---@field notes mdiv.Note[]
 ---@field controls mdiv.Coefficient[]?
 ---@field first_stage mdiv.Coefficient[]?
@@ -84,7 +84,8 @@ end
 local function add_estimates(rows, fit, gaps, estimator)
   local estimates = attempt(gaps, estimator, fit.handle:estimate(estimator))
   local n = estimates and catalog.jackknife[estimator] and fit:quantity("jackknife_n") or fit.n
-  for _, inference in ipairs(catalog.inferences_of(estimator, fit)) do
+  local inferences = fit.options.errors[estimator] or catalog.inferences_of(estimator, fit)
+  for _, inference in ipairs(inferences) do
     local name = ("%s (%s)"):format(estimator, inference)
     local intervals = estimates
       and attempt(gaps, name, fit.handle:intervals(estimator, inference, fit.level))
@@ -156,48 +157,11 @@ local function find_diagnostics(fit, gaps)
   return rows
 end
 
----Those with coefficients for the controls. If there are none, each is asked, so a note says why.
----@param estimators string[]
----@return string[]
-local function k_class_among(estimators)
-  local k_class = {}
-  for _, estimator in ipairs(estimators) do
-    if core.supports(estimator, "conventional", 1) then
-      k_class[#k_class + 1] = estimator
-    end
-  end
-  return #k_class > 0 and k_class or estimators
-end
-
----@param result mdiv.FitTable
----@param fit mdiv.Fit
----@param gaps mdiv.Gaps
----@param estimators string[]
-local function add_coefficients(result, fit, gaps, estimators)
-  local tables = fit.options.tables
-  if tables.controls then
-    result.controls = {}
-    for _, estimator in ipairs(k_class_among(estimators)) do
-      local name = ("the controls under %s"):format(estimator)
-      list.append(result.controls, attempt(gaps, name, fit:controls(estimator)))
-    end
-  end
-  if tables.first_stage then
-    result.first_stage = {}
-    for _, term in ipairs(fit.endogenous) do
-      list.append(result.first_stage, attempt(gaps, "the first stage", fit:first_stage(nil, term)))
-    end
-  end
-  if tables.reduced_form then
-    result.reduced_form = attempt(gaps, "the reduced form", fit:reduced_form()) or {}
-  end
-end
-
 ---@param fit mdiv.Fit
 ---@return mdiv.FitTable
 local function tabulate(fit)
   local frame, gaps = fit.frame or {}, {}
-  local result = {
+  local result = record.merge(fit.design and context.of(fit.design, frame) or {}, {
     kind = "fit",
     formula = fit.formula,
     outcome = fit.outcome,
@@ -206,8 +170,6 @@ local function tabulate(fit)
     k = fit.k,
     l = fit.l,
     level = fit.level,
-    weights = frame.weights and frame.weights.name,
-    cluster = clusters.name(frame),
     clusters = fit.clusters,
     small = fit.options.small == true,
     regressor_f = {},
@@ -215,16 +177,19 @@ local function tabulate(fit)
     tests = {},
     sets = {},
     notes = {},
-  }
+  })
   local estimators, inapplicable, costly = catalog.choose_estimators(fit.options, fit)
   for _, estimator in ipairs(estimators) do
     add_estimates(result.estimates, fit, gaps, estimator)
   end
   add_strength(result, fit, gaps)
   add_tests(result, fit, gaps)
-  add_coefficients(result, fit, gaps, estimators)
+  coefficient_tables.add(result, fit, estimators, function(...)
+    return attempt(gaps, ...)
+  end)
   result.diagnostics = fit.options.tables.diagnostics and find_diagnostics(fit, gaps)
   result.recommendation = advice.recommend(fit, result)
+  result.headline = headline(fit, result.recommendation)
   list.append(result.notes, frame.notes)
   list.append(result.notes, advice.notes(fit, result, inapplicable))
   list.append(result.notes, diagnostics.notes(result, costly))

@@ -4,7 +4,10 @@
 ---which the formats for readers set, and into records for the formats that programs read.
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
+local journal_options = require("mdiv.report.journal.options")
+local list = require("mdiv.list")
 local output = require("mdiv.output")
+local record = require("mdiv.record")
 
 local report = {}
 
@@ -14,7 +17,7 @@ local report = {}
 ---@field document fun(results: table[], options: table, sources: table[]): mdiv.Document
 
 ---The values of a result's `kind`, each a module in kinds/.
-local KINDS = { "fit", "description", "search", "bootstrap", "simulation" }
+local KINDS = { "fit", "regression", "description", "search", "bootstrap", "simulation" }
 
 report.formats = { "text", "markdown", "latex", "html", "csv", "json" }
 
@@ -41,32 +44,34 @@ local FOREIGN = {
 }
 
 ---Options that only shape a document, and so could have no effect on CSV or JSON.
-local DOCUMENT_OPTIONS = { "title", "labels", "digits", "compact" }
+local DOCUMENT_OPTIONS = { "title", "labels", "digits", "compact", "explain" }
 
 report.digits = check.rule("a whole number from 0 to 12", function(value)
   return check.integer.accepts(value) and value >= 0 and value <= 12
 end)
 
-local RULES = {
+local RULES = record.merge(journal_options.rules, {
   format = check.string,
   output = check.path,
   title = check.string,
   labels = check.table,
   digits = report.digits,
   compact = check.boolean,
-}
+  explain = check.boolean,
+})
 
----@class mdiv.ReportOptions
+---@class mdiv.ReportOptions: mdiv.JournalOptions
 ---@field format ("text"|"markdown"|"latex"|"html"|"csv"|"json")? default: by `output`, else text
 ---@field output string? a file to replace
 ---@field title string?
 ---@field labels string[]? a heading for each result
 ---@field digits integer? decimal places; by default, enough for the standard errors
 ---@field compact boolean? only the table, laid out for a paper
+---@field explain boolean? the long report of a fit
 
 ---Checks options before there is a result, and fills in the format.
 ---@param options mdiv.ReportOptions?
----@param count integer how many results there will be
+---@param count integer? how many labels there must be, if that is known
 ---@return mdiv.ReportOptions
 function report.check_options(options, count)
   options = check.options(options, RULES)
@@ -79,63 +84,104 @@ function report.check_options(options, count)
   end
   options.format =
     check.one_of("format", options.format or EXTENSIONS[extension] or "text", report.formats)
-  for _, name in ipairs(DOCUMENT_OPTIONS) do
-    if options[name] and (options.format == "csv" or options.format == "json") then
+  for _, name in ipairs(list.join(DOCUMENT_OPTIONS, { journal_options.first_given(options) })) do
+    if
+      options[name] ~= nil
+      and (options[name] or name == "variable_labels")
+      and (options.format == "csv" or options.format == "json")
+    then
       check.fail("%s does not apply to the %s format", name, options.format)
     end
   end
-  if options.labels and #options.labels ~= count then
+  if options.compact and options.explain then
+    check.fail("compact leaves out all that explain adds; give one or the other")
+  elseif options.labels and count and #options.labels ~= count then
     check.fail("there must be one label for each result: got %d for %d", #options.labels, count)
   end
   for _, label in ipairs(options.labels or {}) do
     check.value("a label", label, check.string)
   end
+  journal_options.settle(options)
   return options
 end
 
 ---@param value any
 ---@return boolean
 local function is_result(value)
-  return type(value) == "table" and (value.to_table or value.kind) ~= nil
+  return type(value) == "table" and value[1] == nil and (value.to_table or value.kind) ~= nil
 end
 
----@param subject table a result, its `to_table()`, or a list of these
+---@param subject table a result, its `to_table()`, or a list of these and of such lists
 ---@return table[] sources
 local function list_of(subject)
-  local sources = is_result(subject) and { subject } or subject
-  if type(sources) ~= "table" or #sources == 0 then
+  local items, sources = is_result(subject) and { subject } or subject, {}
+  if type(items) ~= "table" or #items == 0 then
     check.fail("a report needs a result, such as a fit, or a list of them")
+  end
+  for i = 1, #items do
+    local item = items[i]
+    for _, source in ipairs(type(item) == "table" and item[1] and item or { item or false }) do
+      if not is_result(source) then
+        check.fail("item %d of the list is not a result, such as a fit", i)
+      end
+      sources[#sources + 1] = source
+    end
   end
   return sources
 end
 
----@param sources table[]
+---@param result table
 ---@return mdiv.ReportKind
+local function kind_of(result)
+  return require("mdiv.report.kinds." .. result.kind)
+end
+
+---The kinds that can share a report, since they can share a journal's table.
+local MODELS = { fit = true, regression = true, bootstrap = true }
+
+---@param sources table[]
 ---@return table[] results as plain tables
+---@return string[] kinds
 local function examine(sources)
-  local results = {}
-  for i = 1, #sources do
-    local source = sources[i]
-    if not is_result(source) then
-      check.fail("item %d of the list is not a result, such as a fit", i)
-    end
+  local results, kinds = {}, {}
+  for i, source in ipairs(sources) do
     results[i] = source.to_table and failure.unless(source:to_table()) or source
-    check.one_of("kind of result", results[i].kind, KINDS)
-    if results[i].kind ~= results[1].kind then
-      check.fail("a %s and a %s cannot share a report", results[1].kind, results[i].kind)
+    kinds[i] = check.one_of("kind of result", results[i].kind, KINDS)
+    if kinds[i] ~= kinds[1] and not (MODELS[kinds[i]] and MODELS[kinds[1]]) then
+      check.fail("a %s and a %s cannot share a report", kinds[1], kinds[i])
     end
   end
-  return require("mdiv.report.kinds." .. results[1].kind), results
+  return results, kinds
 end
 
 ---@param sources table[]
 ---@param options mdiv.ReportOptions
 ---@return mdiv.Document
 local function compose(sources, options)
-  local kind, results = examine(sources)
-  local document = kind.document(results, options, sources)
+  local results, kinds = examine(sources)
+  local document
+  if journal_options.applies(kinds, options) then
+    document = require("mdiv.report.journal").document(results, options, sources)
+  elseif journal_options.first_given(options) then
+    check.fail("%s does not apply to a %s", journal_options.first_given(options), kinds[1])
+  else
+    options = report.check_options(options, #sources)
+    document = kind_of(results[1]).document(results, options, sources)
+  end
   document.title = options.title or document.title
   return require("mdiv.report.document").printable(document)
+end
+
+---@param sources table[]
+---@param options mdiv.ReportOptions
+---@return string[] header
+---@return table[] records
+local function records_of(sources, options)
+  local results, kinds = examine(sources)
+  if list.position(kinds, "bootstrap") and #list.distinct(kinds) > 1 then
+    check.fail("a bootstrap and a fit have different columns, and cannot share a CSV; use json")
+  end
+  return kind_of(results[1]).records(results, options)
 end
 
 ---@param subject table
@@ -143,15 +189,16 @@ end
 ---@return string
 local function render(subject, options)
   local sources = list_of(subject)
-  options = report.check_options(options, #sources)
+  options = report.check_options(options)
   local format = require("mdiv.report.formats." .. options.format)
   local text
   if options.format == "json" then
-    local kind, results = examine(sources)
-    text = format.render(is_result(subject) and results[1] or results, kind.shape)
+    local results = examine(sources)
+    text = format.render(is_result(subject) and results[1] or results, function(result)
+      return kind_of(result).shape
+    end)
   elseif options.format == "csv" then
-    local kind, results = examine(sources)
-    text = format.render(kind.records(results, options))
+    text = format.render(records_of(sources, options))
   else
     text = format.render(compose(sources, options))
   end
@@ -159,6 +206,29 @@ local function render(subject, options)
     failure.unless(output.replace(options.output, text))
   end
   return text
+end
+
+---The notes that the report with these options does not hold. Throws a failure.
+---@param subject table
+---@param options mdiv.ReportOptions already checked
+---@return { message: string, severity: string?, model: integer? }[]
+function report.left_out(subject, options)
+  local sources, notes = list_of(subject), {}
+  if
+    options.format == "json" or not (options.format == "csv" or journal_options.is_bare(options))
+  then
+    return notes
+  end
+  local results, kinds = examine(sources)
+  if options.format ~= "csv" and journal_options.applies(kinds, options) then
+    return require("mdiv.report.journal").notes(results, options, sources)
+  end
+  for i, result in ipairs((options.format == "csv" or options.compact) and results or {}) do
+    for _, note in ipairs(result.notes or {}) do
+      notes[#notes + 1] = record.merge(note, { model = #results > 1 and i or nil })
+    end
+  end
+  return notes
 end
 
 ---The report as text. With `output` it also replaces that file.
@@ -187,7 +257,7 @@ report.plot_formats = { "svg", "pdf" }
 ---@return mdiv.Plot[]
 local function draw_plots(subject, options)
   local sources, plots, format = list_of(subject), {}, options.format
-  local document = compose(sources, report.check_options({ labels = options.labels }, #sources))
+  local document = compose(sources, report.check_options({ labels = options.labels }))
   for _, block in ipairs(document.blocks) do
     local picture = block.type == "figure" and block.draw()
     if picture then

@@ -7,7 +7,9 @@ local style = {}
 ---A table that is too wide has a shadow on each side where more of it lies. The shadows stay put,
 ---and a patch of paper that scrolls with the table covers each when that end is reached.
 local RULES = [[
-body { margin: 0; background: var(--paper); color: var(--ink); font: 15px/1.5 system-ui, sans-serif; }
+body {
+  margin: 0; background: var(--paper); color: var(--ink); font: 15px/1.5 system-ui, sans-serif;
+}
 main { max-width: 60rem; margin: 0 auto; padding: 2rem 1rem 3rem; overflow-wrap: anywhere; }
 h1 { margin: 0 0 .3rem; font-size: 1.6rem; line-height: 1.25; }
 h2 { margin: 0 0 .4rem; font-size: 1.05rem; }
@@ -17,7 +19,9 @@ li + li { margin-top: .3rem; }
 code { font: .9rem/1.4 ui-monospace, monospace; color: var(--plain); }
 section, .figures { margin-top: 1.6rem; }
 .caption, figcaption { margin-top: .4rem; font-size: .87rem; color: var(--plain); }
-.advice, .warning { padding: .7rem 1rem; border-left: 4px solid var(--accent); background: #3b82d61c; }
+.advice, .warning {
+  padding: .7rem 1rem; border-left: 4px solid var(--accent); background: #3b82d61c;
+}
 .warning { border-color: var(--contrast); background: #e8912a1f; }
 .facts { display: flex; flex-wrap: wrap; gap: .6rem 2.2rem; }
 .facts dt { font-size: .8rem; color: var(--plain); }
@@ -40,11 +44,30 @@ thead th { border: solid var(--ink); border-width: 2px 0 1px; vertical-align: bo
 tbody { border-bottom: 1px solid var(--faint); }
 tbody:last-child { border-bottom: 2px solid var(--ink); }
 tbody th { font-weight: 400; font-style: italic; color: var(--plain); }
-td:first-child:empty ~ td { padding-top: 0; line-height: 1.1; }
 .right { text-align: right; }
 .center { text-align: center; }
 td.right, td span { white-space: nowrap; }
 .strong { background: #3b82d61c; font-weight: 600; }
+.journal {
+  width: auto; min-width: min(26rem, 100%); margin: 0 auto; border-top: 2px solid var(--ink);
+}
+.journal caption {
+  caption-side: bottom; padding-top: .4rem; font-size: .87rem; text-align: left;
+  color: var(--plain);
+}
+.journal thead, .journal tbody:not(:last-child) { border-bottom: 1px solid var(--ink); }
+.journal th, .journal td { padding: .12rem .7rem; text-align: center; font-weight: 400; border: 0; }
+.journal .spans div { padding-bottom: .15rem; border-bottom: 1px solid var(--plain); }
+.journal tbody th {
+  min-width: 9rem; padding-left: 0; text-align: left; font-style: normal; color: inherit;
+}
+.journal .panel th { padding-top: .4rem; font-style: italic; }
+.journal .under > * { padding-top: 0; padding-bottom: .3rem; }
+.journal .under th { padding-left: 1rem; }
+.journal .number { white-space: nowrap; }
+.journal .whole, .journal .part { display: inline-block; text-align: left; }
+.journal .whole { text-align: right; }
+.journal sup { line-height: 0; }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem 2rem; }
 svg { display: block; width: 100%; height: auto; }
 @media (max-width: 44rem) {

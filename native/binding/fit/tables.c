@@ -111,6 +111,15 @@ static int l_mean(lua_State *L) {
     return mdiv_lua_return(L, &ctx, status, 1);
 }
 
+/* design:leverage_column(): each row's leverage in the controls and instruments. */
+static int l_leverage_column(lua_State *L) {
+    double *values = mdiv_lua_new_numbers(L, mdiv_design_n(mdiv_lua_check_design(L, 1)->design));
+    const mdiv_lua_design *self = mdiv_lua_check_design(L, 1); /* the collector may have run */
+    mdiv_context ctx = mdiv_lua_context(L, self->threads);
+    return mdiv_lua_return(L, &ctx,
+                           mdiv_design_leverages(&ctx, self->design, MDIV_SPAN_ALL, values), 1);
+}
+
 /* design:regress(values, name, inference, level): the coefficients, and the goodness of fit. */
 static int l_regress(lua_State *L) {
     lua_settop(L, 5);
@@ -134,7 +143,8 @@ static int l_regress(lua_State *L) {
     return 2;
 }
 
-const luaL_Reg mdiv_lua_design_tables[] = {{"mean", l_mean}, {"regress", l_regress}, {NULL, NULL}};
+const luaL_Reg mdiv_lua_design_tables[] = {
+    {"mean", l_mean}, {"leverage_column", l_leverage_column}, {"regress", l_regress}, {NULL, NULL}};
 
 const luaL_Reg mdiv_lua_fit_tables[] = {
     {"rows", l_rows}, {"controls", l_controls}, {"regression", l_regression}, {NULL, NULL}};

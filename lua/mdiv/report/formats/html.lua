@@ -10,7 +10,8 @@ local html = {}
 local HEAD = [[
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">]]
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'">]]
 
 ---@param items string[][]
 ---@param class string
@@ -66,6 +67,10 @@ function set.table(block)
     parts[i + 1] = element("tbody", nil, body)
   end
   return element("div", { class = "scroll", tabindex = 0 }, element("table", nil, parts))
+end
+
+function set.journal(block)
+  return require("mdiv.report.formats.journal.html")(block)
 end
 
 function set.paragraph(block)

@@ -67,7 +67,7 @@ local function encode(value, shape, indent, outermost)
   end
   local members, inner, open, close = {}, indent .. "  ", "[", "]"
   if is_object(value) then
-    open, close = "{", "}"
+    open, close, shape = "{", "}", type(shape) == "function" and shape(value) or shape
     for i, name in ipairs(field_names(value, shape)) do
       members[i] = quote(name) .. ": " .. encode(value[name], shape[name] or {}, inner, false)
     end
@@ -89,7 +89,7 @@ local function encode(value, shape, indent, outermost)
 end
 
 ---@param value table an object, or a list of them
----@param shape mdiv.Shape
+---@param shape mdiv.Shape|fun(object: table): mdiv.Shape a function where the objects differ
 ---@return string
 function json.render(value, shape)
   return encode(value, shape, "", true) .. "\n"

@@ -86,6 +86,10 @@ function set.table(block)
   return table.concat(parts, "\n\n")
 end
 
+function set.journal(block)
+  return require("mdiv.report.formats.journal.latex")(block)
+end
+
 function set.facts(block)
   local facts = {}
   for i, item in ipairs(block.items) do

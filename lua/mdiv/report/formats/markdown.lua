@@ -68,6 +68,11 @@ function set.table(block)
   return pipe_table(block.columns, rows)
 end
 
+function set.journal(block)
+  local body = pipe_table(require("mdiv.report.formats.journal.markdown")(block, escape))
+  return block.note ~= "" and ("%s\n\n*Notes:* %s"):format(body, escape(block.note)) or body
+end
+
 function set.terms(block)
   local lines = {}
   for i, item in ipairs(block.items) do

@@ -89,6 +89,10 @@ function set.table(lines, block)
   end
 end
 
+function set.journal(lines, block)
+  require("mdiv.report.formats.journal.text")(lines, block)
+end
+
 function set.terms(lines, block)
   local width = GAP
   for _, item in ipairs(block.items) do

@@ -15,9 +15,13 @@ local COEFFICIENT = " term inference estimate se ci_low ci_high p "
 
 -- stylua: ignore
 kind.shape = {
-  "kind", "formula", "outcome", "endogenous", "n", "k", "l", "level", "weights", "cluster",
-  "clusters", "small", "first_stage_f", "effective_f", "regressor_f", "estimates", "tests", "sets",
-  "recommendation", "controls?", "first_stage?", "reduced_form?", "diagnostics?", "notes",
+  "kind", "formula", "outcome", "split?", "where?", "endogenous", "n", "k", "l", "level", "weights",
+  "cluster", "clusters", "small", "first_stage_f", "effective_f", "regressor_f", "estimates",
+  "tests", "sets", "recommendation", "controls?", "first_stage?", "reduced_form?",
+  "diagnostics?", "outcome_mean?", "roles?", "variable_labels?", "headline?", "notes",
+  split = { "column", "level" },
+  roles = { "controls", "fixed_effects", "instruments" },
+  headline = { "estimator", "inference" },
   regressor_f = { "term", "f" },
   estimates = words("estimator" .. COEFFICIENT .. "n main"),
   tests = { "test", "statistic", "df", "df2?", "p", "beta0?" },
@@ -30,8 +34,10 @@ kind.shape = {
   notes = { "code", "message", "severity" },
 }
 
+local PARTS = words("estimates coefficients controls first_stage reduced_form")
+
 ---One record for each coefficient. `part` is the field of the fit that holds it.
----@param fits table[]
+---@param fits table[] regressions may be among them
 ---@return string[] header
 ---@return table[] records
 function kind.records(fits)
@@ -39,9 +45,16 @@ function kind.records(fits)
     words("estimator" .. COEFFICIENT .. "n k l first_stage_f level part response model formula")
   local records = {}
   for model, fit in ipairs(fits) do
-    for _, part in ipairs({ "estimates", "controls", "first_stage", "reduced_form" }) do
+    if fit.split and header[#header] == "formula" then
+      table.move({ "split", "subsample" }, 1, 2, #header + 1, header)
+    end
+    for _, part in ipairs(PARTS) do
       for _, row in ipairs(fit[part] or {}) do
         local record = { model = model, part = part, response = row.response or fit.outcome }
+        record.estimator = part == "coefficients" and "ols" or nil
+        if fit.split then
+          record.split, record.subsample = fit.split.column, fit.split.level
+        end
         for _, name in ipairs(header) do
           record[name] = record[name] or row[name] or fit[name]
         end
@@ -52,15 +65,12 @@ function kind.records(fits)
   return header, records
 end
 
----@param fits table[]
+---@param fits table[] one; several go in a journal's table
 ---@param options mdiv.ReportOptions
 ---@param sources table[] the fits themselves, where the caller had them
 ---@return mdiv.Document
 function kind.document(fits, options, sources)
-  if #fits == 1 and not options.compact and not options.labels then
-    return require("mdiv.report.kinds.fit.single")(fits[1], options, sources[1])
-  end
-  return require("mdiv.report.kinds.fit.comparison")(fits, options, sources)
+  return require("mdiv.report.kinds.fit.single")(fits[1], options, sources[1])
 end
 
 return kind

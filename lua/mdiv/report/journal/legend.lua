@@ -1,0 +1,197 @@
+---The note under a journal's table: what its errors, sets, intervals and stars are.
+local catalog = require("mdiv.fit.catalog")
+local columns = require("mdiv.report.journal.columns")
+local digits = require("mdiv.report.digits")
+local estimates = require("mdiv.report.journal.estimates")
+local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
+local model = require("mdiv.report.journal.model")
+local number = require("mdiv.number")
+
+local legend = {}
+
+local PLAIN_ERRORS = { robust = "heteroskedasticity-robust", conventional = "conventional" }
+local ERRORS = {
+  adjusted = "leverage-adjusted",
+  hte = "robust to heteroskedasticity and heterogeneous effects",
+  boundary = "an interval that allows for the boundary",
+}
+local INTERVALS = { symmetric_t = "symmetric t" }
+
+---@param words string[]
+---@return string
+local function series(words)
+  return (table.concat(words, ", "):gsub("^(.*), ", "%1 and "))
+end
+
+---@param result table
+---@param estimator string
+---@param inference string
+---@param name_of mdiv.Namer
+---@return string such as "clustered by shift"
+local function describe_error(result, estimator, inference, name_of)
+  local by = model.clustering(result, name_of)
+  local clustered = by and "clustered by " .. by or "clustered"
+  if inference == "cluster" then
+    return clustered
+  end
+  local title = (catalog.inference[inference] or {}).title
+  local text = PLAIN_ERRORS[inference] or ERRORS[inference] or title and "by " .. title or inference
+  if result.clusters then
+    local ignores = catalog.assumptions(estimator, inference).no_clusters
+    return ignores and text .. ", not clustered" or ("%s and %s"):format(text, clustered)
+  end
+  return inference == "adjusted" and text .. " and robust" or text
+end
+
+---One clause for each kind of error, which names its estimators and columns unless it needs not.
+---@param all mdiv.JournalColumn[]
+---@param name_of mdiv.Namer
+---@return string[]
+local function error_clauses(all, name_of)
+  local uses = {}
+  for place, column in ipairs(all) do
+    for _, entry in ipairs(column.entries) do
+      for _, row in ipairs(entry.errors) do
+        local estimator, inference =
+          entry.estimator or "ols", row.inference or column.result.inference
+        local text = describe_error(column.result, estimator, inference, name_of)
+        text = #entry.errors > 1
+            and ("%s (%s)"):format(text, inference):gsub("^(%a+) %(%1%)$", "%1")
+          or text
+        uses[#uses + 1] = { text = text, estimator = estimator, place = place }
+      end
+    end
+  end
+  local kinds, clauses = list.group(uses, "text"), {}
+  local function fields(rows, field)
+    return list.distinct(rows, function(row)
+      return row[field]
+    end)
+  end
+  for i, kind in ipairs(kinds) do
+    local estimators, places, rivals = fields(kind, "estimator"), fields(kind, "place"), {}
+    for _, use in ipairs(uses) do
+      if use.text ~= kind.key then
+        rivals.in_column = rivals.in_column or list.position(places, use.place)
+        rivals.elsewhere = rivals.elsewhere
+          or list.position(estimators, use.estimator) and not list.position(places, use.place)
+      end
+    end
+    local whose = series(list.distinct(estimators, glossary.estimator))
+    local where = (rivals.elsewhere or not rivals.in_column)
+      and #kinds > 1
+      and columns.naming(all, places)
+    clauses[i] = kind.key
+      .. (rivals.in_column and " for " .. whose or "")
+      .. (where and " in " .. where or "")
+  end
+  return clauses
+end
+
+---@param all mdiv.JournalColumn[]
+---@param name_of mdiv.Namer
+---@param options mdiv.ReportOptions
+---@return string[]
+local function on_errors(all, name_of, options)
+  local clauses = table.concat(error_clauses(all, name_of), "; ")
+  if clauses == "" then
+    return {}
+  elseif not options.intervals then
+    return { ("Standard errors, in parentheses, are %s."):format(clauses) }
+  end
+  local sentences = columns.say_once(all, function(column)
+    return { ("Brackets hold %s intervals."):format(digits.percent(column.result.level)) }
+  end)
+  return list.append(sentences, { ("Their standard errors are %s."):format(clauses) })
+end
+
+---@param all mdiv.JournalColumn[]
+---@return string[]
+local function on_estimators(all)
+  local spelt = columns.pool(all, function(column)
+    local texts = {}
+    for _, entry in ipairs(column.entries) do
+      local method = entry.estimator ~= "tsls" and catalog.estimator[entry.estimator] or {}
+      texts[#texts + 1] = method.title and ("%s is %s."):format(method.label, method.title)
+    end
+    return texts
+  end)
+  return list.distinct(spelt, function(shared)
+    return shared.text
+  end)
+end
+
+---@param column mdiv.JournalColumn
+---@param options mdiv.ReportOptions
+---@return string[]
+local function on_strength(column, options)
+  local advice, set = column.result.recommendation, estimates.advised_set(column.result)
+  local stars = options.stars and ", and IV estimates have no stars" or ""
+  if set then
+    local text =
+      "The instruments are too weak for the usual intervals%s; the %s set allows for that."
+    return { text:format(stars, glossary.test(set.method)) }
+  elseif advice and not advice.inference then
+    return { ("No IV interval is reliable with these instruments%s."):format(stars) }
+  end
+  return {}
+end
+
+---@param column mdiv.JournalColumn
+---@return string[]
+local function on_methods(column)
+  local sentences = {}
+  for _, entry in ipairs(column.entries) do
+    for _, bootstrap in ipairs(entry.bootstraps) do
+      local study = bootstrap.study
+      sentences[#sentences + 1] = ("The %s bootstrap gives a %s %s interval from %s draws."):format(
+        study.method,
+        digits.percent(study.level),
+        INTERVALS[study.interval] or study.interval,
+        digits.count(study.reps - study.failed)
+      )
+    end
+    if column.result.clusters and (entry.errors[1] or {}).left_out == "rows" then
+      local text = "%s leaves out rows, not clusters."
+      sentences[#sentences + 1] = text:format(glossary.estimator(entry.estimator))
+    end
+  end
+  sentences[#sentences + 1] = column.result.small and "Errors have small-sample factors." or nil
+  return sentences
+end
+
+---@param levels number[]? falling
+---@return string?
+local function on_stars(levels)
+  local keys = {}
+  for i, level in ipairs(levels or {}) do
+    keys[i] = ("%s p < %s"):format(("*"):rep(i), number.text(level))
+  end
+  return levels and table.concat(keys, ", ") .. "."
+end
+
+---@param all mdiv.JournalColumn[]
+---@param name_of mdiv.Namer
+---@param options mdiv.ReportOptions
+---@param on_rows string[] what the lower rows need said
+---@return string
+function legend.text(all, name_of, options, on_rows)
+  local weak = columns.say_once(all, function(column)
+    return on_strength(column, options)
+  end)
+  return table.concat(
+    list.join(
+      { options.note },
+      on_errors(all, name_of, options),
+      on_estimators(all),
+      weak,
+      columns.say_once(all, on_methods),
+      on_rows,
+      { on_stars(options.stars) }
+    ),
+    " "
+  )
+end
+
+return legend

@@ -1,0 +1,205 @@
+---The rows under a journal table's estimates, which the option `stats` chooses among.
+local columns = require("mdiv.report.journal.columns")
+local digits = require("mdiv.report.digits")
+local glossary = require("mdiv.report.glossary")
+local list = require("mdiv.list")
+local model = require("mdiv.report.journal.model")
+local number = require("mdiv.number")
+
+local statistics = {}
+
+---Up to here the effective F is the usual measure of strength, and costs little.
+local FEW_INSTRUMENTS = 4
+
+---@alias mdiv.Statistic fun(all: mdiv.JournalColumn[], name_of: mdiv.Namer): table[], string[]?
+
+---@param text string?
+---@return mdiv.Cell?
+local function aligned(text)
+  return text and { text = text, aligned = true }
+end
+
+---One row of a field that some kinds of result have.
+---@param label string
+---@param field string
+---@param show mdiv.Show
+---@param meaning (string|fun(all: mdiv.JournalColumn[]): string)? for the note
+---@return mdiv.Statistic
+local function of_field(label, field, show, meaning)
+  return function(all)
+    local row = columns.row(all, label, function(column)
+      local value = column.result[field]
+      return value and { text = show(value), aligned = show ~= digits.count }
+    end)
+    return { row }, { row and type(meaning) == "function" and meaning(all) or row and meaning }
+  end
+end
+
+---@param all mdiv.JournalColumn[]
+---@return string
+local function homoskedastic(all)
+  for _, column in ipairs(all) do
+    if column.result.clusters then
+      return "assumes homoskedasticity and no clusters."
+    end
+  end
+  return "assumes homoskedasticity."
+end
+
+---@type mdiv.Show
+local function three_decimals(value)
+  return digits.for_estimates({}, 3)(value)
+end
+
+---@type table<string, mdiv.Statistic>
+local ROWS = {
+  controls = model.controls,
+  fixed_effects = model.fixed_effects,
+  f = of_field("First-stage F", "first_stage_f", digits.statistic, function(all)
+    local several = #(all[1].result.endogenous or {}) > 1
+    return ("The first-stage F %s%s"):format(
+      several and "is the rank statistic, and " or "",
+      homoskedastic(all)
+    )
+  end),
+  effective_f = of_field(
+    "Effective F",
+    "effective_f",
+    digits.statistic,
+    "The effective F is Montiel Olea and Pflueger's."
+  ),
+  jackknife_t = of_field(
+    "Jackknife t",
+    "jackknife_t",
+    digits.statistic,
+    "The jackknife t is the leave-out first stage's t statistic."
+  ),
+  instruments = of_field("Instruments (k)", "k", digits.count),
+  r2 = of_field("R-squared", "r_squared", three_decimals),
+  within_r2 = of_field("Within R-squared", "within_r_squared", three_decimals),
+  clusters = of_field("Clusters", "clusters", digits.count),
+}
+
+function ROWS.mean(all)
+  return {
+    columns.row(all, "Outcome mean", function(column)
+      local mean = column.result.outcome_mean
+      return aligned(mean and digits.for_journal({ { estimate = mean } })(mean))
+    end),
+  }
+end
+
+function ROWS.overid(all)
+  local row = columns.row(all, "Overidentification p", function(column)
+    local test = list.where(column.result.tests or {}, "test", "modified_cd")[1]
+    return aligned(test and digits.p(test.p))
+  end)
+  local meaning = "Overidentification is by the modified Cragg-Donald test, which "
+  return { row }, { row and meaning .. homoskedastic(all) }
+end
+
+function ROWS.joint_f(all)
+  local rows = {}
+  for _, part in ipairs({ { "Joint F", "statistic" }, { "p-value", "p" } }) do
+    local label, field = table.unpack(part)
+    rows[#rows + 1] = columns.row(all, label, function(column)
+      local test = column.result.joint_f
+      return aligned(test and digits[field](test[field]))
+    end)
+  end
+  if rows[2] then
+    rows[2].under = true
+  end
+  return rows, { rows[1] and "The joint F tests that every slope is zero." }
+end
+
+---The rows of the sample, and then of each estimator that does without some.
+function ROWS.n(all)
+  local rows = of_field("Observations", "n", digits.count)(all)
+  local short = columns.pool(all, function(column)
+    local estimators = {}
+    for _, entry in ipairs(column.entries) do
+      estimators[#estimators + 1] = (entry.n or column.result.n) ~= column.result.n
+          and entry.estimator
+        or nil
+    end
+    return estimators
+  end)
+  for _, estimator in ipairs(short) do
+    local label = "used by " .. glossary.estimator(estimator.text)
+    rows[#rows + 1] = columns.row(all, label, function(column)
+      local entry = list.where(column.entries, "estimator", estimator.text)[1]
+      return entry and digits.count(entry.n or column.result.n)
+    end)
+    rows[#rows].under = true
+  end
+  return rows
+end
+
+---The rows that were chosen, or else those that suit these results.
+---@param sources { k: integer? }[]
+---@param options mdiv.ReportOptions
+---@return string[]
+function statistics.chosen(sources, options)
+  if options.stats then
+    return options.stats
+  end
+  local f = "effective_f"
+  for _, source in ipairs(sources) do
+    local suits = (source.k or 0) <= FEW_INSTRUMENTS and #(source.endogenous or {}) <= 1
+    f = suits and f or "f"
+  end
+  local strength = { "instruments", f, "jackknife_t" }
+  return list.join({ "controls", "fixed_effects", "mean" }, strength, { "r2", "clusters", "n" })
+end
+
+---The tests that the fits' own options asked for: of `beta0`, and the diagnostics.
+---@param all mdiv.JournalColumn[]
+---@param name_of mdiv.Namer
+---@return mdiv.JournalRow[]
+local function test_rows(all, name_of)
+  local cells = {}
+  for _, column in ipairs(all) do
+    local function add(label, text, under)
+      cells[#cells + 1] = { column = column, label = label, text = text, under = under }
+    end
+    for _, test in ipairs(column.result.tests or {}) do
+      if test.beta0 then
+        local label = "%s p, effect = %s"
+        add(label:format(glossary.test(test.test), number.text(test.beta0)), digits.p(test.p))
+      end
+    end
+    for _, test in ipairs(column.result.diagnostics or {}) do
+      local label = glossary.test(test.test) .. (test.term and ", " .. name_of(test.term) or "")
+      add(label, digits.statistic(test.statistic))
+      if test.p then
+        add(label .. "\0p", digits.p(test.p), true)
+      end
+    end
+  end
+  local rows = {}
+  for i, alike in ipairs(list.group(cells, "label")) do
+    rows[i] = columns.row(all, alike[1].under and "p-value" or alike.key, function(column)
+      return aligned((list.where(alike, "column", column)[1] or {}).text)
+    end)
+    rows[i].under = alike[1].under
+  end
+  return rows
+end
+
+---@param all mdiv.JournalColumn[]
+---@param name_of mdiv.Namer
+---@param chosen string[]
+---@return mdiv.JournalRow[] rows
+---@return string[] sentences that explain them
+function statistics.rows(all, name_of, chosen)
+  local rows, sentences = model.traits(all, name_of)
+  for _, name in ipairs(chosen) do
+    local own, meanings = ROWS[name](all, name_of)
+    list.append(rows, own)
+    list.append(sentences, meanings)
+  end
+  return list.append(rows, test_rows(all, name_of)), sentences
+end
+
+return statistics
