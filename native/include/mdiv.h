@@ -104,6 +104,11 @@ MDIV_API mdiv_status mdiv_model_add(mdiv_context *ctx, mdiv_model *model, mdiv_r
 /* Analytic weights, all positive: leave out the rows of weight zero. */
 MDIV_API mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model,
                                             const double *weights);
+/* How many observations each row stands for: whole numbers from 1, which add up to at most 1e12.
+ * Every result is what repeating the rows would give, and a value for each row is that of one copy.
+ * Analytic weights may be set too. */
+MDIV_API mdiv_status mdiv_model_set_frequencies(mdiv_context *ctx, mdiv_model *model,
+                                                const double *frequencies);
 /* Codes in [0, levels), of which at least two occur. */
 MDIV_API mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *model,
                                              const int32_t *codes, int32_t levels);
@@ -122,7 +127,9 @@ MDIV_API mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model,
                                      mdiv_design **design);
 MDIV_API void mdiv_design_free(mdiv_design *design);
 
-MDIV_API size_t mdiv_design_n(const mdiv_design *design);
+MDIV_API size_t mdiv_design_n(const mdiv_design *design); /* rows */
+/* The sum of the frequencies, or else n. */
+MDIV_API double mdiv_design_observations(const mdiv_design *design);
 MDIV_API size_t mdiv_design_k(const mdiv_design *design); /* rank (W Z) - l */
 MDIV_API size_t mdiv_design_l(const mdiv_design *design); /* rank W */
 /* 0 without clusters; with two columns of them, the smaller count. */
@@ -252,8 +259,10 @@ enum {
     MDIV_ASSUMES_NORMALITY = 1 << 3,
     MDIV_ASSUMES_HOMOSKEDASTICITY = 1 << 4,
     MDIV_ASSUMES_ONE_EFFECT = 1 << 5,
-    MDIV_ASSUMES_NO_CLUSTERS = 1 << 6,    /* it ignores them */
-    MDIV_ASSUMES_NO_CLUSTER_BIAS = 1 << 7 /* it leaves out rows, and not their clusters */
+    MDIV_ASSUMES_NO_CLUSTERS = 1 << 6,      /* it ignores them */
+    MDIV_ASSUMES_NO_CLUSTER_BIAS = 1 << 7,  /* it leaves out rows, and not their clusters */
+    MDIV_ASSUMES_MANY_INSTRUMENTS = 1 << 8, /* a sum over them is taken to be normal */
+    MDIV_ASSUMES_STRENGTH = 1 << 9 /* it rests on TSLS, so it needs a large first-stage F */
 };
 
 /* All but `name` may be NULL. The library owns these, and may add fields at the end. */

@@ -106,6 +106,7 @@ static void refuse_each_call(lua_State *L, study *self, mdiv_context *ctx, mdiv_
     mdiv_set set;
     REFUSED(mdiv_model_add(ctx, model, MDIV_CONTROL, "constant", NULL, NULL, 0));
     REFUSED(mdiv_model_set_weights(ctx, model, self->x));
+    REFUSED(mdiv_model_set_frequencies(ctx, model, self->x));
     REFUSED(mdiv_model_set_clusters(ctx, model, self->court, self->levels));
     REFUSED(mdiv_model_set_moments(ctx, model, MDIV_MOMENTS_EXACT));
     REFUSED(mdiv_design_new(ctx, model, &no_design));
@@ -166,6 +167,7 @@ static int l_null_arrays(lua_State *L) {
     REFUSED(mdiv_model_new(ctx, 10, NULL));
     REFUSED(mdiv_model_add(ctx, self->model, MDIV_CONTROL, NULL, self->x, NULL, 0));
     REFUSED(mdiv_model_set_weights(ctx, self->model, NULL));
+    REFUSED(mdiv_model_set_frequencies(ctx, self->model, NULL));
     REFUSED(mdiv_model_set_clusters(ctx, self->model, NULL, 2));
     REFUSED(mdiv_design_new(ctx, self->model, NULL));
     REFUSED(mdiv_design_residuals(ctx, self->design, MDIV_SPAN_ALL, NULL, 1, out));

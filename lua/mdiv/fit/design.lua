@@ -9,7 +9,7 @@ local record = require("mdiv.record")
 local result = require("mdiv.fit.result")
 
 ---@class mdiv.Design
----@field n integer
+---@field n integer the observations, which are the rows unless they have frequency weights
 ---@field k integer the rank of the instruments, beyond the controls
 ---@field l integer the rank of the controls
 ---@field clusters integer?
@@ -35,7 +35,8 @@ function design.new(frame, given)
       frame.cluster and frame.cluster.factor,
       check.one_of("moments", given.moments or "auto", { "auto", "exact" }),
       given.threads,
-      frame.second_cluster and frame.second_cluster.factor
+      frame.second_cluster and frame.second_cluster.factor,
+      frame.frequencies and frame.frequencies.values
     )
   )
   local n, k, l, clusters = handle:sizes()
@@ -75,8 +76,12 @@ end
 ---@return mdiv.Matrix? residuals, string? message, string? code
 function Design:residuals(columns, span)
   columns = matrix.is(columns) and columns or matrix(columns)
-  if columns:size() ~= self.n then
-    check.fail("residuals: the design has %d rows, but the matrix is %dx%d", self.n, columns:size())
+  if columns:size() ~= self.frame.n then
+    check.fail(
+      "residuals: the design has %d rows, but the matrix is %dx%d",
+      self.frame.n,
+      columns:size()
+    )
   end
   return self.handle:residuals(check_span(span), columns)
 end

@@ -7,7 +7,7 @@
 #define DESIGN_TYPE "mdiv.design"
 
 /* The arguments of core.design, and the userdata that it pushes after them. */
-enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, SECOND_CLUSTERS, DESIGN };
+enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, SECOND_CLUSTERS, FREQUENCIES, DESIGN };
 
 static const char *const roles[] = {"control", "fixed_effect", "instrument", NULL};
 static const char *const spans[] = {"controls", "all", NULL};
@@ -49,18 +49,23 @@ static mdiv_status add_term(lua_State *L, mdiv_context *ctx, mdiv_model *model, 
     return status;
 }
 
+static const double *borrow_weights(lua_State *L, int index, size_t rows) {
+    size_t cols = 0;
+    const double *weights = mdiv_lua_borrow_numbers(L, DESIGN, index, rows, &cols);
+    luaL_argcheck(L, cols == 1, index, "the weights must be one column");
+    return weights;
+}
+
 static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *model, size_t rows) {
     static const char *const moments[] = {"auto", "exact", NULL};
     for (lua_Integer i = 1; lua_rawgeti(L, TERMS, i) != LUA_TNIL; i++) {
         MDIV_TRY(add_term(L, ctx, model, rows));
         lua_pop(L, 1);
     }
-    if (!lua_isnil(L, WEIGHTS)) {
-        size_t cols = 0;
-        const double *weights = mdiv_lua_borrow_numbers(L, DESIGN, WEIGHTS, rows, &cols);
-        luaL_argcheck(L, cols == 1, WEIGHTS, "the weights must be one column");
-        MDIV_TRY(mdiv_model_set_weights(ctx, model, weights));
-    }
+    if (!lua_isnil(L, WEIGHTS))
+        MDIV_TRY(mdiv_model_set_weights(ctx, model, borrow_weights(L, WEIGHTS, rows)));
+    if (!lua_isnil(L, FREQUENCIES))
+        MDIV_TRY(mdiv_model_set_frequencies(ctx, model, borrow_weights(L, FREQUENCIES, rows)));
     if (!lua_isnil(L, CLUSTERS)) {
         const mdiv_column *clusters = mdiv_lua_borrow_factor(L, DESIGN, CLUSTERS, rows);
         MDIV_TRY(mdiv_model_set_clusters(ctx, model, clusters->codes, clusters->levels));
@@ -74,12 +79,12 @@ static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *m
                                   (mdiv_moments)luaL_checkoption(L, MOMENTS, "auto", moments));
 }
 
-/* design(rows, terms, weights, clusters, moments, threads, second clusters) */
+/* design(rows, terms, weights, clusters, moments, threads, second clusters, frequencies) */
 static int l_design(lua_State *L) {
     const size_t rows = mdiv_lua_check_size(L, ROWS);
     const int threads = mdiv_lua_opt_threads(L, THREADS);
     luaL_checktype(L, TERMS, LUA_TTABLE);
-    lua_settop(L, SECOND_CLUSTERS);
+    lua_settop(L, FREQUENCIES);
     mdiv_lua_design *self = mdiv_lua_new_borrower(L, sizeof *self, DESIGN_TYPE);
     self->threads = threads;
     mdiv_context ctx = mdiv_lua_context(L, self->threads);
@@ -107,10 +112,10 @@ static int l_close(lua_State *L) {
     return l_release(L);
 }
 
-/* n, k, l, clusters */
+/* observations, k, l, clusters */
 static int l_sizes(lua_State *L) {
     const mdiv_design *design = mdiv_lua_check_design(L, 1)->design;
-    lua_pushinteger(L, (lua_Integer)mdiv_design_n(design));
+    lua_pushinteger(L, (lua_Integer)mdiv_design_observations(design));
     lua_pushinteger(L, (lua_Integer)mdiv_design_k(design));
     lua_pushinteger(L, (lua_Integer)mdiv_design_l(design));
     lua_pushinteger(L, (lua_Integer)mdiv_design_clusters(design));

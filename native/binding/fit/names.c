@@ -90,9 +90,10 @@ static const char *const traits[] = {"is_default",
                                      "is_per_regressor",
                                      "weighs_by_clusters",
                                      NULL};
-static const char *const assumptions[] = {"exogeneity",  "few_instruments",  "few_controls",
-                                          "normality",   "homoskedasticity", "one_effect",
-                                          "no_clusters", "no_cluster_bias",  NULL};
+static const char *const assumptions[] = {
+    "exogeneity", "few_instruments", "few_controls",    "normality",        "homoskedasticity",
+    "one_effect", "no_clusters",     "no_cluster_bias", "many_instruments", "strength",
+    NULL};
 
 static void push_flags(lua_State *L, const char *const *names, unsigned bits) {
     lua_newtable(L);

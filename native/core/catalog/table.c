@@ -22,6 +22,8 @@ enum { END = -1, SINGLE = 1 << 8 };
 
 #define FEW MDIV_ASSUMES_FEW_INSTRUMENTS
 #define FEW_CONTROLS MDIV_ASSUMES_FEW_CONTROLS
+#define MANY MDIV_ASSUMES_MANY_INSTRUMENTS
+#define STRENGTH MDIV_ASSUMES_STRENGTH
 #define EQUAL (MDIV_ASSUMES_HOMOSKEDASTICITY | MDIV_ASSUMES_NO_CLUSTERS)
 #define NORMAL MDIV_ASSUMES_NORMALITY
 #define ONE_EFFECT MDIV_ASSUMES_ONE_EFFECT
@@ -94,7 +96,7 @@ static const mdiv_estimator_row ESTIMATORS[] = {
         .estimate = mdiv_distance_estimate},
     [MDIV_GMM] = {
         {"gmm", "GMM", "two-step generalised method of moments",
-         .traits = COSTLY | SMALL | MDIV_WEIGHS_BY_CLUSTERS},
+         .traits = COSTLY | SMALL | MDIV_WEIGHS_BY_CLUSTERS, .assumes = STRENGTH},
         ERRORS(ANY(CLUSTER), ANY(ROBUST)),
         .estimate = mdiv_gmm_estimate, .covariance = mdiv_gmm_covariance, .cost = mdiv_gmm_cost},
     [MDIV_HLIM] = {
@@ -158,7 +160,7 @@ static const mdiv_weak_test_row WEAK_TESTS[] = {
         mdiv_homoskedastic_test, mdiv_homoskedastic_region},
     [MDIV_JACKKNIFE_AR] = {
         {"jackknife_ar", "Jackknife AR",
-         .traits = COSTLY, .assumes = FEW_CONTROLS | NO_CLUSTERS | ONE_EFFECT},
+         .traits = COSTLY, .assumes = MANY | FEW_CONTROLS | NO_CLUSTERS | ONE_EFFECT},
         mdiv_jackknife_ar_test, mdiv_jackknife_ar_region},
 };
 
@@ -179,13 +181,15 @@ static const mdiv_diagnostic_row DIAGNOSTICS[] = {
         mdiv_effective_f_critical},
     [MDIV_F_TILDE] = {
         {"f_tilde", "F-tilde",
-         .traits = ROWS | MDIV_NEEDS_ONE_REGRESSOR, .assumes = FEW_CONTROLS | NO_CLUSTERS},
+         .traits = ROWS | MDIV_NEEDS_ONE_REGRESSOR, .assumes = MANY | FEW_CONTROLS | NO_CLUSTERS},
         mdiv_f_tilde},
     [MDIV_HANSEN_J] = {
-        {"hansen_j", "Hansen J", .traits = ROWS | MDIV_NEEDS_RESTRICTIONS, .assumes = FEW},
+        {"hansen_j", "Hansen J",
+         .traits = ROWS | MDIV_NEEDS_RESTRICTIONS, .assumes = FEW | STRENGTH},
         mdiv_hansen_j},
     [MDIV_SARGAN_TSLS] = {
-        {"sargan_tsls", "Sargan (TSLS)", .traits = MDIV_NEEDS_RESTRICTIONS, .assumes = FEW | EQUAL},
+        {"sargan_tsls", "Sargan (TSLS)",
+         .traits = MDIV_NEEDS_RESTRICTIONS, .assumes = FEW | STRENGTH | EQUAL},
         mdiv_sargan_tsls},
     [MDIV_CHAO] = {
         {"chao", "Chao and others",
@@ -196,7 +200,7 @@ static const mdiv_diagnostic_row DIAGNOSTICS[] = {
          .option = "beta0", .traits = ROWS, .assumes = FEW | ONE_EFFECT},
         mdiv_anderson_rubin_wald},
     [MDIV_ENDOGENEITY] = {
-        {"endogeneity", "Endogeneity", .traits = ROWS, .assumes = FEW | ONE_EFFECT},
+        {"endogeneity", "Endogeneity", .traits = ROWS, .assumes = FEW | STRENGTH | ONE_EFFECT},
         mdiv_endogeneity},
 };
 /* clang-format on */

@@ -44,7 +44,8 @@ static mdiv_status open_clusters(mdiv_context *ctx, const search *self) {
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     for (size_t i = 0; i < mdiv_design_n(design); i++) {
         const double leverage = mdiv_leverage(design, &design->all, i);
-        traces[design->clusters.codes[i]] += leverage > MDIV_LEVERAGE_ONE ? 0 : leverage;
+        traces[design->clusters.codes[i]] +=
+            leverage > MDIV_LEVERAGE_ONE ? 0 : leverage * mdiv_copies(design, i);
     }
     const double nearly_one = 1 - 100 * MDIV_ZERO_EIGENVALUE;
     for (size_t g = 0; g < clusters; g++) self->open[g] = traces[g] > nearly_one;

@@ -1,5 +1,7 @@
 #include "core/design/clusters.h"
 
+#include <math.h>
+
 #include "core/base/product.h"
 #include "core/factor/cross.h"
 
@@ -19,7 +21,7 @@ static mdiv_status find_ways(mdiv_context *ctx, mdiv_arena *arena, mdiv_arena *s
     for (size_t c = 0; c < MDIV_COUNT(columns) && columns[c]->codes; c++) {
         bool *seen = MDIV_NEW(scratch, (size_t)columns[c]->levels, bool);
         MDIV_TRY(mdiv_arena_status(ctx, scratch));
-        self->ways[self->count++] = (mdiv_way){*columns[c], 1};
+        self->ways[self->count++] = (mdiv_way){*columns[c], 1, NULL};
         self->clusters =
             mdiv_min(self->clusters, count_levels_in_use(columns[c], model->rows, seen));
     }
@@ -32,6 +34,7 @@ static mdiv_status find_ways(mdiv_context *ctx, mdiv_arena *arena, mdiv_arena *s
 mdiv_status mdiv_clustering_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_model *model,
                                 mdiv_clustering *clustering) {
     *clustering = mdiv_no_clustering(model->rows);
+    clustering->ways[0].copies = model->frequencies;
     if (!model->clusters.codes) return MDIV_OK;
     mdiv_arena scratch = {0};
     const mdiv_status status = find_ways(ctx, arena, &scratch, model, clustering);
@@ -43,6 +46,7 @@ typedef struct {
     mdiv_score_source source;
     const mdiv_term *groups;
     double *totals; /* where the groups are rows, and no two blocks meet */
+    const double *copies;
 } score_job;
 
 static void add_to_groups(const void *job, mdiv_block block, double *sums, double *scratch) {
@@ -57,10 +61,16 @@ static void add_to_groups(const void *job, mdiv_block block, double *sums, doubl
     }
 }
 
+/* c copies with the score s/c each give ss'/c. */
 static void add_products(const void *job, mdiv_block block, double *sums, double *scratch) {
-    const mdiv_score_source *source = &((const score_job *)job)->source;
-    mdiv_add_gram(source->width, block.count, source->load(source->job, block, scratch), MDIV_BLOCK,
-                  sums);
+    const score_job *self = job;
+    const size_t width = self->source.width;
+    double *scores = scratch + (self->source.load(self->source.job, block, scratch) - scratch);
+    for (size_t i = 0; self->copies && i < block.count; i++) {
+        const double root = sqrt(self->copies[block.first + i]);
+        for (size_t j = 0; j < width; j++) scores[i + j * MDIV_BLOCK] /= root;
+    }
+    mdiv_add_gram(width, block.count, scores, MDIV_BLOCK, sums);
 }
 
 static mdiv_sweep sweep_of(const score_job *job, size_t sums,
@@ -76,15 +86,16 @@ static mdiv_sweep sweep_of(const score_job *job, size_t sums,
 
 mdiv_status mdiv_total_scores(mdiv_context *ctx, const mdiv_term *groups, mdiv_score_source source,
                               double *totals) {
-    const score_job job = {source, groups, totals};
+    const score_job job = {source, groups, totals, NULL};
     const size_t sums = groups->codes ? source.width * (size_t)groups->levels : 0;
     return mdiv_run_sweep(ctx, sweep_of(&job, sums, add_to_groups), totals);
 }
 
-static mdiv_status sum_products(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_term *groups,
+static mdiv_status sum_products(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_way *way,
                                 mdiv_score_source source, double *products) {
+    const mdiv_term *groups = &way->groups;
     const size_t width = source.width, levels = (size_t)groups->levels;
-    const score_job job = {.source = source};
+    const score_job job = {.source = source, .copies = way->copies};
     if (!groups->codes)
         return mdiv_run_sweep(ctx, sweep_of(&job, width * width, add_products), products);
     double *totals = MDIV_NEW(scratch, levels * width, double);
@@ -99,7 +110,7 @@ mdiv_status mdiv_add_score_variance(mdiv_context *ctx, const mdiv_way *way,
     mdiv_arena scratch = {0};
     double *products = MDIV_NEW(&scratch, source.width * source.width, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
-    if (status == MDIV_OK) status = sum_products(ctx, &scratch, &way->groups, source, products);
+    if (status == MDIV_OK) status = sum_products(ctx, &scratch, way, source, products);
     if (status == MDIV_OK) {
         mdiv_mirror_upper(source.width, products);
         mdiv_add_multiple(source.width * source.width, way->sign, products, variance);

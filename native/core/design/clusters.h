@@ -7,10 +7,12 @@
 
 enum { MDIV_MOST_WAYS = 3 };
 
-/* Without codes, each of the `levels` rows is a group. */
+/* Without codes, each of the `levels` rows is a group, or is as many equal groups as `copies` says.
+ * A row's score is always that of all its copies. */
 typedef struct {
     mdiv_term groups;
     double sign;
+    const double *copies;
 } mdiv_way;
 
 typedef struct {
@@ -20,7 +22,8 @@ typedef struct {
 } mdiv_clustering;
 
 static inline mdiv_clustering mdiv_no_clustering(size_t rows) {
-    return (mdiv_clustering){.ways = {{{.levels = (int32_t)rows}, 1}}, .count = 1};
+    return (mdiv_clustering){.ways = {{.groups = {.levels = (int32_t)rows}, .sign = 1}},
+                             .count = 1};
 }
 
 /* Borrows the model's codes. */

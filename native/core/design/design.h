@@ -9,9 +9,10 @@
 #include "core/design/clusters.h"
 #include "core/factor/projector.h"
 
-/* A span of the design under one set of weights. Row i in cell c has leverage weight_i K_cc. */
+/* A span of the design under one set of weights. An observation in cell c has its weight times K_cc
+ * as its leverage. A row's weight is that of all the observations that it stands for. */
 typedef struct {
-    mdiv_rows rows;           /* weights have a mean of 1 */
+    mdiv_rows rows;           /* weights add up to the observations */
     mdiv_projector projector; /* on the cells */
     const double *kernel;     /* K_cc; NULL until mdiv_projection_prepare */
 } mdiv_projection;
@@ -29,6 +30,7 @@ struct mdiv_design {
     mdiv_term clusters; /* the first column of them, with one entry for each row */
     mdiv_clustering clustering;
     const double *frequencies; /* how many observations each row stands for; NULL means one */
+    double observations;
     mdiv_moments moments;
     mdiv_cells cells;
     mdiv_projection controls, all;
@@ -49,6 +51,15 @@ static inline double mdiv_copies(const mdiv_design *design, size_t row) {
 static inline double mdiv_copy_weight(const mdiv_design *design, size_t row) {
     const double weight = mdiv_or_one(design->all.rows.weights, row);
     return design->frequencies ? weight / design->frequencies[row] : weight;
+}
+
+/* What an error of this kind takes to be independent: the clusters, or else the observations. */
+static inline mdiv_clustering mdiv_independent_units(const mdiv_design *design,
+                                                     mdiv_inference inference) {
+    if (inference == MDIV_SE_CLUSTER) return design->clustering;
+    mdiv_clustering rows = mdiv_no_clustering(design->all.rows.count);
+    rows.ways[0].copies = design->frequencies;
+    return rows;
 }
 
 static inline mdiv_status mdiv_check_span(mdiv_context *ctx, mdiv_span span) {

@@ -138,7 +138,7 @@ static void add_clusters(const void *job, mdiv_block block, double *sums, double
     mdiv_add_gram(k * self->count, block.count, scores, MDIV_BLOCK, sums);
 }
 
-/* Each cell's sums of f_a f_b, for a <= b. */
+/* Each cell's sums of f_a f_b, for a <= b, over the observations. */
 static void pool_products(mdiv_arena *scratch, entries *self) {
     const mdiv_cells *cells = &self->instruments->design->cells;
     const size_t n = self->size, pairs = self->count * (self->count + 1) / 2;
@@ -146,7 +146,8 @@ static void pool_products(mdiv_arena *scratch, entries *self) {
     for (size_t b = 0; products && b < self->count; b++)
         for (size_t a = 0; a <= b; a++, next += cells->count)
             for (size_t i = 0; i < n; i++)
-                next[mdiv_cell_of(cells, i)] += self->values[i + a * n] * self->values[i + b * n];
+                next[mdiv_cell_of(cells, i)] += self->values[i + a * n] * self->values[i + b * n] /
+                                                mdiv_copies(self->instruments->design, i);
     self->values = products;
     self->size = cells->count;
 }

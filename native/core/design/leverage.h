@@ -11,11 +11,12 @@
 mdiv_status mdiv_projection_prepare(mdiv_context *ctx, mdiv_design *design,
                                     mdiv_projection *projection);
 
-/* Needs a prepared projection. */
+/* Of each of the row's copies. Needs a prepared projection. */
 static inline double mdiv_leverage(const mdiv_design *design, const mdiv_projection *projection,
                                    size_t row) {
-    return mdiv_or_one(projection->rows.weights, row) *
-           projection->kernel[mdiv_cell_of(&design->cells, row)];
+    const double whole = mdiv_or_one(projection->rows.weights, row) *
+                         projection->kernel[mdiv_cell_of(&design->cells, row)];
+    return design->frequencies ? whole / design->frequencies[row] : whole;
 }
 
 /* P_ii. Needs both projections prepared. */
@@ -28,6 +29,8 @@ static inline void mdiv_load_leverages(const mdiv_design *design, const mdiv_pro
     const double *weights = projection->rows.weights;
     mdiv_cells_spread(&design->cells, projection->kernel, block, leverages);
     for (size_t i = 0; weights && i < block.count; i++) leverages[i] *= weights[block.first + i];
+    for (size_t i = 0; design->frequencies && i < block.count; i++)
+        leverages[i] /= design->frequencies[block.first + i];
 }
 
 /* Sets jackknife_controls and jackknife_rows, and prepares that projection and `all`. */

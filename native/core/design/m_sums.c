@@ -32,11 +32,11 @@ typedef struct {
     double bound, error; /* on `between`, and on what is known of it */
 } power_sums;
 
-/* What a row's entries of K^3 and K^4 are multiplied by: w^1.5 and w^2. */
+/* What a row's entries of K^3 and K^4 are multiplied by: w^1.5 and w^2 for each copy. */
 static powers mass_of_row(const mdiv_design *design, size_t row) {
-    const double *weights = design->all.rows.weights;
-    if (!weights) return (powers){1, 1};
-    return (powers){weights[row] * sqrt(weights[row]), weights[row] * weights[row]};
+    if (!design->all.rows.weights) return (powers){1, 1};
+    const double whole = design->all.rows.weights[row], each = mdiv_copy_weight(design, row);
+    return (powers){whole * sqrt(each), whole * each};
 }
 
 static powers mass_of(const power_sums *self, size_t cell) {
@@ -55,9 +55,11 @@ static double sum_within_cells(power_sums *self) {
     double squares = 0, cubes = 0, fourths = 0;
     for (size_t i = 0; i < design->all.rows.count; i++) {
         const double h = mdiv_leverage(design, &design->all, i), m = 1 - h;
-        squares += m * m;
-        cubes += m * m * m + h * h * h; /* h^3 and h^4 are among the cell's pairs below */
-        fourths += m * m * m * m - h * h * h * h;
+        const double copies = mdiv_copies(design, i);
+        squares += copies * m * m;
+        cubes +=
+            copies * (m * m * m + h * h * h); /* h^3 and h^4 are among the cell's pairs below */
+        fourths += copies * (m * m * m * m - h * h * h * h);
         if (!self->masses) continue;
         const powers own = mass_of_row(design, i);
         self->masses[design->cells.of_row[i]].cube += own.cube;

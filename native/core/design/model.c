@@ -84,6 +84,29 @@ mdiv_status mdiv_model_set_weights(mdiv_context *ctx, mdiv_model *model, const d
     return MDIV_OK;
 }
 
+mdiv_status mdiv_model_set_frequencies(mdiv_context *ctx, mdiv_model *model,
+                                       const double *frequencies) {
+    const double most_observations = 1e12;
+    MDIV_TRY(mdiv_check_pointers(ctx, model && frequencies));
+    MDIV_TRY(mdiv_check_finite(ctx, "the frequency weight", frequencies, model->rows));
+    size_t bad = 0;
+    double total = 0;
+    for (size_t i = 0; i < model->rows; i++) {
+        bad += frequencies[i] < 1 || frequencies[i] != trunc(frequencies[i]);
+        total += frequencies[i];
+    }
+    if (bad > 0)
+        return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                         "frequency weights must be whole numbers from 1, but %zu of %zu are not",
+                         bad, model->rows);
+    if (total > most_observations)
+        return MDIV_FAIL(ctx, MDIV_ERR_LIMIT,
+                         "the frequency weights add up to %.3g observations; the limit is %.0e",
+                         total, most_observations);
+    model->frequencies = frequencies;
+    return MDIV_OK;
+}
+
 static mdiv_status check_clusters(mdiv_context *ctx, const mdiv_model *model, const int32_t *codes,
                                   int32_t levels) {
     MDIV_TRY(mdiv_check_pointers(ctx, model && codes));

@@ -15,7 +15,7 @@ struct mdiv_model {
     size_t rows;
     mdiv_model_term *terms;
     size_t count, capacity;
-    const double *weights;
+    const double *weights, *frequencies;
     mdiv_term clusters, second_clusters; /* codes is NULL without them */
     mdiv_moments moments;
 };

@@ -35,7 +35,7 @@ static void sum_in_cells(const units *self) {
             continue;
         }
         find_scores(self->influence, i, scores);
-        mdiv_add_multiple(sample->d, scores[0], scores, mass);
+        mdiv_add_multiple(sample->d, scores[0] / mdiv_copies(sample->design, i), scores, mass);
     }
 }
 

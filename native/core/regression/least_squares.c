@@ -87,8 +87,9 @@ static const double *load_scores(const void *job, mdiv_block block, double *scra
     mdiv_partialled_load(&listing->projector.dense.columns, cells, scratch);
     for (size_t i = 0; i < block.count; i++) {
         const double weight = mdiv_or_one(sample->design->all.rows.weights, block.first + i);
+        const double copies = mdiv_copies(sample->design, block.first + i);
         const double e = request->influence.inference == MDIV_SE_CONVENTIONAL
-                             ? sqrt(weight * request->residual_variance)
+                             ? sqrt(weight * copies * request->residual_variance)
                              : weight * mdiv_sample_v(sample, block.first + i, 0);
         for (size_t j = 0; j < listing->count; j++) scratch[i + j * MDIV_BLOCK] *= e;
     }
@@ -107,9 +108,7 @@ static mdiv_status find_covariance(mdiv_context *ctx, const mdiv_table_request *
                                       .cost = mdiv_partialled_cost(&dense->columns),
                                       .load = load_scores,
                                       .job = request};
-    const mdiv_clustering clustering = request->influence.inference == MDIV_SE_CLUSTER
-                                           ? design->clustering
-                                           : mdiv_no_clustering(rows);
+    const mdiv_clustering clustering = mdiv_independent_units(design, request->influence.inference);
     double *meat = variance + count * count;
     MDIV_TRY(mdiv_score_variance(ctx, &clustering, source, meat));
     mdiv_dense_solve(dense, count, count, meat, variance);
@@ -183,10 +182,10 @@ mdiv_status mdiv_design_regress(mdiv_context *ctx, mdiv_design *design, const do
     MDIV_TRY(mdiv_check_level(ctx, level));
     MDIV_TRY(check_inference(ctx, design, inference));
     const size_t rank = mdiv_design_k(design) + mdiv_design_l(design);
-    if (mdiv_design_n(design) <= rank)
+    if (design->observations <= (double)rank)
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
-                         "too few rows: the regressors and fixed effects fit all %zu exactly",
-                         mdiv_design_n(design));
+                         "too few rows: the regressors and fixed effects fit all %.0f exactly",
+                         design->observations);
     mdiv_sample *sample = NULL;
     MDIV_TRY(mdiv_sample_new(ctx, design, &outcome, name ? &name : NULL, 0, &sample));
     const size_t groups = inference == MDIV_SE_CLUSTER ? mdiv_design_clusters(design) : 0;

@@ -22,11 +22,12 @@ static void list_instruments(const mdiv_design *design, char *text, size_t size,
 }
 
 mdiv_status mdiv_check_counts(mdiv_context *ctx, const mdiv_design *design, int endogenous) {
-    const size_t n = mdiv_design_n(design), k = mdiv_design_k(design), l = mdiv_design_l(design);
-    if (n <= k + l)
+    const double n = design->observations;
+    const size_t k = mdiv_design_k(design), l = mdiv_design_l(design);
+    if (n <= (double)(k + l))
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                          "too few rows: the instruments (k = %zu) and controls (l = %zu) fit all "
-                         "n = %zu rows exactly, and n must be above k + l",
+                         "n = %.0f rows exactly, and n must be above k + l",
                          k, l, n);
     if (k >= (size_t)endogenous) return MDIV_OK;
     char names[(NAMES_SHOWN + 1) * 84] = "";
@@ -63,7 +64,7 @@ static mdiv_status check_column(mdiv_context *ctx, const mdiv_sample *sample, si
     const double partialled = sqrt(mdiv_partialled_product(summary, j, j) / summary->n);
     const char *kind = j == 0 ? "outcome" : "endogenous regressor";
     const bool vanished = partialled <= rounding && isfinite(rounding) &&
-                          !is_tiny(sample->columns[j], (size_t)summary->n);
+                          !is_tiny(sample->columns[j], mdiv_design_n(sample->design));
     if (!vanished && !(partialled > 1 / MDIV_LARGEST_NORM && partialled < MDIV_LARGEST_NORM))
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                          "the %s %s is too large or small to work with; rescale it", kind, name);

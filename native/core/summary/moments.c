@@ -39,6 +39,13 @@ MDIV_WIDE static void add_moments(const void *job, mdiv_block block, double *sum
             for (size_t i = 0; i < block.count; i++)
                 product[i] = v[i + a * MDIV_BLOCK] * v[i + b * MDIV_BLOCK];
         }
+    /* The rows of V hold the root of their frequency, and so must those of U and of the diagonal.
+     */
+    for (size_t i = 0; design->frequencies && i < block.count; i++) {
+        const double root = sqrt(design->frequencies[block.first + i]);
+        diagonal[i] *= root;
+        for (size_t pair = 0; pair < self->pairs; pair++) u[i + pair * MDIV_BLOCK] /= root;
+    }
     mdiv_add_product(1 + d, 1, block.count, 1, mdiv_transposed(diagonal, MDIV_BLOCK),
                      mdiv_plain(diagonal, MDIV_BLOCK), sums, 1 + d);
     mdiv_add_product(self->pairs, d, block.count, 1, mdiv_transposed(u, MDIV_BLOCK),

@@ -69,7 +69,7 @@ static mdiv_status summarise(mdiv_context *ctx, mdiv_sample *self, double *both)
                               .job = self};
     MDIV_TRY(mdiv_run_sweep(ctx, sweep, both));
     mdiv_summary *summary = &self->summary;
-    *summary = (mdiv_summary){.n = (double)mdiv_design_n(self->design),
+    *summary = (mdiv_summary){.n = self->design->observations,
                               .k = (double)mdiv_design_k(self->design),
                               .l = (double)mdiv_design_l(self->design),
                               .d = (int)d,

@@ -44,7 +44,6 @@ mdiv_status mdiv_sample_score_variance(mdiv_context *ctx, const mdiv_sample *sam
                                       .cost = sample->d * (4 + order),
                                       .load = load_scores,
                                       .job = &job};
-    const mdiv_clustering clustering =
-        inference == MDIV_SE_CLUSTER ? sample->design->clustering : mdiv_no_clustering(rows);
+    const mdiv_clustering clustering = mdiv_independent_units(sample->design, inference);
     return mdiv_score_variance(ctx, &clustering, source, variance);
 }
