@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "table/read/cells/cell.h"
+#include "table/read/cells/short_numbers.h"
 
 enum {
     MAX_DIGITS = 19,       /* that always fit in 64 bits */
@@ -258,12 +259,19 @@ static inline bool parse_usual(mdiv_text text, char decimal, double *value) {
 
 size_t mdiv_parse_plain_numbers(const mdiv_text *cells, size_t stride, size_t count, char decimal,
                                 double *values, size_t *abbreviated) {
+    for (size_t i = 0; i < count; i += MDIV_SHORT_RUN)
+        mdiv_parse_short_numbers(cells + i * stride, stride, mdiv_min(MDIV_SHORT_RUN, count - i),
+                                 decimal, values + i);
+    size_t others = 0;
     for (size_t i = 0; i < count; i++) {
+        if (!isnan(values[i])) continue;
         const mdiv_text cell = cells[i * stride];
         if (parse_usual(cell, decimal, &values[i])) continue;
         const mdiv_number_form form = parse(cell, decimal, 0, &values[i]);
-        if (!mdiv_is_plain(form)) return i;
         if (form == MDIV_FRACTIONAL) *abbreviated += mdiv_is_abbreviated(cell, values[i]);
+        if (mdiv_is_plain(form)) continue;
+        values[i] = NAN;
+        others++;
     }
-    return count;
+    return others;
 }

@@ -20,9 +20,9 @@ static inline bool mdiv_is_plain(mdiv_number_form form) {
 /* All of `text` must be the number. `decimal` is the mark, or NUL to allow none. */
 mdiv_number_form mdiv_parse_number(mdiv_text text, char decimal, double *value);
 
-/* The same, but faster, for cells that are `stride` apart and lie in an mdiv_buffer. Stops at the
- * first that is not plain, and returns how many came before it. Adds to `abbreviated` those that
- * mdiv_is_abbreviated finds. */
+/* The same, but faster, for cells that are `stride` apart and lie in an mdiv_buffer. Returns how
+ * many are not plain, whose values are NaN. Adds to `abbreviated` those that mdiv_is_abbreviated
+ * finds. */
 size_t mdiv_parse_plain_numbers(const mdiv_text *cells, size_t stride, size_t count, char decimal,
                                 double *values, size_t *abbreviated);
 

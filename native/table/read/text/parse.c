@@ -50,10 +50,10 @@ static void convert_numbers(const mdiv_row_plan *plan, mdiv_target *target, cons
     const size_t stride = plan->layout->fields;
     const char decimal = target->decimal;
     size_t abbreviated = 0;
-    for (size_t row = 0; row < rows; row++) {
-        row += mdiv_parse_plain_numbers(cells + row * stride, stride, rows - row, decimal,
-                                        values + row, &abbreviated);
-        if (row == rows) break;
+    size_t others = mdiv_parse_plain_numbers(cells, stride, rows, decimal, values, &abbreviated);
+    for (size_t row = 0; others > 0; row++) {
+        if (!isnan(values[row])) continue;
+        others--;
         if (mdiv_plain_value(plan, cells[row * stride], decimal, &values[row])) {
             abbreviated += mdiv_is_abbreviated(cells[row * stride], values[row]);
             continue;
