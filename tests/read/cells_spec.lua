@@ -64,6 +64,15 @@ describe("a number", function()
     })
   end)
 
+  it("is exact with sixteen digits, where a double no longer holds every integer", function()
+    local texts = {}
+    for i = 1, 2000 do
+      local digits, whole = tostring((1 << 53) - 1000 + i * i), 1 + i % 15
+      texts[i] = digits:sub(1, whole) .. "." .. digits:sub(whole + 1)
+    end
+    check_exact(texts)
+  end)
+
   it("may be written in the usual ways", function()
     local file = file_of({ "+1", ".5", "5.", "1E3", "-Inf", "infinity", "1e999" })
     check({ 1, 0.5, 5, 1000, -math.huge, math.huge, math.huge }, {}, file)
@@ -220,6 +229,10 @@ describe("text", function()
 
   it("keeps apart values that differ in capitals, with a warning", function()
     check({ "CA", "ca" }, { "mixed_case!" }, file_of({ "CA", "ca" }))
+    for _, pair in ipairs({ { "O'Neil", "O’Neil" }, { "A-B", "A–B" }, { "Li  Na", "Li Na" } }) do
+      check(pair, { "mixed_punctuation!" }, file_of(pair))
+    end
+    check({ "O’Neil", "Núñez" }, {}, file_of({ "O’Neil", "Núñez" }))
   end)
 
   it("is logical if it is all true and false", function()

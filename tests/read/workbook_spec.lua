@@ -158,6 +158,8 @@ describe("a workbook", function()
     refuses("no sheet 'Case'; the option 'sheet' chooses among 'Old', ", book, { sheet = "Case" })
     refuses("no sheet '5'", book, { sheet = 5 })
     refuses("no cells in the sheet 'Empty'", book, { sheet = 4 })
+    local wrong_sheet = shell.mdiv({ "fit", "-", "y ~ 1 | x ~ z" }, { stdin = book }).stderr
+    assert.matches("no column 'y'.*the option 'sheet' chooses another: 'Old'", wrong_sheet)
     raises("'separator' is for text tables", reading.read, book, { separator = ";" })
     raises("'sheet' is for workbooks", reading.read, "a\n1\n", { sheet = 1 })
   end)

@@ -87,6 +87,11 @@ local ABOUT_COLUMNS = {
     "warning",
     "{name} has values that differ only in capitals, such as {cell}; they were kept apart",
   },
+  mixed_punctuation = {
+    "warning",
+    "{name} has values that differ only in the kind of a quote, a dash or a space, such as "
+      .. "{cell}; they were kept apart",
+  },
   windows_1252 = {
     "note",
     "{name} is not UTF-8, and was read as Windows-1252, as in {cell}; if that looks wrong, set "
@@ -166,28 +171,22 @@ local function cell_name(row, column)
   return letters .. row
 end
 
+---A note on the sheets that were not read, unless the user chose.
 ---@param head table
 ---@param options mdiv.ReadOptions
----@return mdiv.Note[]
-local function about_sheets(head, options)
-  local notes, others = {}, {}
+---@return mdiv.Note?
+function findings.about_sheets(head, options)
+  local others = {}
   for i, name in ipairs(head.sheets) do
     others[#others + 1] = i ~= head.sheet and quoted(name) or nil
   end
-  if others[1] and not options.sheet then
-    local message = "Read the %s %s; the option 'sheet' chooses another: %s"
-    local noun, read = head.format == "Excel" and "sheet" or "member", head.sheets[head.sheet]
-    others = note.some_of(others, SHOWN_SHEETS)
-    notes[1] = sentence("note", "other_sheets", message, noun, quoted(read), others)
+  if options.sheet or #others == 0 then
+    return nil
   end
-  if head.uncomputed > 0 then
-    local message = "No value is stored for the formula in %s, starting with %s, so that is "
-      .. "missing; open the workbook in a spreadsheet and save it"
-    local cells = note.counted(head.uncomputed, "cell")
-    local first = cell_name(head.uncomputed_row, head.uncomputed_column)
-    notes[#notes + 1] = sentence("warning", "formulas_not_computed", message, cells, first)
-  end
-  return notes
+  local message = "Read the %s %s; the option 'sheet' chooses another: %s"
+  local noun, read = head.format == "Excel" and "sheet" or "member", head.sheets[head.sheet]
+  others = note.some_of(others, SHOWN_SHEETS)
+  return sentence("note", "other_sheets", message, noun, quoted(read), others)
 end
 
 ---Notes on the guesses that concern a whole table.
@@ -196,10 +195,16 @@ end
 ---@param options mdiv.ReadOptions
 ---@return mdiv.Note[]
 function findings.about_table(head, body, options)
-  local notes, in_workbook = about_sheets(head, options), head.format == "Excel"
+  local notes, in_workbook = { findings.about_sheets(head, options) }, head.format == "Excel"
   local line = in_workbook and "row" or "line"
   local function add(...)
     notes[#notes + 1] = sentence(...)
+  end
+  if head.uncomputed > 0 then
+    local message = "No value is stored for the formula in %s, starting with %s, so that is "
+      .. "missing; open the workbook in a spreadsheet and save it"
+    local first = cell_name(head.uncomputed_row, head.uncomputed_column)
+    add("warning", "formulas_not_computed", message, note.counted(head.uncomputed, "cell"), first)
   end
   if head.title ~= "" then
     local message = "Left out %s above the table, starting %s; the option 'skip' sets how many"

@@ -165,6 +165,23 @@ local function assemble(source, head, body, names, options)
   return data.from_columns(read, columns, origin)
 end
 
+---The fields to read. A column that is not there may be on another sheet.
+---@param head table
+---@param names mdiv.FileHeader
+---@param options mdiv.ReadOptions
+---@return table<integer, string>
+local function choose_fields(head, names, options)
+  local done, result = pcall(header.choose, names, options)
+  if done then
+    return result
+  end
+  local sheets = findings.about_sheets(head, options)
+  if sheets and type(result) == "string" then
+    result = result .. "\n" .. sheets.message
+  end
+  error(result, 0)
+end
+
 ---@param path string
 ---@param source string
 ---@param given mdiv.ReadOptions?
@@ -174,7 +191,7 @@ local function read_file(path, source, given)
   local reader <close>, head = failure.unless(core.open_table(path, settings))
   read_options.check_format(options, head.format)
   local names = header.new(head.names)
-  local body = failure.unless(reader:read(header.choose(names, options), options.threads))
+  local body = failure.unless(reader:read(choose_fields(head, names, options), options.threads))
   if not options.columns and head.header then
     drop_blank_columns(head, names, body)
   end

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "table/read/cells/order.h"
+#include "table/read/cells/spelling.h"
 
 mdiv_status mdiv_report_marked(mdiv_distinct *levels, const char *code) {
     size_t marked = 0;
@@ -134,6 +135,7 @@ static mdiv_status renumber(mdiv_distinct *levels, mdiv_label *labels, int32_t *
         final_codes[label->code] = result->column.levels - 1;
     }
     MDIV_TRY(mdiv_report_marked(levels, "mixed_case"));
+    MDIV_TRY(mdiv_report_punctuation(levels));
     for (size_t row = 0; row < levels->rows; row++)
         levels->codes[row] = final_codes[levels->codes[row]];
     return MDIV_OK;
