@@ -189,7 +189,9 @@ typedef enum {
     MDIV_MD, /* minimum distance with the weight of mdiv_fit_set_md_weight */
     MDIV_GMM,
     MDIV_HLIM,
-    MDIV_HFUL
+    MDIV_HFUL,
+    MDIV_CUJIVE, /* UJIVE on centred data, leaving out whole clusters */
+    MDIV_CJIVE
 } mdiv_estimator;
 
 typedef enum {
@@ -202,7 +204,8 @@ typedef enum {
     MDIV_SE_IL,
     MDIV_SE_MD,
     MDIV_SE_UMD,
-    MDIV_SE_BOUNDARY /* an interval, and no standard error */
+    MDIV_SE_BOUNDARY, /* an interval, and no standard error */
+    MDIV_SE_ADJUSTED  /* follows the clusters, if there are any */
 } mdiv_inference;
 
 typedef enum {
@@ -212,7 +215,13 @@ typedef enum {
     MDIV_MODIFIED_CD
 } mdiv_overid_test;
 
-typedef enum { MDIV_ANDERSON_RUBIN, MDIV_CLR, MDIV_JACKKNIFE_AR } mdiv_weak_test;
+typedef enum {
+    MDIV_ANDERSON_RUBIN,
+    MDIV_CLR,
+    MDIV_JACKKNIFE_AR,
+    MDIV_JACKKNIFE_SCORE,
+    MDIV_ROBUST_AR
+} mdiv_weak_test;
 
 /* What other programs print beside a fit. Those from ivreg2 follow the clusters. */
 typedef enum {
@@ -357,31 +366,62 @@ typedef struct {
 MDIV_API mdiv_status mdiv_fit_weak_set(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
                                        double level, mdiv_set *set);
 
+/* The first of these that applies decides what to report. */
+typedef enum {
+    MDIV_ONLY_SUMMARY, /* the fit is from published numbers, so nothing robust can be computed */
+    MDIV_NO_JACKKNIFE, /* k > J, and leaving out keeps under a tenth of the instruments */
+    MDIV_WEAK,         /* the instruments are too weak for an estimate and its error */
+    MDIV_NO_ERROR,     /* the adjusted error does not exist in this sample */
+    MDIV_STRONG
+} mdiv_situation;
+
+/* An estimate with its error, or with a set in place of that; or a set alone; or nothing. A value
+ * counts only where its flag is nonzero. */
+typedef struct {
+    mdiv_situation situation;
+    int has_estimator, has_inference, has_set;
+    mdiv_estimator estimator;
+    mdiv_inference inference;
+    mdiv_weak_test set;
+    /* The instruments are weak unless `strength` reaches `needed`. It is MDIV_Q_JACKKNIFE_T, or
+     * with `by_f` the first-stage F; NaN where that is undefined. */
+    int by_f;
+    double strength, needed;
+} mdiv_advice;
+
+/* What to report at this level, by the rule of docs/choosing.md. What it names can be computed. */
+MDIV_API mdiv_status mdiv_fit_advice(mdiv_context *ctx, mdiv_fit *fit, double level,
+                                     mdiv_advice *advice);
+
 /* Working quantities, with their shapes; d = 1 + J. */
 typedef enum {
-    MDIV_Q_S,              /* d x d */
-    MDIV_Q_T,              /* d x d */
-    MDIV_Q_ROOTS,          /* d x 1, rising; infinite where S is singular */
-    MDIV_Q_LAMBDA_RE,      /* 1 x 1 */
-    MDIV_Q_OMEGA_RE,       /* d x d */
-    MDIV_Q_XI_RE,          /* d x d */
-    MDIV_Q_XI_UMD,         /* d x d: T - (k/n)S */
-    MDIV_Q_LAMBDA_IL,      /* 1 x 1 */
-    MDIV_Q_OMEGA_IL,       /* d x d */
-    MDIV_Q_DELTA,          /* 1 x 1 */
-    MDIV_Q_MU,             /* d x 1 */
-    MDIV_Q_PSI3,           /* d^2 x d */
-    MDIV_Q_PSI4,           /* d^2 x d^2 */
-    MDIV_Q_MOMENT_VCOV,    /* the paper's capital Delta, of order d(d + 1)/2 */
-    MDIV_Q_KURTOSIS,       /* 1 x 1: kappa of the modified Cragg-Donald test */
-    MDIV_Q_J_MD,           /* 1 x 1 */
-    MDIV_Q_M_SUMS,         /* 3 x 1: sum M_ii^2, sum M_ij^3, sum M_ij^4 */
-    MDIV_Q_M_SUMS_ERROR,   /* 1 x 1: their relative error; 0 when they are exact */
-    MDIV_Q_FIRST_STAGE_F,  /* 1 x 1: n/k times the smallest root of the x block */
-    MDIV_Q_REGRESSOR_F,    /* J x 1 */
-    MDIV_Q_EFFECTIVE_F,    /* 1 x 1; J = 1 */
-    MDIV_Q_JACKKNIFE_N,    /* 1 x 1: the rows whose leverage is below one */
-    MDIV_Q_UJIVE_LEVEL_GAP /* 1 x 1: UJIVE less its value with the controls taken out of y and x */
+    MDIV_Q_S,                 /* d x d */
+    MDIV_Q_T,                 /* d x d */
+    MDIV_Q_ROOTS,             /* d x 1, rising; infinite where S is singular */
+    MDIV_Q_LAMBDA_RE,         /* 1 x 1 */
+    MDIV_Q_OMEGA_RE,          /* d x d */
+    MDIV_Q_XI_RE,             /* d x d */
+    MDIV_Q_XI_UMD,            /* d x d: T - (k/n)S */
+    MDIV_Q_LAMBDA_IL,         /* 1 x 1 */
+    MDIV_Q_OMEGA_IL,          /* d x d */
+    MDIV_Q_DELTA,             /* 1 x 1 */
+    MDIV_Q_MU,                /* d x 1 */
+    MDIV_Q_PSI3,              /* d^2 x d */
+    MDIV_Q_PSI4,              /* d^2 x d^2 */
+    MDIV_Q_MOMENT_VCOV,       /* the paper's capital Delta, of order d(d + 1)/2 */
+    MDIV_Q_KURTOSIS,          /* 1 x 1: kappa of the modified Cragg-Donald test */
+    MDIV_Q_J_MD,              /* 1 x 1 */
+    MDIV_Q_M_SUMS,            /* 3 x 1: sum M_ii^2, sum M_ij^3, sum M_ij^4 */
+    MDIV_Q_M_SUMS_ERROR,      /* 1 x 1: their relative error; 0 when they are exact */
+    MDIV_Q_FIRST_STAGE_F,     /* 1 x 1: n/k times the smallest root of the x block */
+    MDIV_Q_REGRESSOR_F,       /* J x 1 */
+    MDIV_Q_EFFECTIVE_F,       /* 1 x 1; J = 1 */
+    MDIV_Q_JACKKNIFE_N,       /* 1 x 1: the rows whose leverage is below one */
+    MDIV_Q_UJIVE_LEVEL_GAP,   /* 1 x 1: UJIVE less its value with the controls out of y and x */
+    MDIV_Q_JACKKNIFE_T,       /* 1 x 1: the strength of cujive's first stage; J = 1 */
+    MDIV_Q_CUJIVE_K,          /* 1 x 1: the instruments that cujive keeps */
+    MDIV_Q_CLUSTERS_LEFT_OUT, /* 1 x 1: 1 if cujive leaves out clusters, and 0 if rows */
+    MDIV_Q_UJIVE_CENTRED      /* 1 x 1: UJIVE with y and x less their means; J = 1 */
 } mdiv_quantity;
 
 /* A name such as "omega_re"; NULL past the last value. */

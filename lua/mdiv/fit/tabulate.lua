@@ -92,6 +92,10 @@ local function add_estimates(rows, fit, gaps, estimator)
     for j, term in ipairs(fit.endogenous) do
       local row = intervals and intervals[j] or { estimate = estimates and estimates[j] }
       row.estimator, row.term, row.inference = estimator, term, inference
+      if estimator == "cujive" and estimates then
+        row.k = math.tointeger(fit:quantity("cujive_k"))
+        row.left_out = fit:quantity("clusters_left_out") == 1 and "clusters" or "rows"
+      end
       row.n, row.main = math.tointeger(n), is_main(fit, estimator, inference)
       rows[#rows + 1] = row
     end
@@ -104,6 +108,7 @@ end
 local function add_strength(result, fit, gaps)
   result.first_stage_f = attempt(gaps, "the first-stage F", fit:quantity("first_stage_f"))
   if #fit.endogenous == 1 and fit.frame then
+    result.jackknife_t = attempt(gaps, "the jackknife t", fit:quantity("jackknife_t"))
     result.effective_f = attempt(gaps, "the effective F", fit:quantity("effective_f"))
   end
   local each = attempt(gaps, "each regressor's F", fit:quantity("regressor_f"))
@@ -139,7 +144,10 @@ local function add_tests(result, fit, gaps)
     return
   end
   for _, method in ipairs(catalog.weak_tests) do
-    if fit.options.tables.diagnostics or not catalog.weak_test[method].is_costly then
+    if
+      fit.options.tables.diagnostics
+      or not catalog.weak_test[method].is_costly and (method ~= "robust_ar" or fit.k <= 4)
+    then
       add_set(result, fit, gaps, method)
     end
   end

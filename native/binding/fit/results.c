@@ -121,6 +121,34 @@ static int l_weak_set(lua_State *L) {
     return 1;
 }
 
+/* advice(level): an mdiv_advice, with names for its values and nil where one does not count. */
+static int l_advice(lua_State *L) {
+    static const char *const situations[] = {[MDIV_ONLY_SUMMARY] = "only_summary",
+                                             [MDIV_NO_JACKKNIFE] = "no_jackknife",
+                                             [MDIV_WEAK] = "weak",
+                                             [MDIV_NO_ERROR] = "no_error",
+                                             [MDIV_STRONG] = "strong"};
+    mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
+    mdiv_advice advice;
+    const mdiv_status status =
+        mdiv_fit_advice(&call.ctx, call.fit, luaL_checknumber(L, 2), &advice);
+    if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
+    const char *const names[][2] = {
+        {"situation", situations[advice.situation]},
+        {"estimator", advice.has_estimator ? mdiv_estimator_name(advice.estimator) : NULL},
+        {"inference", advice.has_inference ? mdiv_inference_name(advice.inference) : NULL},
+        {"set", advice.has_set ? mdiv_weak_test_name(advice.set) : NULL},
+        {"measure", mdiv_quantity_name(advice.by_f ? MDIV_Q_FIRST_STAGE_F : MDIV_Q_JACKKNIFE_T)}};
+    lua_createtable(L, 0, 7);
+    for (size_t i = 0; i < MDIV_COUNT(names); i++) {
+        lua_pushstring(L, names[i][1]);
+        lua_setfield(L, -2, names[i][0]);
+    }
+    mdiv_lua_set_number(L, "strength", advice.strength);
+    mdiv_lua_set_number(L, "needed", advice.needed);
+    return 1;
+}
+
 /* quantity(name): a matrix, even of one entry. */
 static int l_quantity(lua_State *L) {
     const mdiv_quantity quantity = mdiv_lua_check_quantity(L, 2);
@@ -165,6 +193,7 @@ const luaL_Reg mdiv_lua_fit_results[] = {
     {"weak_test", l_weak_test},
     {"weak_set", l_weak_set},
     {"diagnostic", l_diagnostic},
+    {"advice", l_advice},
     {"is_cheap", l_is_cheap},
     {"quantity", l_quantity},
     {"log_likelihood", l_log_likelihood},

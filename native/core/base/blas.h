@@ -40,6 +40,7 @@ void mdiv_blas_end_turn(const int *turn);
 #define LAPACKE_dgesdd_work(...) MDIV_IN_TURN(LAPACKE_dgesdd_work(__VA_ARGS__))
 #define LAPACKE_dgetrf_work(...) MDIV_IN_TURN(LAPACKE_dgetrf_work(__VA_ARGS__))
 #define LAPACKE_dgetrs_work(...) MDIV_IN_TURN(LAPACKE_dgetrs_work(__VA_ARGS__))
+#define LAPACKE_dggev_work(...) MDIV_IN_TURN(LAPACKE_dggev_work(__VA_ARGS__))
 #define LAPACKE_dlacpy_work(...) MDIV_IN_TURN(LAPACKE_dlacpy_work(__VA_ARGS__))
 #define LAPACKE_dlange_work(...) MDIV_IN_TURN(LAPACKE_dlange_work(__VA_ARGS__))
 #define LAPACKE_dlauum_work(...) MDIV_IN_TURN(LAPACKE_dlauum_work(__VA_ARGS__))

@@ -46,6 +46,8 @@ mdiv_status mdiv_fit_covariance(mdiv_context *ctx, mdiv_fit *fit, mdiv_estimator
 /* Of the t distribution; 0 for the normal. */
 static double degrees_of_freedom(const mdiv_fit *fit, mdiv_estimator estimator,
                                  mdiv_inference inference) {
+    const size_t clusters = mdiv_design_clusters(fit->design);
+    if (inference == MDIV_SE_ADJUSTED && clusters > 0) return (double)clusters - 1;
     return mdiv_pair_small_sample(fit, estimator, inference).df;
 }
 

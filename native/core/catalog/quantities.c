@@ -38,8 +38,12 @@ static const struct {
     [MDIV_Q_FIRST_STAGE_F] = {"first_stage_f", ONE, ONE, NOTHING},
     [MDIV_Q_REGRESSOR_F] = {"regressor_f", J, ONE, NOTHING},
     [MDIV_Q_EFFECTIVE_F] = {"effective_f", ONE, ONE, ONE_REGRESSOR},
-    [MDIV_Q_JACKKNIFE_N] = {"jackknife_n", ONE, ONE, ONE_REGRESSOR},
+    [MDIV_Q_JACKKNIFE_N] = {"jackknife_n", ONE, ONE, NOTHING},
     [MDIV_Q_UJIVE_LEVEL_GAP] = {"ujive_level_gap", ONE, ONE, ONE_REGRESSOR},
+    [MDIV_Q_JACKKNIFE_T] = {"jackknife_t", ONE, ONE, ONE_REGRESSOR},
+    [MDIV_Q_CUJIVE_K] = {"cujive_k", ONE, ONE, NOTHING},
+    [MDIV_Q_CLUSTERS_LEFT_OUT] = {"clusters_left_out", ONE, ONE, NOTHING},
+    [MDIV_Q_UJIVE_CENTRED] = {"ujive_centred", ONE, ONE, ONE_REGRESSOR},
 };
 
 const char *mdiv_quantity_name(mdiv_quantity quantity) {
@@ -122,7 +126,11 @@ static mdiv_status give(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity
     case MDIV_Q_REGRESSOR_F: mdiv_regressor_f(summary, values); break;
     case MDIV_Q_EFFECTIVE_F: return give_effective_f(ctx, fit, values);
     case MDIV_Q_JACKKNIFE_N:
-    case MDIV_Q_UJIVE_LEVEL_GAP: return mdiv_jackknife_quantity(ctx, fit, quantity, values);
+    case MDIV_Q_UJIVE_LEVEL_GAP:
+    case MDIV_Q_JACKKNIFE_T:
+    case MDIV_Q_CUJIVE_K:
+    case MDIV_Q_CLUSTERS_LEFT_OUT:
+    case MDIV_Q_UJIVE_CENTRED: return mdiv_jackknife_quantity(ctx, fit, quantity, values);
     }
     return MDIV_OK;
 }

@@ -44,7 +44,7 @@ static const mdiv_estimator_row ESTIMATORS[] = {
         .spares = FEW | ONE_EFFECT, K_CLASS_FUNCTIONS},
     [MDIV_TSLS] = {
         {"tsls", "TSLS", "two-stage least squares", .traits = K_CLASS | DEFAULT, .assumes = FEW},
-        ERRORS(ANY(CLUSTER), ANY(ROBUST), ANY(CONVENTIONAL), ONE(HTE)),
+        ERRORS(ANY(CLUSTER), ANY(ROBUST), ANY(CONVENTIONAL), ONE(HTE), ANY(ADJUSTED)),
         K_CLASS_FUNCTIONS},
     [MDIV_LIML] = {
         {"liml", "LIML", "limited-information maximum likelihood", .traits = K_CLASS | DEFAULT},
@@ -77,7 +77,7 @@ static const mdiv_estimator_row ESTIMATORS[] = {
     [MDIV_UJIVE] = {
         {"ujive", "UJIVE", "unbiased jackknife IV",
          .traits = JACKKNIFE | DEFAULT, .assumes = NO_CLUSTER_BIAS},
-        ERRORS(ONE(CLUSTER), ONE(HTE), ONE(ROBUST)),
+        ERRORS(ONE(CLUSTER), ONE(HTE), ONE(ROBUST), ANY(ADJUSTED)),
         .spares = FEW, JACKKNIFE_FUNCTIONS},
     [MDIV_IJIVE] = {
         {"ijive", "IJIVE", "improved jackknife IV",
@@ -109,6 +109,16 @@ static const mdiv_estimator_row ESTIMATORS[] = {
          .traits = COSTLY, .assumes = FEW_CONTROLS},
         ERRORS(ANY(ROBUST)),
         .spares = FEW, HLIM_FUNCTIONS},
+    [MDIV_CUJIVE] = {
+        {"cujive", "CUJIVE", "centred UJIVE that leaves out clusters",
+         .traits = JACKKNIFE | DEFAULT},
+        ERRORS(ANY(ADJUSTED)),
+        JACKKNIFE_FUNCTIONS},
+    [MDIV_CJIVE] = {
+        {"cjive", "CJIVE", "cluster jackknife IV",
+         .traits = COSTLY | MDIV_NEEDS_CLUSTERS, .assumes = FEW_CONTROLS},
+        ERRORS(ONE(CLUSTER)),
+        .spares = FEW, JACKKNIFE_FUNCTIONS, .cost = mdiv_cjive_cost},
 };
 
 static const mdiv_inference_row INFERENCES[] = {
@@ -139,6 +149,7 @@ static const mdiv_inference_row INFERENCES[] = {
         mdiv_moment_covariance},
     [MDIV_SE_BOUNDARY] = {
         {"boundary", .traits = ROWS, .assumes = EQUAL | ONE_EFFECT}, mdiv_boundary_covariance},
+    [MDIV_SE_ADJUSTED] = {{"adjusted", .traits = ROWS}, mdiv_jackknife_covariance},
 };
 
 static const mdiv_method OVERID_TESTS[] = {
@@ -162,6 +173,12 @@ static const mdiv_weak_test_row WEAK_TESTS[] = {
         {"jackknife_ar", "Jackknife AR",
          .traits = COSTLY, .assumes = MANY | FEW_CONTROLS | NO_CLUSTERS | ONE_EFFECT},
         mdiv_jackknife_ar_test, mdiv_jackknife_ar_region},
+    [MDIV_JACKKNIFE_SCORE] = {
+        {"jackknife_score", "Jackknife score", .traits = DEFAULT | ROWS},
+        mdiv_jackknife_score_test, mdiv_jackknife_score_region},
+    [MDIV_ROBUST_AR] = {
+        {"robust_ar", "Robust AR", .traits = ROWS, .assumes = FEW | ONE_EFFECT},
+        mdiv_robust_ar_test, mdiv_robust_ar_region},
 };
 
 static const mdiv_diagnostic_row DIAGNOSTICS[] = {

@@ -155,3 +155,36 @@ bool mdiv_generalized_eigen(size_t order, const double *t, const double *s, doub
     }
     return true;
 }
+
+static void swap_entries(size_t count, size_t stride, double *u, double *v) {
+    for (size_t i = 0; i < count * stride; i += stride) {
+        const double kept = u[i];
+        u[i] = v[i];
+        v[i] = kept;
+    }
+}
+
+/* Gauss-Jordan elimination in place, by columns, each time with the largest pivot in the row. */
+bool mdiv_invert_general(size_t order, double least, double *a) {
+    size_t swapped[MDIV_MAX_ORDER];
+    for (size_t p = 0; p < order; p++) {
+        size_t best = p;
+        for (size_t j = p + 1; j < order; j++)
+            best = fabs(a[p + j * order]) > fabs(a[p + best * order]) ? j : best;
+        double *column = a + p * order;
+        swapped[p] = best;
+        swap_entries(order, 1, column, a + best * order);
+        const double pivot = column[p];
+        if (!(fabs(pivot) > least)) return false;
+        column[p] = 1;
+        for (size_t i = 0; i < order; i++) column[i] /= pivot;
+        for (size_t j = 0; j < order; j++) {
+            if (j == p) continue;
+            const double factor = a[p + j * order];
+            a[p + j * order] = 0;
+            mdiv_add_multiple(order, -factor, column, a + j * order);
+        }
+    }
+    for (size_t p = order; p-- > 0;) swap_entries(order, order, a + p, a + swapped[p]);
+    return true;
+}

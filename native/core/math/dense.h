@@ -39,6 +39,10 @@ void mdiv_unvech(size_t order, const double *half, double *a);
 /* Replaces A by its inverse. False, leaving A spoilt, unless it is positive definite. */
 bool mdiv_invert_definite(size_t order, double *a);
 
+/* Likewise for any A of order <= MDIV_MAX_ORDER, whose entries are of like size. False if a pivot
+ * is no larger than `least`. */
+bool mdiv_invert_general(size_t order, double least, double *a);
+
 /* Eigenvalues, in no order, and orthonormal vectors of A, which is destroyed. */
 void mdiv_eigen(size_t order, double *a, double *values, double *vectors);
 

@@ -1,6 +1,7 @@
 #include "core/math/region.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static double inside(double low, double high) {
     if (isinf(low) && isinf(high)) return 0;
@@ -8,8 +9,14 @@ static double inside(double low, double high) {
     return isinf(high) ? low + 1 + fabs(low) : low + (high - low) / 2;
 }
 
-void mdiv_region_between(size_t count, const double *points, bool (*holds)(double x, void *data),
+static int compare_numbers(const void *first, const void *second) {
+    const double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+void mdiv_region_between(size_t count, double *points, bool (*holds)(double x, void *data),
                          void *data, mdiv_region *region) {
+    qsort(points, count, sizeof *points, compare_numbers);
     region->pieces = 0;
     for (size_t i = 0; i <= count; i++) {
         const double low = i > 0 ? points[i - 1] : -INFINITY;
@@ -32,8 +39,8 @@ void mdiv_quadratic_region(const double c[3], mdiv_region *region) {
     const double discriminant = c[1] * c[1] - 4 * c[0] * c[2];
     if (discriminant > 0) {
         const double far = -(c[1] + copysign(sqrt(discriminant), c[1])) / 2;
-        roots[0] = fmin(far / c[2], c[0] / far);
-        roots[1] = fmax(far / c[2], c[0] / far);
+        roots[0] = far / c[2];
+        roots[1] = c[0] / far;
     }
     mdiv_region_between(discriminant > 0 ? 2 : 0, roots, is_not_positive, copy, region);
 }

@@ -6,10 +6,10 @@
 
 #include "mdiv.h"
 
-/* Where `holds`, which can change only at the `count` rising `points`. Each stretch between them
- * is judged at its middle, so a point where nothing changes does no harm. There must be fewer
- * than 2 MDIV_MAX_PIECES points. */
-void mdiv_region_between(size_t count, const double *points, bool (*holds)(double x, void *data),
+/* Where `holds`, which can change only at the `count` `points`, which it sorts. Each stretch
+ * between them is judged at its middle, so a point where nothing changes does no harm. There must
+ * be fewer than 2 MDIV_MAX_PIECES points. */
+void mdiv_region_between(size_t count, double *points, bool (*holds)(double x, void *data),
                          void *data, mdiv_region *region);
 
 /* Where c[0] + c[1] x + c[2] x^2 <= 0. */

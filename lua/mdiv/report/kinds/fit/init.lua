@@ -16,14 +16,14 @@ local COEFFICIENT = " term inference estimate se ci_low ci_high p "
 -- stylua: ignore
 kind.shape = {
   "kind", "formula", "outcome", "split?", "where?", "endogenous", "n", "k", "l", "level", "weights",
-  "cluster", "clusters", "small", "first_stage_f", "effective_f", "regressor_f", "estimates",
+  "cluster", "clusters", "small", "first_stage_f", "effective_f", "jackknife_t", "regressor_f", "estimates",
   "tests", "sets", "recommendation", "controls?", "first_stage?", "reduced_form?",
   "diagnostics?", "outcome_mean?", "roles?", "variable_labels?", "headline?", "notes",
   split = { "column", "level" },
   roles = { "controls", "fixed_effects", "instruments" },
   headline = { "estimator", "inference" },
   regressor_f = { "term", "f" },
-  estimates = words("estimator" .. COEFFICIENT .. "n main"),
+  estimates = words("estimator" .. COEFFICIENT .. "n main k? left_out?"),
   tests = { "test", "statistic", "df", "df2?", "p", "beta0?" },
   diagnostics = { "test", "term", "statistic", "df", "df2", "p", "beta0?" },
   sets = { "method", "level", "intervals" },

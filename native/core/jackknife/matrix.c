@@ -1,0 +1,134 @@
+#include "core/jackknife/matrix.h"
+
+#include "core/base/vector.h"
+#include "core/cluster/blocks.h"
+#include "core/cluster/left_out.h"
+#include "core/design/leverage.h"
+
+mdiv_status mdiv_g_of(mdiv_context *ctx, mdiv_design *design, mdiv_estimator estimator, mdiv_g *g) {
+    *g = (mdiv_g){.controls = {design, &design->controls},
+                  .rescaling = MDIV_IMPROVED,
+                  .outcome = MDIV_PARTIALLED,
+                  .k = mdiv_design_k(design)};
+    if (estimator == MDIV_TSLS) return MDIV_OK;
+    g->unit = MDIV_CLUSTERS_OUT;
+    if (estimator == MDIV_CJIVE) return MDIV_OK;
+    mdiv_left_out left_out;
+    MDIV_TRY((estimator == MDIV_CUJIVE ? mdiv_leave_out_clusters : mdiv_leave_out_rows)(ctx, design,
+                                                                                        &left_out));
+    g->controls.projection = left_out.controls;
+    g->k = left_out.k;
+    if (!left_out.clusters) g->unit = MDIV_ROWS_OUT;
+    if (estimator == MDIV_JIVE1) g->rescaling = MDIV_PLAIN;
+    if (estimator != MDIV_UJIVE && estimator != MDIV_CUJIVE) return MDIV_OK;
+    g->rescaling = MDIV_UNBIASED;
+    g->outcome = estimator == MDIV_UJIVE ? MDIV_RAW : MDIV_CENTRED;
+    return MDIV_OK;
+}
+
+/* With leverages h in (W Z) and w in W*, D is (1 - w)/(1 - h), 1/(1 - h + w) or 1/(1 - h). A row
+ * of leverage one gets any finite value: it has no weight, and M passes nothing on from it. */
+MDIV_WIDE static void load_row_excess(const mdiv_image *image, mdiv_block block,
+                                      double *restrict values) {
+    const mdiv_g *g = image->g;
+    const mdiv_design *design = g->controls.design;
+    const double above = g->rescaling != MDIV_PLAIN, below = g->rescaling == MDIV_IMPROVED;
+    double h[MDIV_BLOCK], w[MDIV_BLOCK];
+    mdiv_load_leverages(design, &design->all, block, h);
+    mdiv_load_leverages(design, g->controls.projection, block, w);
+    mdiv_mix_load(image->rescaled, block, values);
+    for (size_t i = 0; i < block.count; i++) {
+        const double finite = h[i] > MDIV_LEVERAGE_ONE ? 0 : h[i];
+        values[i] *= (finite - above * w[i]) / (1 - finite + below * w[i]);
+    }
+}
+
+static void load_excess(const void *data, mdiv_block block, double *values) {
+    const mdiv_image *image = data;
+    if (image->excess.values) {
+        mdiv_cells_spread(&image->excess.entries->pooled, image->excess.values, block, values);
+    } else {
+        load_row_excess(image, block, values);
+    }
+}
+
+MDIV_WIDE void mdiv_image_load(const mdiv_image *image, mdiv_block block, double *values) {
+    mdiv_mix_load(mdiv_part_of(image->rescaled, MDIV_INSTRUMENTED), block, values);
+    if (image->g->unit == MDIV_NOTHING_OUT) return;
+    double term[MDIV_BLOCK];
+    load_excess(image, block, term);
+    mdiv_add_multiple(block.count, -1, term, values);
+    if (!image->excess_fit) return;
+    mdiv_cells_spread(&image->g->controls.design->cells, image->excess_fit, block, term);
+    mdiv_add_multiple(block.count, 1, term, values);
+}
+
+typedef struct {
+    const mdiv_blocks *all, *controls;
+} block_pair;
+
+/* Multiplies entries' means by D, or by D'. */
+static mdiv_status rescale(mdiv_context *ctx, const mdiv_g *g, block_pair blocks, bool transposed,
+                           double *means, size_t count) {
+    if (g->rescaling == MDIV_IMPROVED)
+        return mdiv_blocks_apply(ctx, blocks.all, blocks.controls, MDIV_INVERSE, means, count);
+    if (transposed)
+        MDIV_TRY(mdiv_blocks_apply(ctx, blocks.controls, NULL, MDIV_PRODUCT, means, count));
+    MDIV_TRY(mdiv_blocks_apply(ctx, blocks.all, NULL, MDIV_INVERSE, means, count));
+    return transposed ? MDIV_OK
+                      : mdiv_blocks_apply(ctx, blocks.controls, NULL, MDIV_PRODUCT, means, count);
+}
+
+/* D leaves alone the differences within an entry, so E sees only the entries' means. */
+static mdiv_status find_cluster_excess(mdiv_context *ctx, mdiv_arena *arena, mdiv_arena *scratch,
+                                       bool transposed, mdiv_image *images, size_t count) {
+    const mdiv_g *g = images->g;
+    mdiv_design *design = g->controls.design;
+    block_pair blocks = {0};
+    MDIV_TRY(mdiv_design_blocks(ctx, design, &design->all, 0, &blocks.all));
+    MDIV_TRY(mdiv_design_blocks(ctx, design, g->controls.projection, 0, &blocks.controls));
+    const size_t length = blocks.all->entries->pooled.count, size = length * count;
+    MDIV_TRY(mdiv_require_memory(ctx, 16 * (double)size, "leaving out clusters"));
+    double *excess = MDIV_NEW(arena, size, double), *means = MDIV_NEW(scratch, size, double);
+    if (!excess || !means) return mdiv_out_of_memory(ctx);
+    for (size_t j = 0; j < count; j++) {
+        MDIV_TRY(mdiv_blocks_average(ctx, blocks.all, mdiv_mix_source(&images[j].rescaled),
+                                     means + j * length));
+        images[j].excess = (mdiv_entry_column){blocks.all->entries, excess + j * length};
+    }
+    mdiv_copy(size, means, excess);
+    MDIV_TRY(rescale(ctx, g, blocks, transposed, excess, count));
+    mdiv_add_multiple(size, -1, means, excess);
+    return MDIV_OK;
+}
+
+static mdiv_status fit_excess(mdiv_context *ctx, mdiv_arena *arena,
+                              const mdiv_projection *projection, mdiv_image *image) {
+    const mdiv_design *design = image->g->controls.design;
+    MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)design->cells.count, "the jackknife"));
+    image->excess_fit = MDIV_NEW(arena, design->cells.count, double);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    return mdiv_projection_fit(ctx, design, projection, (mdiv_row_source){load_excess, image},
+                               image->excess_fit);
+}
+
+mdiv_status mdiv_g_multiply(mdiv_context *ctx, mdiv_arena *arena, const mdiv_g *g, bool transposed,
+                            const mdiv_mix *columns, size_t count, mdiv_image *images) {
+    for (size_t j = 0; j < count; j++)
+        images[j] = (mdiv_image){
+            .g = g,
+            .rescaled = mdiv_part_of(columns[j], transposed ? g->outcome : MDIV_UNEXPLAINED)};
+    if (g->unit == MDIV_NOTHING_OUT) return MDIV_OK;
+    if (g->unit == MDIV_CLUSTERS_OUT) {
+        mdiv_arena scratch = {0};
+        const mdiv_status status =
+            find_cluster_excess(ctx, arena, &scratch, transposed, images, count);
+        mdiv_arena_release(&scratch);
+        MDIV_TRY(status);
+    }
+    if (!transposed && g->outcome != MDIV_PARTIALLED) return MDIV_OK;
+    const mdiv_projection *projection =
+        transposed ? &g->controls.design->all : g->controls.projection;
+    for (size_t j = 0; j < count; j++) MDIV_TRY(fit_excess(ctx, arena, projection, &images[j]));
+    return MDIV_OK;
+}
