@@ -39,7 +39,8 @@ static void *allocate_zeroed(size_t bytes) {
     void *memory = NULL;
     if (posix_memalign(&memory, HUGE_PAGE, mdiv_max(bytes, whole)) != 0) return NULL;
     mdiv_prefer_huge_pages(memory, whole);
-    const size_t zeroed = madvise(memory, whole, MADV_DONTNEED) == 0 ? whole : 0;
+    const size_t pages = mdiv_max(whole, bytes - bytes % (size_t)sysconf(_SC_PAGESIZE));
+    const size_t zeroed = madvise(memory, pages, MADV_DONTNEED) == 0 ? pages : 0;
     if (zeroed < bytes) memset((char *)memory + zeroed, 0, bytes - zeroed);
     (void)VALGRIND_MAKE_MEM_DEFINED(memory, zeroed);
     return memory;

@@ -46,10 +46,10 @@ static bool mark_respelt(mdiv_distinct *levels, mdiv_buffer *plain, mdiv_diction
         for (mdiv_level *level = levels->items; level < end; level++) {
             if (level->missing) continue;
             if (!simplify(level->text, plain)) return false;
-            const int32_t known = seen->count;
             const int32_t code = mdiv_dictionary_code(seen, mdiv_buffer_text(plain));
             if (code < 0) return false;
-            if (code == known && !mdiv_buffer_append(plainest, &level->text, sizeof level->text))
+            const bool is_new = (size_t)code == MDIV_ITEM_COUNT(*plainest, mdiv_text);
+            if (!mdiv_buffer_append(plainest, &level->text, is_new ? sizeof level->text : 0))
                 return false;
             mdiv_text *best = &MDIV_ITEMS(*plainest, mdiv_text)[code];
             if (is_plainer(level->text, *best)) *best = level->text;
