@@ -61,6 +61,23 @@ mdiv_status mdiv_rows_where(mdiv_context *ctx, const mdiv_column *condition, mdi
     return mdiv_rows_complete(ctx, condition->length, condition, NULL, 0, rows, NULL);
 }
 
+mdiv_status mdiv_rows_repeat(mdiv_context *ctx, const mdiv_column *counts, mdiv_column *rows) {
+    bool whole = counts->kind == MDIV_NUMBER;
+    double total = 0;
+    for (size_t i = 0; whole && i < counts->length; i++) {
+        whole = counts->values[i] >= 0 && counts->values[i] == trunc(counts->values[i]);
+        total += counts->values[i];
+    }
+    if (!whole || total > INT32_MAX)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT,
+                         "counts must be whole numbers that add up to at most %d", INT32_MAX);
+    MDIV_TRY(mdiv_column_allocate(ctx, MDIV_NUMBER, (size_t)total, rows));
+    double *next = rows->owned;
+    for (size_t i = 0; i < counts->length; i++)
+        for (size_t copy = 0; copy < (size_t)counts->values[i]; copy++) *next++ = (double)i + 1;
+    return MDIV_OK;
+}
+
 /* Each entry is missing, or a whole number from 1 to `last`. */
 static mdiv_status check_rows(mdiv_context *ctx, const mdiv_column *rows, size_t last) {
     if (rows->kind != MDIV_NUMBER)

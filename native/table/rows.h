@@ -7,6 +7,9 @@
 /* Lists the rows where `condition` is known and not zero. */
 mdiv_status mdiv_rows_where(mdiv_context *ctx, const mdiv_column *condition, mdiv_column *rows);
 
+/* Lists each row as many times as its count, a whole number, says. */
+mdiv_status mdiv_rows_repeat(mdiv_context *ctx, const mdiv_column *counts, mdiv_column *rows);
+
 /* Splits the rows where `condition` holds (all `length` of them, if it is NULL) into those where
  * none of the `count` columns is missing or infinite, and the rest. */
 mdiv_status mdiv_rows_complete(mdiv_context *ctx, size_t length, const mdiv_column *condition,

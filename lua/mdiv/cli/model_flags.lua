@@ -1,5 +1,6 @@
 ---The flags that choose a model's data and sample, for every subcommand that fits one.
 local check = require("mdiv.check")
+local fit_options = require("mdiv.fit.options")
 local flags = require("mdiv.cli.flags")
 local framing = require("mdiv.frame")
 local list = require("mdiv.list")
@@ -33,6 +34,7 @@ function model_flags.add(parser, method)
     "The sample",
     flags.option(parser, "--where", "EXPR", "Use only the rows where this holds, as in 'age < 45'"),
     flags.option(parser, "--weights", "COL", "Analytic weights"),
+    flags.option(parser, "--frequency-weights", "COL", "How many observations each row stands for"),
     flags.option(
       parser,
       "--cluster",
@@ -46,7 +48,7 @@ function model_flags.add(parser, method)
     flags.option(parser, "--threads", "N", "At most so many (default: one for each core)", count),
   }
   if method ~= "least_squares" then
-    local help = "auto (default), or exact: never approximate the sums behind the md errors"
+    local help = "auto (default), or exact: never approximate a sum over pairs of rows"
     options[#options + 1] = flags.option(parser, "--moments", "HOW", help)
   end
   parser:group("The computation", table.unpack(options))
@@ -55,14 +57,9 @@ end
 ---@param args table
 ---@return table options for mdiv.fit and the workflows
 function model_flags.options(args)
-  return {
-    where = args.where,
-    weights = args.weights,
-    cluster = args.cluster,
-    level = args.level,
-    moments = args.moments,
-    threads = args.threads,
-  }
+  local options = record.select(args, fit_options.sample)
+  options.level, options.moments, options.threads = args.level, args.moments, args.threads
+  return options
 end
 
 ---@param first fun(names: string[]): string[], table<string, true>
@@ -84,7 +81,7 @@ end
 ---@return string? code
 function model_flags.read(args, formulas, more)
   local options = read_flags.options(args)
-  local sample = { where = args.where, weights = args.weights, cluster = args.cluster }
+  local sample = record.select(args, fit_options.sample)
   options.columns = framing.columns(formulas, record.merge(sample, more or {}))
   if args.regress and args.regress[1] then
     local others = framing.columns(args.regress, { method = "least_squares" })

@@ -123,7 +123,7 @@ local function describes_file(args)
       return true
     end
   end
-  return (args.where or args.weights) ~= nil
+  return (args.where or args.weights or args.frequency_weights) ~= nil
 end
 
 ---@param args table

@@ -80,6 +80,10 @@ column.level_numbers = throwing(native.level_numbers)
 ---@type fun(condition: mdiv.Column): mdiv.Column
 column.rows_where = throwing(native.rows_where)
 
+---Each row's number, as many times as its count says.
+---@type fun(counts: mdiv.Column): mdiv.Column
+column.repeat_rows = throwing(native.repeat_rows)
+
 ---Among the rows where the condition is true, those that are complete in all columns, and the rest.
 ---@type fun(rows: integer, all: mdiv.Column[], condition: mdiv.Column?): mdiv.Column, mdiv.Column
 column.complete_rows = throwing(native.complete_rows)

@@ -9,6 +9,7 @@ local context = {}
 ---@field split { column: string, level: string }? the subsample
 ---@field where string?
 ---@field weights string?
+---@field frequency_weights string?
 ---@field cluster string?
 ---@field outcome_mean number? weighted, over the rows used
 ---@field roles table<"controls"|"fixed_effects"|"instruments", string[]>? a formula's terms
@@ -27,6 +28,7 @@ function context.of(design, frame)
     split = record.deep_copy(frame.split),
     where = frame.where,
     weights = frame.weights and frame.weights.name,
+    frequency_weights = frame.frequencies and frame.frequencies.name,
     cluster = clusters.name(frame),
     outcome_mean = failure.unless(design.handle:mean(frame.outcome.values)),
     roles = record.deep_copy(frame.roles),

@@ -52,41 +52,66 @@ function diagnostics.applicable(fit)
   return rows
 end
 
----Each assumption that the design itself can contradict, with what to say when it does.
----@type { [1]: string, [2]: fun(result: mdiv.FitTable): string? }[]
+local FEWEST_OF_MANY, STRONG_F = 5, 10
+
+---@class mdiv.Breach an assumption that the design itself can contradict
+---@field assumption string
+---@field text string about the methods named first, with the values of `find`
+---@field find fun(result: mdiv.FitTable): ... its values, if it is contradicted
+
+---@type mdiv.Breach[]
 local BREACHES = {
   {
-    "no_clusters",
-    function(result)
-      return result.clusters and "has no clusters, so it ignores them"
+    assumption = "no_clusters",
+    text = "The theory of %s has no clusters, and here there are %d; cujive allows for them.",
+    find = function(result)
+      return result.clusters
     end,
   },
   {
-    "few_controls",
-    function(result)
-      local text = "has few controls, and here there are %d for %d rows"
-      return result.l ^ 2 > result.n and text:format(result.l, result.n) or nil
+    assumption = "few_controls",
+    text = "The theory of %s has few controls, and here there are %d for %d observations; cujive"
+      .. " allows many.",
+    find = function(result)
+      return result.l ^ 2 > result.n and result.l, result.n
     end,
   },
   {
-    "few_instruments",
-    function(result)
-      local units, kind = result.clusters or result.n, result.clusters and "clusters" or "rows"
-      local text = "has few instruments, and here there are %d for %d %s"
-      return result.k ^ 2 > units and text:format(result.k, units, kind) or nil
+    assumption = "few_instruments",
+    text = "The theory of %s has few instruments, and here there are %d for %d %s; cujive allows"
+      .. " many.",
+    find = function(result)
+      local units, kind = result.clusters or result.n, result.clusters and "clusters"
+      return result.k ^ 2 > units and result.k, units, kind or "observations"
+    end,
+  },
+  {
+    assumption = "many_instruments",
+    text = "The theory of %s has many instruments, and here k = %d; the robust_ar set is made for"
+      .. " few.",
+    find = function(result)
+      return result.k < FEWEST_OF_MANY and result.k
+    end,
+  },
+  {
+    assumption = "strength",
+    text = "The theory of %s has strong instruments, and the first-stage F is %.2f; there is a bias"
+      .. " towards OLS, as in TSLS.",
+    find = function(result)
+      return (result.first_stage_f or STRONG_F) < STRONG_F and result.first_stage_f
     end,
   },
 }
 
 ---The methods with a value in the table that it has only on request, and what each assumes.
 ---@param result mdiv.FitTable
----@return { name: string, assumes: table<string, true> }[]
+---@return { name: string, assumes: table<string, true>, is_estimator: true? }[]
 local function requested(result)
   local methods = {}
   for _, row in ipairs(result.estimates) do
     if row.estimate and catalog.estimator[row.estimator].is_costly then
       local assumes = catalog.assumptions(row.estimator, row.inference)
-      methods[#methods + 1] = { name = row.estimator, assumes = assumes }
+      methods[#methods + 1] = { name = row.estimator, assumes = assumes, is_estimator = true }
     end
   end
   for _, row in ipairs(result.diagnostics or {}) do
@@ -100,26 +125,27 @@ local function requested(result)
   return methods
 end
 
+---An estimate outside its theory gets a warning, and a test alone gets a note.
 ---@param result mdiv.FitTable
 ---@param costly string[] the estimators that "all" left out
 ---@return mdiv.Note[]
 function diagnostics.notes(result, costly)
   local notes, methods = {}, requested(result)
   for _, breach in ipairs(BREACHES) do
-    local names, reason = {}, breach[2](result)
-    for _, method in ipairs(reason and methods or {}) do
-      if method.assumes[breach[1]] and not list.position(names, method.name) then
-        names[#names + 1] = method.name
+    local names, severity = {}, "note"
+    for _, method in ipairs(breach.find(result) and methods or {}) do
+      if method.assumes[breach.assumption] and not list.position(names, method.name) then
+        names[#names + 1], severity = method.name, method.is_estimator and "warning" or severity
       end
     end
     if #names > 0 then
-      local text = "Do not rely on %s: the theory %s."
+      local named = table.concat(names, ", ")
       notes[#notes + 1] =
-        note.new("warning", "outside_theory", text, table.concat(names, ", "), reason)
+        note.new(severity, "outside_theory", breach.text, named, breach.find(result))
     end
   end
   if #costly > 0 then
-    local text = "Left out of all, as they would be slow here; name them beside it: all,%s."
+    local text = "Some estimators take longer here, so all leaves them out; ask for all,%s."
     notes[#notes + 1] = note.new("note", "costly", text, table.concat(costly, ","))
   end
   return notes

@@ -10,6 +10,7 @@ local record = require("mdiv.record")
 ---@field estimators string|string[]? "all", or those for the table, as in "tsls,ujive:hte"
 ---@field where string?
 ---@field weights string?
+---@field frequency_weights string?
 ---@field cluster string?
 ---@field split string? a column, for a fit to each of its values
 ---@field common_sample boolean? the same rows for every model and estimator
@@ -33,7 +34,8 @@ options.formulas = check.rule("a formula or a list of them", function(value)
   return type(value) == "string" or check.is_list_of(value, check.string.accepts) and #value > 0
 end)
 
-options.sample = { where = check.any, weights = check.any, cluster = check.any }
+options.sample =
+  { where = check.any, weights = check.any, frequency_weights = check.any, cluster = check.any }
 options.study = { split = check.string, common_sample = check.boolean }
 options.design = { moments = check.string, threads = check.count }
 

@@ -62,7 +62,7 @@ function Fit:instrumented(term)
   if not columns then
     return nil, message, code
   end
-  return columns[1], columns[1 + position], self.frame.weights and self.frame.weights.values
+  return columns[1], columns[1 + position], require("mdiv.frame.rows").weights(self.frame)
 end
 
 ---Names the rows of a table from the core, and adds `fields` to each.

@@ -31,6 +31,7 @@ arrays.design_rules = {
   fixed_effects = check.any,
   constant = check.boolean,
   weights = check.any,
+  frequency_weights = check.any,
   cluster = check.any,
 }
 

@@ -70,7 +70,7 @@ end
 function samples.not_common(designs)
   local common, most = 1, 0
   for _, design in ipairs(designs) do
-    common, most = compute("&", common, usable_in(design)), math.max(most, design.n)
+    common, most = compute("&", common, usable_in(design)), math.max(most, design.frame.n)
   end
   local others = column.rows_where(compute("|", compute("is.na", common), compute("!", common)))
   if #others == #common then

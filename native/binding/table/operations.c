@@ -128,6 +128,10 @@ static int l_rows_where(lua_State *L) {
     return convert(L, mdiv_rows_where);
 }
 
+static int l_repeat_rows(lua_State *L) {
+    return convert(L, mdiv_rows_repeat);
+}
+
 /* complete_rows(length, columns, condition?) returns the complete rows, and the others. */
 static int l_complete_rows(lua_State *L) {
     const size_t length = mdiv_lua_check_size(L, 1);
@@ -161,6 +165,7 @@ void mdiv_lua_open_column_operations(lua_State *L) {
                                          {"compact", l_compact},
                                          {"level_numbers", l_level_numbers},
                                          {"rows_where", l_rows_where},
+                                         {"repeat_rows", l_repeat_rows},
                                          {"complete_rows", l_complete_rows},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);

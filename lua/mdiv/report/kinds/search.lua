@@ -14,8 +14,8 @@ local SPECIFICATION = {
 }
 
 kind.shape = {
-  "kind", "formula", "estimator", "inference", "term", "level", "weights", "cluster",
-  "specifications", "best", "notes",
+  "kind", "formula", "estimator", "inference", "term", "level", "weights", "frequency_weights?",
+  "cluster", "specifications", "best", "notes",
   specifications = SPECIFICATION,
   notes = workflow.notes_shape,
 }
@@ -161,6 +161,7 @@ local function facts(result)
     { "Estimator", glossary.method(result) },
     { "Clustered by", result.cluster },
     { "Weights", result.weights },
+    { "Frequency weights", result.frequency_weights },
   }
 end
 

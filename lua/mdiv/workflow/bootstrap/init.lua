@@ -9,6 +9,7 @@ local fit_result = require("mdiv.fit.result")
 local list = require("mdiv.list")
 local methods = require("mdiv.workflow.bootstrap.methods")
 local record = require("mdiv.record")
+local repeated = require("mdiv.workflow.repeated")
 local replicates = require("mdiv.workflow.replicates")
 local result = require("mdiv.workflow.result")
 local shard = require("mdiv.workflow.shard")
@@ -230,6 +231,7 @@ local function run(fit, given)
   if not fit.design then
     failure.throw("unsupported", "the bootstrap needs the rows of the data")
   end
+  fit = repeated(fit)
   local study = describe(fit, options)
   resample(draws, fit, options, study.terms)
   if not place then

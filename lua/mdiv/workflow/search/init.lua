@@ -251,6 +251,7 @@ local function compare(text, data, given)
     term = options.term,
     level = options.level or 0.95,
     weights = options.weights,
+    frequency_weights = options.frequency_weights,
     cluster = type(options.cluster) == "table" and table.concat(options.cluster, ",")
       or options.cluster,
     specifications = {},

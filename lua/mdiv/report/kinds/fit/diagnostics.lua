@@ -92,33 +92,6 @@ function diagnostics.add(document, fit, lead)
   })
 end
 
----Rows for the foot of a paper's table: a label, then a cell for each fit. An F gives its
----statistic, and any other test its p-value.
----@param fits table[]
----@return string[][]
-function diagnostics.rows(fits)
-  local rows, by_label = {}, {}
-  for _, name in ipairs(catalog.diagnostics) do
-    for place, fit in ipairs(fits) do
-      for _, row in ipairs(list.where(fit.diagnostics or {}, "test", name)) do
-        local by_p = row.p and not catalog.diagnostic[name].is_per_regressor
-        local text = label(row, fit) .. (by_p and " (p)" or "")
-        if row.statistic and not by_label[text] then
-          by_label[text] = { text }
-          rows[#rows + 1] = by_label[text]
-          for i = 1, #fits do
-            by_label[text][i + 1] = ""
-          end
-        end
-        if row.statistic then
-          by_label[text][place + 1] = by_p and digits.p(row.p) or digits.statistic(row.statistic)
-        end
-      end
-    end
-  end
-  return rows
-end
-
 ---The columns that `records` needs, beyond those of a coefficient.
 diagnostics.COLUMNS = { "test", "statistic", "df", "df2", "beta0" }
 
