@@ -117,7 +117,7 @@ describe("the other programs' methods", function()
       return 1 + i % 3
     end)
     model.frequency_weights = column(300, function(i)
-      return 1000 + i
+      return 100000 + i
     end)
     local quick = assert(mdiv.fit(model))
     local exact = assert(mdiv.fit(record.merge(model, { moments = "exact" })))
@@ -161,9 +161,10 @@ describe("the other programs' methods", function()
         assert.matches(part, page, 1, true)
       end
     end
+    local digits = tostring(statistic):sub(1, 9)
     for _, format in ipairs({ "json", "csv" }) do
       local text = assert(mdiv.report.render(fit, { format = format }))
-      for _, part in ipairs({ "hful", "hansen_j", "jackknife_ar", tostring(statistic):sub(1, 9) }) do
+      for _, part in ipairs({ "hful", "hansen_j", "jackknife_ar", digits }) do
         assert.matches(part, text, 1, true)
       end
     end

@@ -85,8 +85,8 @@ local function check_call(args, format)
   table_flags.check_formulas(args)
   if args.rows == "-" then
     check.fail("--rows needs a file's name; the report has the standard output")
-  elseif args.beta0 and format == "csv" then
-    check.fail("the csv format holds no tests, so --beta0 would do nothing; use json")
+  elseif args.beta0 and format == "csv" and not list.position(args.show or {}, "diagnostics") then
+    check.fail("the csv format holds no tests without --show diagnostics; add that, or use json")
   elseif args.bootstrap and format == "csv" then
     check.fail("the csv format has no place for --bootstrap; use json")
   elseif (args.reps or args.seed) and not args.bootstrap then

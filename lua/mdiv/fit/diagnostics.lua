@@ -95,8 +95,8 @@ local BREACHES = {
   },
   {
     assumption = "strength",
-    text = "The theory of %s has strong instruments, and the first-stage F is %.2f; there is a bias"
-      .. " towards OLS, as in TSLS.",
+    text = "The theory of %s has strong instruments, and the first-stage F is %.2f; weak ones pull"
+      .. " the estimate towards OLS.",
     find = function(result)
       return (result.first_stage_f or STRONG_F) < STRONG_F and result.first_stage_f
     end,

@@ -2,7 +2,6 @@
  * u = M_W (y - x beta), N is a quadratic in beta and Phi a quartic, so one sum over pairs gives the
  * test of every beta and the exact ends of the set. */
 #include <math.h>
-#include <stdlib.h>
 
 #include "core/design/leverage.h"
 #include "core/fit/test.h"
@@ -126,11 +125,6 @@ static bool accepts(double t, void *data) {
            self->z * sqrt(fmax(at_unit_norm(self->of->variance, MDIV_QUARTIC, t), 0));
 }
 
-static int compare_numbers(const void *first, const void *second) {
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* The answer can change only where N, or N^2 - z^2 Phi, changes sign. */
 mdiv_status mdiv_jackknife_ar_region(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test which,
                                      double level, mdiv_region *region) {
@@ -146,7 +140,6 @@ mdiv_status mdiv_jackknife_ar_region(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak
     if (!(largest > test.of->rounding)) return no_variance(ctx);
     int count = mdiv_solve_quartic(test.of->numerator, points);
     count += mdiv_solve_quartic(gap, points + count);
-    qsort(points, (size_t)count, sizeof *points, compare_numbers);
     mdiv_region_between((size_t)count, points, accepts, &test, region);
     mdiv_move_region(test.of->centre, test.of->unit, region);
     return MDIV_OK;

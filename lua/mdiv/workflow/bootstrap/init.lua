@@ -81,8 +81,8 @@ local function settle(fit, given)
   end
   local by_cluster = options.method == "wild" or options.method == "cluster"
   if by_cluster and fit.frame and fit.frame.second_cluster then
-    local format = "the %s bootstrap cannot draw two-way clusters; cluster by %s or by %s alone, or "
-      .. "use the fit's own two-way errors"
+    local format = "the %s bootstrap cannot draw two-way clusters; cluster by %s or by %s alone,"
+      .. " or use the fit's own two-way errors"
     check.fail(format, options.method, fit.frame.cluster.name, fit.frame.second_cluster.name)
   end
   settle_target(fit, options)

@@ -1,4 +1,7 @@
 ---Reports of fits: what `fit:to_table()` becomes in each family of formats.
+local list = require("mdiv.list")
+local record = require("mdiv.record")
+
 local kind = {}
 
 ---@param text string
@@ -16,9 +19,10 @@ local COEFFICIENT = " term inference estimate se ci_low ci_high p "
 -- stylua: ignore
 kind.shape = {
   "kind", "formula", "outcome", "split?", "where?", "endogenous", "n", "k", "l", "level", "weights",
-  "cluster", "clusters", "small", "first_stage_f", "effective_f", "jackknife_t", "regressor_f", "estimates",
-  "tests", "sets", "recommendation", "controls?", "first_stage?", "reduced_form?",
-  "diagnostics?", "outcome_mean?", "roles?", "variable_labels?", "headline?", "notes",
+  "frequency_weights?", "cluster", "clusters", "small", "first_stage_f", "effective_f",
+  "jackknife_t", "regressor_f", "estimates", "tests", "sets", "recommendation", "controls?",
+  "first_stage?", "reduced_form?", "diagnostics?", "outcome_mean?", "roles?", "variable_labels?",
+  "headline?", "notes",
   split = { "column", "level" },
   roles = { "controls", "fixed_effects", "instruments" },
   headline = { "estimator", "inference" },
@@ -36,6 +40,25 @@ kind.shape = {
 
 local PARTS = words("estimates coefficients controls first_stage reduced_form")
 
+---A fit's coefficients, and with the diagnostics its tests and sets, each with its `part`.
+---@param fit table
+---@return table[] rows
+---@return string[] columns that only these rows have
+local function rows_of(fit)
+  local rows = {}
+  for _, part in ipairs(PARTS) do
+    for _, row in ipairs(fit[part] or {}) do
+      local estimator = part == "coefficients" and "ols" or nil
+      rows[#rows + 1] = record.merge({ part = part, estimator = estimator }, row)
+    end
+  end
+  if not fit.diagnostics then
+    return rows, {}
+  end
+  local diagnostics = require("mdiv.report.kinds.fit.diagnostics")
+  return list.append(rows, diagnostics.records(fit)), diagnostics.COLUMNS
+end
+
 ---One record for each coefficient. `part` is the field of the fit that holds it.
 ---@param fits table[] regressions may be among them
 ---@return string[] header
@@ -45,21 +68,15 @@ function kind.records(fits)
     words("estimator" .. COEFFICIENT .. "n k l first_stage_f level part response model formula")
   local records = {}
   for model, fit in ipairs(fits) do
-    if fit.split and header[#header] == "formula" then
-      table.move({ "split", "subsample" }, 1, 2, #header + 1, header)
+    local rows, columns = rows_of(fit)
+    local own = { model = model, response = fit.outcome }
+    if fit.split then
+      own.split, own.subsample = fit.split.column, fit.split.level
+      columns = list.join({ "split", "subsample" }, columns)
     end
-    for _, part in ipairs(PARTS) do
-      for _, row in ipairs(fit[part] or {}) do
-        local record = { model = model, part = part, response = row.response or fit.outcome }
-        record.estimator = part == "coefficients" and "ols" or nil
-        if fit.split then
-          record.split, record.subsample = fit.split.column, fit.split.level
-        end
-        for _, name in ipairs(header) do
-          record[name] = record[name] or row[name] or fit[name]
-        end
-        records[#records + 1] = record
-      end
+    header = list.distinct(list.join(header, columns))
+    for _, row in ipairs(rows) do
+      records[#records + 1] = record.merge(fit, own, row)
     end
   end
   return header, records
