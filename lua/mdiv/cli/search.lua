@@ -4,10 +4,13 @@ local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local flags = require("mdiv.cli.flags")
 local formula = require("mdiv.formula")
+local list = require("mdiv.list")
 local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
+local outermost = require("mdiv.outermost")
 local read_flags = require("mdiv.cli.read_flags")
 local record = require("mdiv.record")
+local settings = require("mdiv.formula.settings")
 local workflow_flags = require("mdiv.cli.workflow_flags")
 
 local search = {}
@@ -21,7 +24,7 @@ function search.define(parser)
   parser:usage("Usage: mdiv search FILE FORMULA [OPTIONS]")
   workflow_flags.add_model(parser, 1)
   parser:group(
-    "The candidates (the first two may be repeated)",
+    "The candidates (the first four may be repeated)",
     parser
       :option("--instruments", "One more set of instruments, beside the formula's own")
       :argname("TERMS")
@@ -29,6 +32,11 @@ function search.define(parser)
     parser
       :option("--controls", "A block of controls to try with and without")
       :argname("TERMS")
+      :count("*"),
+    parser:option("--outcomes", "Other outcomes than the formula's own"):argname("LIST"):count("*"),
+    parser
+      :option("--subsamples", "A condition on the rows, to try beside the whole sample")
+      :argname("EXPR")
       :count("*"),
     parser:flag("--nested", "Add each --instruments to the formula's own and those before it"),
     parser:flag("--nested-controls", "Add each --controls only after those before it")
@@ -60,6 +68,18 @@ local function formulas_to_read(text, options)
   return texts
 end
 
+---One condition that names the columns of them all. Each is checked first, so that an error points
+---into the text that was typed.
+---@param args table
+---@return string?
+local function every_condition(args)
+  local conditions = list.join({ args.where }, args.subsamples)
+  for _, text in ipairs(conditions) do
+    settings.where(text)
+  end
+  return conditions[2] and ("(%s)"):format(table.concat(conditions, ") & (")) or conditions[1]
+end
+
 ---@param args table
 ---@return true?, string?, string?
 function search.run(args)
@@ -68,13 +88,17 @@ function search.run(args)
   local options = record.merge(model_flags.options(args), estimator_options, {
     instruments = args.instruments,
     controls = args.controls,
+    outcomes = outermost.split(table.concat(args.outcomes, ","), ","),
+    subsamples = args.subsamples,
     nested = args.nested,
     nested_controls = args.nested_controls,
     estimator = args.estimator,
     inference = args.inference,
     term = args.term,
   })
-  local data = failure.unless(model_flags.read(args, formulas_to_read(args.formula, options)))
+  local formulas, sample =
+    formulas_to_read(args.formula, options), { where = every_condition(args) }
+  local data = failure.unless(model_flags.read(args, formulas, sample))
   local result = failure.unless(mdiv.search(args.formula, data, options))
   return workflow_flags.deliver(args, report_options, result)
 end

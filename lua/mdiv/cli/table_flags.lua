@@ -3,7 +3,7 @@ local check = require("mdiv.check")
 local flags = require("mdiv.cli.flags")
 local journal_options = require("mdiv.report.journal.options")
 local number = require("mdiv.number")
-local outermost = require("mdiv.report.journal.outermost")
+local outermost = require("mdiv.outermost")
 
 local table_flags = {}
 

@@ -90,14 +90,14 @@ function digits.for_estimates(rows, decimals)
 end
 
 ---Likewise for a journal, which prints three decimals unless the errors call for others: enough to
----give the middle error two digits, or fewer where it would have four.
+---give the largest error two digits and the smallest one, or fewer if the middle one has four.
 ---@param rows { estimate: number?, se: number? }[]
 ---@param decimals integer? the user's choice
 ---@return mdiv.Show
 function digits.for_journal(rows, decimals)
   local scales = scales_of(rows)
   local scale = scales[#scales // 2 + 1] or 0.1
-  local least = math.max(decimals_for(scale, 2), decimals_for(scales[1] or 1, 1))
+  local least = math.max(decimals_for(scales[#scales] or 1, 2), decimals_for(scales[1] or 1, 1))
   local usual = math.max(math.min(decimals_for(scale, 3), 3), least)
   if not decimals and (usual > MAX_DECIMALS or scale >= 1e8) then
     return digits.for_estimates(rows)

@@ -64,10 +64,11 @@ td.right, td span { white-space: nowrap; }
 .journal .panel th { padding-top: .4rem; font-style: italic; }
 .journal .under > * { padding-top: 0; padding-bottom: .3rem; }
 .journal .under th { padding-left: 1rem; }
-.journal .number { white-space: nowrap; }
+.journal .number { padding-inline: 1.2em; white-space: nowrap; }
 .journal .whole, .journal .part { display: inline-block; text-align: left; }
 .journal .whole { text-align: right; }
-.journal sup { line-height: 0; }
+.journal sup { display: inline-block; width: 0; line-height: 0; }
+.journal caption div { position: sticky; left: 0; max-width: calc(100vw - 3.5rem); }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem 2rem; }
 svg { display: block; width: 100%; height: auto; }
 @media (max-width: 44rem) {

@@ -66,7 +66,8 @@ end
 ---@param word string
 ---@return string
 local function escape_word(word)
-  local pieces = tex.width(word) > LONG_WORD and unicode.chop(word, 4) or { word }
+  local is_words = word:find("^%(?[%a-]+%p*$") and not word:find(("%a"):rep(LONG_WORD + 1))
+  local pieces = not is_words and tex.width(word) > LONG_WORD and unicode.chop(word, 4) or { word }
   for i, piece in ipairs(pieces) do
     pieces[i] = unicode.map(piece, escape_character)
   end

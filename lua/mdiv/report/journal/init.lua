@@ -44,7 +44,7 @@ local journal = {}
 local function new_table(all, results, options)
   local name_of = names.namer(results, options)
   local upper = estimates.rows(all, name_of, options)
-  local lower, sentences = statistics.rows(all, name_of, statistics.chosen(results, options))
+  local lower, sentences = statistics.rows(all, name_of, options)
   if lower[1] then
     lower[1].ruled = true
   end

@@ -5,12 +5,16 @@ local record = require("mdiv.record")
 
 local layout = {}
 
----In characters: the least for the labels, and for a column's words, before a word is cut; and how
----far ahead of the columns the labels are kept when spare width is handed out.
-local LEAST_LABEL, LEAST_WORD, LABEL_LEAD, INDENT = 14, 9, 12, 2
+---In characters: the least for the labels, how far ahead of the columns they are kept when spare
+---width is handed out, and their indent under an estimate.
+local LEAST_LABEL, LABEL_LEAD, INDENT = 14, 12, 2
+
+---In characters: a column grows to hold a word of the first length, or failing that the second.
+local LONG_WORD, SHORT_WORD = 18, 8
 
 ---@class mdiv.Page
 ---@field width integer
+---@field most integer what it holds when squeezed, which is better than a further sheet
 ---@field least integer the table's own least width, which leaves room for its note
 ---@field gap integer between columns
 ---@field width_of fun(text: string): integer
@@ -38,18 +42,19 @@ end
 
 ---@param rows mdiv.JournalRow[]
 ---@param place integer
----@return integer whole, integer part with its stars
+---@return integer whole, integer part with its stars, integer bare without them
 function layout.number_widths(rows, place)
-  local most_whole, most_part = 0, 0
+  local most_whole, most_part, most_bare = 0, 0, 0
   for _, row in ipairs(rows) do
     local cell = row.cells[place]
     local whole, part = layout.sides(cell)
     if whole then
       most_whole = math.max(most_whole, #whole)
       most_part = math.max(most_part, #part + #(cell.stars or ""))
+      most_bare = math.max(most_bare, #part)
     end
   end
-  return most_whole, most_part
+  return most_whole, most_part, most_bare
 end
 
 ---A cell with its stars, and with spaces that make a number as wide as the others on each side.
@@ -71,25 +76,59 @@ local function pieces_of(text)
   return text:gmatch("[^ _]*[ _]?")
 end
 
+---A word that is too long, in parts of about equal width. A cut between letters gets a hyphen.
+---@param word string
+---@param width integer
+---@param page mdiv.Page
+---@return string[]
+local function cut_word(word, width, page)
+  local length, parts = page.width_of(word:match("^(.-) ?$")), { "" }
+  if length <= width then
+    return { word }
+  end
+  local share = math.ceil(length / math.ceil(length / (width - 1)))
+  for character in word:gmatch(utf8.charpattern) do
+    local part = parts[#parts]
+    if part ~= "" and character ~= " " and page.width_of(part .. character) > share then
+      parts[#parts] = part .. (part:find("%a$") and character:find("%a") and "-" or "")
+      part, parts[#parts + 1] = "", ""
+    end
+    parts[#parts] = part .. character
+  end
+  return parts
+end
+
 ---@param text string
 ---@param width integer
 ---@param page mdiv.Page
 ---@return string[]
 local function wrap(text, width, page)
   local lines = { "" }
-  local function add(piece)
-    local line = lines[#lines]
-    if line ~= "" and page.width_of((line .. piece):match("^(.-) ?$")) > width then
-      lines[#lines], lines[#lines + 1] = line:match("^(.-) ?$"), piece
-    else
-      lines[#lines] = line .. piece
+  for piece in pieces_of(text) do
+    for i, part in ipairs(cut_word(piece, width, page)) do
+      local line = lines[#lines]
+      if line ~= "" and (i > 1 or page.width_of((line .. part):match("^(.-) ?$")) > width) then
+        lines[#lines], lines[#lines + 1] = line:match("^(.-) ?$"), part
+      else
+        lines[#lines] = line .. part
+      end
     end
   end
-  for piece in pieces_of(text) do
-    local is_long = page.width_of(piece:match("^(.-) ?$")) > width
-    for unit in piece:gmatch(is_long and utf8.charpattern or ".+") do
-      add(unit)
-    end
+  return lines
+end
+
+---A set that is too wide breaks between its intervals first.
+---@param cell mdiv.Cell
+---@param width integer
+---@param page mdiv.Page
+---@return string[]
+local function wrap_cell(cell, width, page)
+  if cell.aligned or page.width_of(cell.text) <= width then
+    return { cell.text }
+  end
+  local lines = {}
+  for piece in cell.text:gsub("%] and ", "] and\n"):gmatch("[^\n]+") do
+    list.append(lines, wrap(piece, width, page))
   end
   return lines
 end
@@ -97,8 +136,9 @@ end
 ---@param block mdiv.Journal
 ---@param place integer
 ---@param page mdiv.Page
+---@param word integer the longest that must stay whole
 ---@return mdiv.JournalSlot at its least width
-local function measure(block, place, page)
+local function measure(block, place, page, word)
   local whole, part = layout.number_widths(block.rows, place)
   local least = math.max(whole + part, 3)
   local natural = least
@@ -111,12 +151,12 @@ local function measure(block, place, page)
   for _, row in ipairs(block.rows) do
     local cell = row.cells[place]
     local is_number = cell.text:find("^[%[(]?%-?%d") or cell.text:find("^%(%-inf")
-    include(cell.text .. (cell.stars or ""), 1, is_number and 2 * LEAST_WORD or LEAST_WORD)
+    include(cell.text .. (cell.stars or ""), 1, is_number and LONG_WORD or word)
   end
   for _, line in ipairs(block.headings) do
     for _, heading in ipairs(line) do
       if heading.first <= place and place <= heading.last then
-        include(heading.text, heading.last - heading.first + 1, LEAST_WORD)
+        include(heading.text, heading.last - heading.first + 1, word)
       end
     end
   end
@@ -196,6 +236,25 @@ local function heading_lines(block, first, slots, page)
   return lines
 end
 
+---The rows in which some of these columns have a cell. A rule or a title passes to the next one.
+---@param block mdiv.Journal
+---@param first integer
+---@param last integer
+---@return mdiv.JournalRow[]
+local function rows_in(block, first, last)
+  local rows, pending = {}, {}
+  for _, row in ipairs(block.rows) do
+    pending = (row.ruled or row.panel) and { ruled = row.ruled, panel = row.panel } or pending
+    for place = first, last do
+      if row.cells[place].text ~= "" then
+        rows[#rows + 1], pending = record.merge(row, pending), {}
+        break
+      end
+    end
+  end
+  return rows
+end
+
 ---A long label runs on beside the error under its estimate, so that the two stay together.
 ---@param block mdiv.Journal
 ---@param first integer
@@ -205,14 +264,15 @@ end
 local function body_lines(block, first, sheet, page)
   local lines, labels = {}, {}
   local width = sheet.label_width + page.gap + layout.span(sheet.slots, 1, #sheet.slots, page.gap)
-  for r, row in ipairs(block.rows) do
+  local rows = rows_in(block, first, first + #sheet.slots - 1)
+  for r, row in ipairs(rows) do
     if row.label ~= "" then
       labels = wrap(row.label, sheet.label_width - indent_of(row), page)
     end
-    local texts, height, following = {}, 1, block.rows[r + 1]
+    local texts, height, following = {}, 1, rows[r + 1]
     for i, slot in ipairs(sheet.slots) do
       local cell = row.cells[first + i - 1]
-      texts[i] = cell.aligned and { cell.text } or wrap(cell.text, slot.width, page)
+      texts[i] = wrap_cell(cell, slot.width, page)
       height = math.max(height, #texts[i])
     end
     local runs_on = following and following.under and following.label == ""
@@ -266,28 +326,43 @@ local function new_sheet(block, first, slots, page)
   return sheet
 end
 
----As few sheets as hold the columns, with about equally many on each.
----@param block mdiv.Journal
----@param page mdiv.Page
----@return mdiv.Sheet[]
-function layout.sheets(block, page)
-  local slots, room = {}, page.width - LEAST_LABEL - page.gap
-  for place = 1, block.columns do
-    slots[place] = measure(block, place, page)
-  end
+---@param slots mdiv.JournalSlot[]
+---@param width integer
+---@param gap integer
+---@return integer the most columns to a sheet, when the sheets have about equally many
+local function sheet_size(slots, width, gap)
   local function fits(size)
     for first = 1, #slots, size do
-      if layout.span(slots, first, math.min(first + size - 1, #slots), page.gap) > room then
+      local last = math.min(first + size - 1, #slots)
+      if LEAST_LABEL + gap + layout.span(slots, first, last, gap) > width then
         return false
       end
     end
     return true
   end
   local count = 1
-  while count < #slots and not fits(-(-#slots // count)) do
+  while count < #slots and not fits(math.ceil(#slots / count)) do
     count = count + 1
   end
-  local sheets, size = {}, -(-#slots // count)
+  return math.ceil(#slots / count)
+end
+
+---As few sheets as hold the columns. To save a sheet the page is squeezed, and then words are cut.
+---@param block mdiv.Journal
+---@param page mdiv.Page
+---@return mdiv.Sheet[]
+function layout.sheets(block, page)
+  local slots, size, sheets = {}, 0, {}
+  for _, word in ipairs({ LONG_WORD, SHORT_WORD }) do
+    local measured = {}
+    for place = 1, block.columns do
+      measured[place] = measure(block, place, page, word)
+    end
+    local own = sheet_size(measured, page.most, page.gap)
+    if own > size then
+      slots, size = measured, own
+    end
+  end
   for first = 1, #slots, size do
     local own = table.move(slots, first, math.min(first + size - 1, #slots), 1, {})
     sheets[#sheets + 1] = new_sheet(block, first, own, page)

@@ -166,7 +166,7 @@ end
 local function on_stars(levels)
   local keys = {}
   for i, level in ipairs(levels or {}) do
-    keys[i] = ("%s p < %s"):format(("*"):rep(i), number.text(level))
+    keys[i] = ("%sp<%s"):format(("*"):rep(i), number.text(level))
   end
   return levels and table.concat(keys, ", ") .. "."
 end

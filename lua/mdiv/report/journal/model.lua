@@ -88,8 +88,8 @@ end
 ---What may differ between columns. If it does it has a row, and otherwise a sentence in the note.
 local TRAITS = {
   {
-    label = "Instruments",
-    sentence = "Instruments: %s.",
+    label = "Instrumented by",
+    sentence = "Instrumented by %s.",
     applies = function(result)
       return terms_of(result, "instruments")[1]
     end,
@@ -111,6 +111,14 @@ local TRAITS = {
     absent = "None",
     text = function(result, name_of)
       return result.weights and name_of(result.weights)
+    end,
+  },
+  {
+    label = "Frequencies",
+    sentence = "Each row counts %s times.",
+    absent = "None",
+    text = function(result, name_of)
+      return result.frequency_weights and name_of(result.frequency_weights)
     end,
   },
   { label = "Clustered by", absent = "None", text = model.clustering },

@@ -2,7 +2,7 @@
 local check = require("mdiv.check")
 local list = require("mdiv.list")
 local note = require("mdiv.note")
-local outermost = require("mdiv.report.journal.outermost")
+local outermost = require("mdiv.outermost")
 local record = require("mdiv.record")
 
 local names = {}
@@ -46,7 +46,7 @@ local function names_in(results)
   local known = {}
   for _, result in ipairs(results) do
     local terms = list.join({ result.outcome }, result.endogenous or {})
-    for _, field in ipairs({ "weights", "cluster", "where" }) do
+    for _, field in ipairs({ "weights", "frequency_weights", "cluster", "where" }) do
       terms[#terms + 1] = result[field]
     end
     terms[#terms + 1] = result.split and result.split.column

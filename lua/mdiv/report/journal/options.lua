@@ -1,7 +1,7 @@
 ---The options of a journal's table, and when a report is one.
 local check = require("mdiv.check")
 local list = require("mdiv.list")
-local outermost = require("mdiv.report.journal.outermost")
+local outermost = require("mdiv.outermost")
 
 local options = {}
 

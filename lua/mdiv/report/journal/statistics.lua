@@ -1,5 +1,6 @@
 ---The rows under a journal table's estimates, which the option `stats` chooses among.
 local columns = require("mdiv.report.journal.columns")
+local diagnostics = require("mdiv.report.kinds.fit.diagnostics")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
@@ -11,7 +12,8 @@ local statistics = {}
 ---Up to here the effective F is the usual measure of strength, and costs little.
 local FEW_INSTRUMENTS = 4
 
----@alias mdiv.Statistic fun(all: mdiv.JournalColumn[], name_of: mdiv.Namer): table[], string[]?
+---Gives rows, and perhaps sentences for the note.
+---@alias mdiv.Statistic fun(all: table[], name_of: mdiv.Namer, options: table): table[], string[]?
 
 ---@param text string?
 ---@return mdiv.Cell?
@@ -80,11 +82,12 @@ local ROWS = {
   clusters = of_field("Clusters", "clusters", digits.count),
 }
 
-function ROWS.mean(all)
+function ROWS.mean(all, _, options)
   return {
     columns.row(all, "Outcome mean", function(column)
       local mean = column.result.outcome_mean
-      return aligned(mean and digits.for_journal({ { estimate = mean } })(mean))
+      local precision = mean and math.abs(mean) / (math.abs(mean) < 1 and 10 or 100)
+      return aligned(mean and digits.for_journal({ { se = precision } }, options.digits)(mean))
     end),
   }
 end
@@ -136,70 +139,65 @@ function ROWS.n(all)
   return rows
 end
 
----The rows that were chosen, or else those that suit these results.
----@param sources { k: integer? }[]
----@param options mdiv.ReportOptions
----@return string[]
-function statistics.chosen(sources, options)
-  if options.stats then
-    return options.stats
+---@param all mdiv.JournalColumn[]
+---@return string[] the rows that suit these results
+local function usual_rows(all)
+  local f, counts = "effective_f", false
+  for _, column in ipairs(all) do
+    local fit = column.result.kind == "fit" and column.result or { k = 0, endogenous = {} }
+    local k, regressors = fit.k, #fit.endogenous
+    f = k <= FEW_INSTRUMENTS and regressors <= 1 and f or "f"
+    counts = counts or k > regressors
   end
-  local f = "effective_f"
-  for _, source in ipairs(sources) do
-    local suits = (source.k or 0) <= FEW_INSTRUMENTS and #(source.endogenous or {}) <= 1
-    f = suits and f or "f"
-  end
-  local strength = { "instruments", f, "jackknife_t" }
+  local strength = list.join({ counts and "instruments" or nil }, { f, "jackknife_t" })
   return list.join({ "controls", "fixed_effects", "mean" }, strength, { "r2", "clusters", "n" })
 end
 
 ---The tests that the fits' own options asked for: of `beta0`, and the diagnostics.
 ---@param all mdiv.JournalColumn[]
----@param name_of mdiv.Namer
----@return mdiv.JournalRow[]
-local function test_rows(all, name_of)
-  local cells = {}
-  for _, column in ipairs(all) do
-    local function add(label, text, under)
-      cells[#cells + 1] = { column = column, label = label, text = text, under = under }
-    end
+---@return mdiv.JournalRow[] rows
+---@return string[] sentences
+local function test_rows(all)
+  local results, tests, rows = {}, {}, {}
+  for place, column in ipairs(all) do
+    results[place] = column.result
     for _, test in ipairs(column.result.tests or {}) do
-      if test.beta0 then
-        local label = "%s p, effect = %s"
-        add(label:format(glossary.test(test.test), number.text(test.beta0)), digits.p(test.p))
-      end
-    end
-    for _, test in ipairs(column.result.diagnostics or {}) do
-      local label = glossary.test(test.test) .. (test.term and ", " .. name_of(test.term) or "")
-      add(label, digits.statistic(test.statistic))
-      if test.p then
-        add(label .. "\0p", digits.p(test.p), true)
-      end
+      local format = "%s, effect = %s (p)"
+      local label = test.beta0 and format:format(glossary.test(test.test), number.text(test.beta0))
+      tests[#tests + 1] = label and { label = label, column = column, p = test.p }
     end
   end
-  local rows = {}
-  for i, alike in ipairs(list.group(cells, "label")) do
-    rows[i] = columns.row(all, alike[1].under and "p-value" or alike.key, function(column)
-      return aligned((list.where(alike, "column", column)[1] or {}).text)
+  for i, alike in ipairs(list.group(tests, "label")) do
+    rows[i] = columns.row(all, alike.key, function(column)
+      local test = list.where(alike, "column", column)[1]
+      return aligned(test and digits.p(test.p))
     end)
-    rows[i].under = alike[1].under
   end
-  return rows
+  for _, texts in ipairs(diagnostics.rows(results)) do
+    rows[#rows + 1] = columns.row(all, texts[1], function(column)
+      return aligned(texts[list.position(all, column) + 1])
+    end)
+  end
+  return rows,
+    columns.say_once(all, function(column)
+      return { column.result.diagnostics and diagnostics.robustness(column.result) }
+    end)
 end
 
 ---@param all mdiv.JournalColumn[]
 ---@param name_of mdiv.Namer
----@param chosen string[]
+---@param options mdiv.ReportOptions
 ---@return mdiv.JournalRow[] rows
 ---@return string[] sentences that explain them
-function statistics.rows(all, name_of, chosen)
+function statistics.rows(all, name_of, options)
   local rows, sentences = model.traits(all, name_of)
-  for _, name in ipairs(chosen) do
-    local own, meanings = ROWS[name](all, name_of)
+  for _, name in ipairs(options.stats or usual_rows(all)) do
+    local own, meanings = ROWS[name](all, name_of, options)
     list.append(rows, own)
     list.append(sentences, meanings)
   end
-  return list.append(rows, test_rows(all, name_of)), sentences
+  local tests, on_tests = test_rows(all)
+  return list.append(rows, tests), list.append(sentences, on_tests)
 end
 
 return statistics

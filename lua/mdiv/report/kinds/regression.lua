@@ -8,9 +8,10 @@ local kind = {}
 
 -- stylua: ignore
 kind.shape = {
-  "kind", "formula", "outcome", "split?", "where?", "n", "rank", "level", "weights", "cluster",
-  "clusters", "inference", "outcome_mean", "r_squared", "within_r_squared", "residual_sd",
-  "coefficients", "joint_f", "roles", "variable_labels?", "notes",
+  "kind", "formula", "outcome", "split?", "where?", "n", "rank", "level", "weights",
+  "frequency_weights?", "cluster", "clusters", "inference", "outcome_mean", "r_squared",
+  "within_r_squared", "residual_sd", "coefficients", "joint_f", "roles", "variable_labels?",
+  "notes",
   split = fit_kind.shape.split,
   roles = fit_kind.shape.roles,
   coefficients = { "term", "estimate", "se", "ci_low", "ci_high", "p" },
@@ -30,6 +31,7 @@ local function facts(result)
   add("Observations (n)", result.n, digits.count)
   add("Clusters", result.clusters, digits.count)
   add("Weights", result.weights, tostring)
+  add("Frequencies", result.frequency_weights, tostring)
   add(
     "Outcome mean",
     result.outcome_mean,
@@ -43,7 +45,8 @@ end
 ---@param result mdiv.Regression
 ---@return string
 local function caption(result)
-  local errors = result.inference == "cluster" and "clustered by " .. result.cluster
+  local errors = result.inference == "cluster"
+      and "clustered by " .. result.cluster:gsub(",", " and ")
     or result.inference == "robust" and "robust to heteroskedasticity"
     or "conventional, and assume homoskedasticity"
   local text, test = ("The errors are %s."):format(errors), result.joint_f

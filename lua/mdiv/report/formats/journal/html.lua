@@ -15,6 +15,7 @@ local function typeset(content)
 end
 
 ---A number is two boxes that meet at its point, as wide as the column's widest on each side.
+---Stars hang outside them.
 ---@param cell mdiv.Cell
 ---@param widths integer[]
 ---@return string
@@ -28,7 +29,7 @@ local function set_cell(cell, widths)
   local function side(class, width, content)
     return element("span", { class = class, style = ("min-width:%dch"):format(width) }, content)
   end
-  local sides = side("whole", widths[1], typeset(whole)) .. side("part", widths[2], part .. stars)
+  local sides = side("whole", widths[1], typeset(whole)) .. side("part", widths[3], part .. stars)
   return element("td", { class = "number" }, sides)
 end
 
@@ -70,7 +71,7 @@ return function(block)
   end
   local parts = { head(block) }
   if block.note ~= "" then
-    table.insert(parts, 1, text("caption", nil, block.note))
+    table.insert(parts, 1, element("caption", nil, text("div", nil, block.note)))
   end
   for _, body in ipairs(bodies) do
     parts[#parts + 1] = element("tbody", nil, body)

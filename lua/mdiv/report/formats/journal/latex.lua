@@ -5,8 +5,15 @@ local list = require("mdiv.list")
 local number = require("mdiv.number")
 local tex = require("mdiv.report.tex")
 
----What the article class's line holds in \footnotesize, given that points and spaces are narrow.
-local PAGE = { width = 88, least = 44, gap = 2, width_of = tex.width }
+---In digits, which are a little wider than most other characters.
+---@param text string
+---@return integer
+local function width_of(text)
+  return math.ceil(0.9 * tex.width(text))
+end
+
+---What the article class's line holds in \footnotesize, and at most in \scriptsize.
+local PAGE = { width = 86, most = 94, least = 46, gap = 2, width_of = width_of }
 local LINES_ON_A_PAGE, EMS_IN_A_CHARACTER = 42, 0.45
 
 local FRAME = [[
@@ -15,6 +22,8 @@ local FRAME = [[
 \sbox0{\small\tabcolsep=%dpt\mdivtable}%%
 \ifdim\wd0>\linewidth\sbox0{\footnotesize\tabcolsep=3pt\mdivtable}\fi
 \ifdim\wd0>\linewidth\sbox0{\scriptsize\tabcolsep=2pt\mdivtable}\fi
+\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}%%
+\else\sbox0{\tiny\tabcolsep=1pt\mdivtable}\fi\fi
 \smallskip\noindent\makebox[\linewidth]{\begin{minipage}{\wd0}\usebox0%s
 \end{minipage}}\par]]
 
@@ -58,15 +67,16 @@ local function set_cell(cell, most)
 end
 
 ---@param sheet mdiv.Sheet
----@return { whole: integer, part: integer }[] the most digits on each side, in each column
+---@return { whole: integer, part: integer, stars: integer }[] the most of each, in each column
 local function count_digits(sheet)
   local counts = {}
   for j in ipairs(sheet.slots) do
-    local most = { whole = 0, part = 0 }
+    local most = { whole = 0, part = 0, stars = 0 }
     for _, line in ipairs(sheet.lines) do
       local sign, whole, part = split(line.cells[j])
       if sign then
         most.whole, most.part = math.max(most.whole, #whole), math.max(most.part, #part)
+        most.stars = math.max(most.stars, #(line.cells[j].stars or ""))
       end
     end
     counts[j] = most
@@ -80,8 +90,15 @@ local function strut(width)
   return number.format("\\hspace*{%.1fem}", EMS_IN_A_CHARACTER * width)
 end
 
----The last line has no height. It gives each column its share of the width, and so leaves room
----for the signs and stars.
+---@param most { whole: integer, part: integer, stars: integer }
+---@return string as wide as a column's longest number, with a sign and its stars
+local function widest_number(most)
+  local part = most.part > 0 and "." .. ("0"):rep(most.part - 1) or ""
+  return ("\\hphantom{$-%s%s^{%s}$}"):format(("0"):rep(most.whole), part, ("*"):rep(most.stars))
+end
+
+---The last two lines have no height. They give each column its share of the width, and room for the
+---signs and stars that hang outside its numbers.
 ---@param sheet mdiv.Sheet
 ---@return string[]
 local function heading_lines(sheet)
@@ -96,10 +113,13 @@ local function heading_lines(sheet)
     lines[#lines + 1] = table.concat(texts, " & ") .. " \\\\"
     lines[#lines + 1] = heading.ruled and table.concat(rules) or nil
   end
-  for j, slot in ipairs(sheet.slots) do
-    struts[j + 1] = strut(slot.width)
+  local numbers = { "" }
+  for j, most in ipairs(count_digits(sheet)) do
+    struts[j + 1], numbers[j + 1] = strut(sheet.slots[j].width), widest_number(most)
   end
-  lines[#lines + 1] = table.concat(struts, " & ") .. " \\\\[-\\normalbaselineskip]"
+  for _, unseen in ipairs({ struts, numbers }) do
+    lines[#lines + 1] = table.concat(unseen, " & ") .. " \\\\[-\\normalbaselineskip]"
+  end
   return lines
 end
 

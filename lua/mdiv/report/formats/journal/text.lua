@@ -3,7 +3,7 @@ local layout = require("mdiv.report.journal.layout")
 local list = require("mdiv.list")
 local unicode = require("mdiv.unicode")
 
-local PAGE = { width = 80, least = 48, gap = 2, width_of = unicode.width }
+local PAGE = { width = 80, most = 80, least = 48, gap = 2, width_of = unicode.width }
 local GAP = (" "):rep(PAGE.gap)
 
 ---@param text string
