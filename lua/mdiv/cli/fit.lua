@@ -24,6 +24,7 @@ mdiv fit judges.csv 'c(y, y2) ~ age | court | x ~ judge' \
 local ESTIMATORS_HELP = ("all, or some of: %s. Pick one error as in ujive:hte"):format(
   table.concat(catalog.estimators, ", ")
 )
+local SETS_HELP = "Confidence sets to show, of: " .. table.concat(catalog.weak_tests, ", ")
 local BETA0_HELP = "The effect that the weak-instrument tests test"
 local TABLES = { "controls", "first-stage", "reduced-form", "diagnostics" }
 local SHOW_HELP = ("Some of: %s. Pick an error as in first-stage:conventional"):format(
@@ -41,6 +42,7 @@ function fit.define(parser)
     parser,
     flags.option(parser, "--estimators", "LIST", ESTIMATORS_HELP, flags.list),
     flags.option(parser, "--show", "LIST", SHOW_HELP, flags.list),
+    flags.option(parser, "--sets", "LIST", SETS_HELP, flags.list),
     flags.option(parser, "--beta0", "VALUE", BETA0_HELP, flags.number(check.number))
   )
   model_flags.add(parser)
@@ -87,6 +89,8 @@ local function check_call(args, format)
     check.fail("--rows needs a file's name; the report has the standard output")
   elseif args.beta0 and format == "csv" and not list.position(args.show or {}, "diagnostics") then
     check.fail("the csv format holds no tests without --show diagnostics; add that, or use json")
+  elseif args.sets and format == "csv" then
+    check.fail("the csv format holds no sets, so --sets would do nothing; use json")
   elseif args.bootstrap and format == "csv" then
     check.fail("the csv format has no place for --bootstrap; use json")
   elseif (args.reps or args.seed) and not args.bootstrap then
@@ -99,7 +103,7 @@ end
 ---@param args table
 ---@return mdiv.Bootstrap
 local function bootstrap(model, args)
-  local result = failure.unless(model:to_table())
+  local result = failure.unless(model:excerpt({ rows = "headline" }))
   local shown = list.where(result.headline, "estimator", result.recommendation.estimator)[1]
   return (
     failure.unless(mdiv.bootstrap(model, {

@@ -22,6 +22,7 @@ local record = require("mdiv.record")
 ---@field fuller_c number?
 ---@field kappa number?
 ---@field md_weight mdiv.MatrixLike?
+---@field sets (string|string[])? confidence sets to show, such as "robust_ar"
 ---@field beta0 number? the effect for the table's weak-instrument tests
 ---@field show string[]? any of "controls", "first_stage", "reduced_form" and "diagnostics"; the
 ---first three may name their errors, as in "first_stage:conventional"
@@ -43,8 +44,10 @@ options.design = { moments = check.string, threads = check.count }
 options.estimator =
   { small = check.boolean, kappa = check.number, fuller_c = check.number, md_weight = check.any }
 
-options.summary_results =
-  record.merge(options.estimator, { estimators = names, level = check.level, beta0 = check.number })
+options.summary_results = record.merge(
+  options.estimator,
+  { estimators = names, sets = names, level = check.level, beta0 = check.number }
+)
 options.results = record.merge(options.summary_results, { show = names })
 
 ---Reads items such as "ujive" and "ujive:hte".
@@ -98,6 +101,7 @@ local TABLES = { "controls", "first_stage", "reduced_form", "diagnostics" }
 ---@field others "all"|"default"|nil the estimators to add where they apply
 ---@field order string[] the named estimators, as they were given
 ---@field errors table<string, string[]> by estimator, for those that name their errors
+---@field sets table<string, true>
 ---@field tables table<string, true>
 ---@field table_errors table<string, string[]> likewise
 
@@ -109,6 +113,9 @@ function options.for_results(given)
   settled.level = given.level or 0.95
   settled.md_weight = given.md_weight and matrix(given.md_weight)
   settled.tables, settled.table_errors = read_items("table", given.show, TABLES, errors_of_table)
+  settled.sets = read_items("set", given.sets, catalog.weak_tests, function()
+    return {}
+  end)
   local named, errors, order =
     read_items("estimator", given.estimators, ESTIMATOR_CHOICES, errors_of_estimator)
   if named.all then

@@ -19,10 +19,12 @@ local matrix = require("mdiv.matrix")
 ---@field design mdiv.Design? absent in a fit from published numbers
 ---@field first_stage_f number?
 ---@field effective_f number?
+---@field jackknife_t number?
 ---@field notes mdiv.Note[]
 ---@field options mdiv.ResultOptions not public
 ---@field frame mdiv.Frame? not public
 ---@field handle userdata not public
+---@field advice mdiv.Advice? not public
 ---@field owns_design boolean? not public
 local Fit = {}
 
@@ -33,12 +35,10 @@ end
 ---Fields that cost a pass over the data.
 local computed = {}
 
-function computed.first_stage_f(fit)
-  return catalog.field_value(fit:quantity("first_stage_f"))
-end
-
-function computed.effective_f(fit)
-  return catalog.field_value(fit:quantity("effective_f"))
+for _, name in ipairs({ "first_stage_f", "effective_f", "jackknife_t" }) do
+  computed[name] = function(fit)
+    return catalog.field_value(fit:quantity(name))
+  end
 end
 
 function computed.notes(fit)
@@ -77,6 +77,9 @@ function result.adopt(fit, settings)
   end
   if settings.beta0 and #fit.endogenous > 1 then
     failure.throw("unsupported", "beta0 is for tests that need one endogenous regressor")
+  end
+  if next(settings.sets) and #fit.endogenous > 1 then
+    failure.throw("unsupported", "a confidence set needs one endogenous regressor")
   end
   for estimator in pairs(settings.named) do
     if not catalog.default_inference(estimator, fit) then
@@ -230,8 +233,8 @@ function Fit:diagnostic(name, term)
   return require("mdiv.fit.diagnostics").find(self, name, term)
 end
 
----The values that a weak-instrument test does not reject: none, one or two { low, high }.
----@param method "anderson_rubin"|"clr"
+---The values that a weak-instrument test does not reject: any number of { low, high }.
+---@param method "jackknife_score"|"robust_ar"|"anderson_rubin"|"clr"|"jackknife_ar"
 ---@param level number? the fit's, unless given
 ---@return number[][]? intervals, string? message, string? code
 function Fit:confidence_set(method, level)
@@ -264,6 +267,19 @@ function Fit:log_likelihood(likelihood, point)
     check.value(name, point[name], rule)
   end
   return self.handle:log_likelihood(likelihood, point.beta, point.lambda, matrix(point.omega))
+end
+
+---What to report. It computes only that.
+---@return mdiv.Recommendation? recommendation, string? message, string? code
+function Fit:recommendation()
+  return failure.catch(require("mdiv.fit.advice").recommend, self)
+end
+
+---Not public: the part of `to_table()` that one report shows.
+---@param scope mdiv.Scope
+---@return mdiv.FitTable? table, string? message, string? code
+function Fit:excerpt(scope)
+  return failure.catch(require("mdiv.fit.tabulate"), self, scope)
 end
 
 ---Everything that a report shows, as plain tables. An undefined value is nil, and a note says why.

@@ -2,11 +2,13 @@
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
 local coefficient_tables = require("mdiv.fit.coefficient_tables")
+local contents = require("mdiv.fit.contents")
 local context = require("mdiv.fit.context")
 local diagnostics = require("mdiv.fit.diagnostics")
 local headline = require("mdiv.fit.headline")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
+local remarks = require("mdiv.fit.remarks")
 local wording = require("mdiv.fit.wording")
 
 ---@class mdiv.EstimateRow: mdiv.Interval
@@ -15,6 +17,8 @@ local wording = require("mdiv.fit.wording")
 ---@field inference string
 ---@field n integer
 ---@field main boolean whether the short table shows it
+---@field k integer? the instruments that cujive keeps
+---@field left_out ("rows"|"clusters")? by cujive
 
 ---@class mdiv.FitTable: mdiv.ModelContext
 ---@field kind "fit"
@@ -29,10 +33,11 @@ local wording = require("mdiv.fit.wording")
 ---@field small boolean
 ---@field first_stage_f number?
 ---@field effective_f number?
+---@field jackknife_t number?
 ---@field regressor_f { term: string, f: number }[]
 ---@field estimates mdiv.EstimateRow[]
 ---@field tests mdiv.Test[]
----@field sets { method: string, level: number, intervals: number[][] }[]
+---@field sets { method: string, level: number, intervals: number[][], main: boolean }[]
 ---@field recommendation mdiv.Recommendation
 ---@field headline { estimator: string, inference: string }[] the rows of a journal's table
 ---@field notes mdiv.Note[]
@@ -63,41 +68,33 @@ local function attempt(gaps, name, value, message, code)
   table.insert(gaps[message], name)
 end
 
----The short table has each estimator's best error. Clustered errors do not allow for many
----instruments, so beside them it keeps the best that does.
 ---@param fit mdiv.Fit
----@param estimator string
----@param inference string
----@return boolean
-local function is_main(fit, estimator, inference)
-  local unclustered = { endogenous = fit.endogenous, frame = fit.frame }
-  return fit.options.others ~= "default"
-    or inference == catalog.default_inference(estimator, fit)
-    or inference:find("md$") ~= nil
-      and inference == catalog.default_inference(estimator, unclustered)
+---@param estimator string one that exists in this sample
+---@return { n: integer, k: integer?, left_out: string? }
+local function sample_of(fit, estimator)
+  local used = { n = catalog.jackknife[estimator] and math.tointeger(fit:quantity("jackknife_n")) }
+  if estimator == "cujive" then
+    used.k = math.tointeger(fit:quantity("cujive_k"))
+    used.left_out = fit:quantity("clusters_left_out") == 1 and "clusters" or "rows"
+  end
+  return used
 end
 
 ---@param rows mdiv.EstimateRow[] to add to
 ---@param fit mdiv.Fit
 ---@param gaps mdiv.Gaps
----@param estimator string
-local function add_estimates(rows, fit, gaps, estimator)
+---@param wanted { key: string, [integer]: table } an estimator, and its rows without values
+local function add_estimates(rows, fit, gaps, wanted)
+  local estimator = wanted.key
   local estimates = attempt(gaps, estimator, fit.handle:estimate(estimator))
-  local n = estimates and catalog.jackknife[estimator] and fit:quantity("jackknife_n") or fit.n
-  local inferences = fit.options.errors[estimator] or catalog.inferences_of(estimator, fit)
-  for _, inference in ipairs(inferences) do
-    local name = ("%s (%s)"):format(estimator, inference)
+  local used = estimates and sample_of(fit, estimator) or {}
+  for _, pair in ipairs(wanted) do
+    local name = ("%s (%s)"):format(estimator, pair.inference)
     local intervals = estimates
-      and attempt(gaps, name, fit.handle:intervals(estimator, inference, fit.level))
+      and attempt(gaps, name, fit.handle:intervals(estimator, pair.inference, fit.level))
     for j, term in ipairs(fit.endogenous) do
-      local row = intervals and intervals[j] or { estimate = estimates and estimates[j] }
-      row.estimator, row.term, row.inference = estimator, term, inference
-      if estimator == "cujive" and estimates then
-        row.k = math.tointeger(fit:quantity("cujive_k"))
-        row.left_out = fit:quantity("clusters_left_out") == 1 and "clusters" or "rows"
-      end
-      row.n, row.main = math.tointeger(n), is_main(fit, estimator, inference)
-      rows[#rows + 1] = row
+      local values = intervals and intervals[j] or { estimate = estimates and estimates[j] }
+      rows[#rows + 1] = record.merge({ term = term, n = fit.n }, pair, used, values)
     end
   end
 end
@@ -105,11 +102,17 @@ end
 ---@param result mdiv.FitTable
 ---@param fit mdiv.Fit
 ---@param gaps mdiv.Gaps
-local function add_strength(result, fit, gaps)
+---@param wanted mdiv.Contents
+---@param is_whole boolean
+local function add_strength(result, fit, gaps, wanted, is_whole)
   result.first_stage_f = attempt(gaps, "the first-stage F", fit:quantity("first_stage_f"))
   if #fit.endogenous == 1 and fit.frame then
-    result.jackknife_t = attempt(gaps, "the jackknife t", fit:quantity("jackknife_t"))
-    result.effective_f = attempt(gaps, "the effective F", fit:quantity("effective_f"))
+    if wanted.effective_f then
+      result.effective_f = attempt(gaps, "the effective F", fit:quantity("effective_f"))
+    end
+    if is_whole or advice.of(fit).measure == "jackknife_t" then
+      result.jackknife_t = attempt(gaps, "the jackknife t", fit:quantity("jackknife_t"))
+    end
   end
   local each = attempt(gaps, "each regressor's F", fit:quantity("regressor_f"))
   for j, term in ipairs(fit.endogenous) do
@@ -120,35 +123,20 @@ end
 ---@param result mdiv.FitTable
 ---@param fit mdiv.Fit
 ---@param gaps mdiv.Gaps
----@param method string
-local function add_set(result, fit, gaps, method)
-  local intervals = attempt(gaps, ("the %s set"):format(method), fit:confidence_set(method))
-  if intervals then
-    table.insert(result.sets, { method = method, level = fit.level, intervals = intervals })
+---@param wanted mdiv.Contents
+local function add_tests(result, fit, gaps, wanted)
+  local function add_test(name)
+    table.insert(result.tests, attempt(gaps, name, fit:test(name)) or { test = name })
   end
-  if fit.options.beta0 then
-    table.insert(result.tests, attempt(gaps, method, fit:test(method)) or { test = method })
+  for _, name in ipairs(wanted.overid_tests) do
+    add_test(name)
   end
-end
-
----@param result mdiv.FitTable
----@param fit mdiv.Fit
----@param gaps mdiv.Gaps
-local function add_tests(result, fit, gaps)
-  if fit.k > #fit.endogenous then
-    for _, name in ipairs(catalog.overid_tests) do
-      table.insert(result.tests, attempt(gaps, name, fit:test(name)) or { test = name })
-    end
-  end
-  if #fit.endogenous > 1 then
-    return
-  end
-  for _, method in ipairs(catalog.weak_tests) do
-    if
-      fit.options.tables.diagnostics
-      or not catalog.weak_test[method].is_costly and (method ~= "robust_ar" or fit.k <= 4)
-    then
-      add_set(result, fit, gaps, method)
+  for _, set in ipairs(wanted.sets) do
+    local name = ("the %s set"):format(set.method)
+    set.level, set.intervals = fit.level, attempt(gaps, name, fit:confidence_set(set.method))
+    result.sets[#result.sets + 1] = set.intervals and set
+    if fit.options.beta0 then
+      add_test(set.method)
     end
   end
 end
@@ -166,8 +154,9 @@ local function find_diagnostics(fit, gaps)
 end
 
 ---@param fit mdiv.Fit
+---@param scope mdiv.Scope?
 ---@return mdiv.FitTable
-local function tabulate(fit)
+local function tabulate(fit, scope)
   local frame, gaps = fit.frame or {}, {}
   local result = record.merge(fit.design and context.of(fit.design, frame) or {}, {
     kind = "fit",
@@ -186,31 +175,36 @@ local function tabulate(fit)
     sets = {},
     notes = {},
   })
-  local estimators, inapplicable, costly = catalog.choose_estimators(fit.options, fit)
-  for _, estimator in ipairs(estimators) do
-    add_estimates(result.estimates, fit, gaps, estimator)
+  local wanted = contents.choose(fit, scope)
+  for _, of_estimator in ipairs(list.group(wanted.estimates, "estimator")) do
+    add_estimates(result.estimates, fit, gaps, of_estimator)
   end
-  add_strength(result, fit, gaps)
-  add_tests(result, fit, gaps)
-  coefficient_tables.add(result, fit, estimators, function(...)
+  add_strength(result, fit, gaps, wanted, not scope)
+  add_tests(result, fit, gaps, wanted)
+  coefficient_tables.add(result, fit, wanted.estimators, function(...)
     return attempt(gaps, ...)
   end)
   result.diagnostics = fit.options.tables.diagnostics and find_diagnostics(fit, gaps)
-  result.recommendation = advice.recommend(fit, result)
+  result.recommendation = advice.recommend(fit)
+  result.recommendation.efficient = advice.efficient(fit, result)
   result.headline = headline(fit, result.recommendation)
   list.append(result.notes, frame.notes)
-  list.append(result.notes, advice.notes(fit, result, inapplicable))
-  list.append(result.notes, diagnostics.notes(result, costly))
+  list.append(result.notes, remarks(fit, result, wanted.inapplicable))
+  list.append(result.notes, diagnostics.notes(result, wanted.costly))
   for _, reason in ipairs(gaps) do
     table.insert(result.notes, wording.note("undefined", table.concat(gaps[reason], ", "), reason))
   end
   return result
 end
 
----The work is done once, and each caller gets a copy that it may change. Throws a failure.
+---The whole table is made once, and each caller gets a copy that it may change. Throws a failure.
 ---@param fit mdiv.Fit
+---@param scope mdiv.Scope? nil for the whole table
 ---@return mdiv.FitTable
-return function(fit)
+return function(fit, scope)
+  if scope then
+    return tabulate(fit, scope)
+  end
   fit.tabulated = fit.tabulated or tabulate(fit)
   return record.deep_copy(fit.tabulated)
 end

@@ -7,91 +7,120 @@ local wording = {}
 ---By code; a suffix after a colon picks one of several texts for the same code.
 local WARNINGS = {
   weak_instruments = [[
-    The instruments are too weak for the estimates' intervals: the %s F is %s, and k = %d needs
-    about %s. Read the CLR set.]],
+    The jackknife t is %s, below %d, so the instruments may be too weak for the table's intervals.]],
+  ["weak_instruments:f"] = [[
+    The instruments are too weak for the table's intervals: the first-stage F is %s, and k = %d
+    needs about %s.]],
+  ["weak_instruments:unmeasured"] = [[
+    The jackknife t does not exist here, so the instruments may be too weak for the table's
+    intervals.]],
   ["weak_instruments:several"] = [[
     The instruments cannot tell the regressors apart, or are weak for one of them: the rank
     statistic is %s, below %s. None of these intervals can be relied on.]],
+  no_jackknife = [[
+    A jackknife would keep only %d of the %d instruments, since the others each mark a row or a
+    cluster. Use fewer instruments, or let the lasso choose them (mdiv search --lasso).]],
+  ["no_jackknife:several"] = [[
+    A jackknife would keep only %d of the %d instruments, since the others each mark a row or a
+    cluster. Use fewer instruments.]],
   tsls_biased = [[
-    TSLS is biased towards OLS here: with %d instruments and F = %.2f it keeps about %.0f%% of the
-    bias of OLS%s.]],
+    TSLS is biased here: with %d instruments it lies %.1f of its standard errors from %s.]],
   overid_rejected = [[
-    The modified Cragg-Donald test rejects (p %s): the effect varies between people, or instruments
-    affect the outcome directly. LIML and EMD assume neither; read mbtsls with its umd error.
-    Heteroskedasticity can also make it reject, and only the jackknife allows for that.]],
-  ["overid_rejected:clusters"] = [[
-    The modified Cragg-Donald test rejects (p %s), though it ignores the clusters. If the effect
-    varies between people, LIML and EMD fail, and MBTSLS and UJIVE do not.]],
+    The instruments disagree (modified Cragg-Donald p %s): the effect varies, or the variances do,
+    or an instrument is invalid. LIML and EMD allow for none of these.]],
+  rows_left_out = [[
+    Most instruments lie within one cluster, so CUJIVE leaves out rows, not clusters. It cannot tell
+    an instrument, such as a judge, from a shock that all its cases share.]],
   nearly_collinear = [[
     Kept, though other columns explain all but a millionth of the variation: %s. If the rest is only
     rounding, remove it.]],
   few_clusters = [[
     There are only %d clusters; with fewer than about %d, clustered errors tend to be too small.]],
-  instruments_in_clusters = [[
-    The effective F is far above the first-stage F, as happens when instruments lie within clusters,
-    where the first stage's residuals cancel. Do not rely on it, or on clustered errors for the
-    first stage.]],
+  ["few_clusters:fit"] = [[
+    With only %d clusters, the errors labelled cluster tend to be too small. The adjusted error and
+    its sets correct for that.]],
   ujive_level = [[
-    UJIVE depends on the level of the outcome and regressor. With the controls taken out of both it
-    would be %.4g, not %.4g; centre them.]],
+    UJIVE moves with the outcome's level: with the means of the outcome and regressor taken out it
+    is %.4g, not %.4g. Subtract those means, or read CUJIVE, which does so itself.]],
 }
 
+---Those that say which rows and columns were used, or why a value is absent.
 local NOTES = {
   controls_dropped = [[
     Dropped from the controls, as collinear with the fixed effects or other controls: %s.]],
   instruments_dropped = [[
     Dropped from the instruments, as collinear with the controls or other instruments: %s.]],
-  exactly_identified = "The model is exactly identified, so the instruments cannot be tested.",
-  few_clusters_for_instruments = [[
-    The %d clusters cannot support a joint clustered test of %d instruments, or an effective F. The
-    first-stage F, the tests and the sets ignore the clusters.]],
-  leverage_one = [[
-    The jackknife leaves out %d of %d rows, which have leverage one (such as a judge's only case).
-    The other estimators keep them.]],
-  jackknife_clusters = [[
-    The jackknife leaves out single rows, not clusters, so some bias remains if rows that share an
-    instrument or a fixed effect are correlated.]],
-  moments_approximated = [[
-    Two sums in the corrections for skewness and kurtosis were found to within 0.1%%; set moments to
-    exact to sum them in full.]],
+  leverage_one = "The jackknives leave out %d of %d rows, such as a judge's only case.",
+  instruments_set_aside = "CUJIVE uses %d of %d instruments; the rest each lie within one cluster.",
   small_not_applied = [[
     The option small does not change the jackknife, or errors other than conventional, robust and
     cluster, which have no small-sample form.]],
-  unsupported = "Left out, as they need %s: %s.",
   undefined = "No value for %s: %s.",
 }
 
+---Notes that only the long report shows.
+local ASIDES = {
+  exactly_identified = "The model is exactly identified, so the instruments cannot be tested.",
+  ["overid_rejected:clusters"] = [[
+    The modified Cragg-Donald test rejects (p %s), but it ignores the clusters, which can make it do
+    so.]],
+  few_clusters_for_instruments = [[
+    The %d clusters cannot support a joint clustered test of %d instruments, or an effective F.]],
+  instruments_in_clusters = [[
+    Instruments lie within clusters, where the first stage's residuals cancel. So the effective F,
+    and the first stage's clustered errors, say nothing of their strength.]],
+  jackknife_clusters = [[
+    UJIVE, IJIVE and JIVE1 leave out rows, not clusters, so a shock that a cluster's rows share
+    biases them.]],
+  moments_approximated = [[
+    Two sums in the corrections for skewness and kurtosis were found to within 0.1%%; set moments to
+    exact to sum them in full.]],
+  unsupported = "Left out, as they need %s: %s.",
+}
+
 local REASONS = {
-  ["ujive cluster"] = [[
-    It allows for clusters and heteroskedasticity, and leaving each row out of its own first stage
-    removes much of the bias that many instruments bring. What is left can make this interval too
-    narrow, so check it with the cluster bootstrap of ujive.]],
-  ["liml cluster"] = [[
-    It allows for clusters and has little bias, though its interval is too narrow when the
-    instruments are many.]],
-  ["tsls robust"] = [[
-    With one instrument for each regressor there is no many-instrument bias to remove, and this
-    error allows for heteroskedasticity.]],
+  ["cujive adjusted"] = [[
+    This jackknife leaves each %s out of its own first stage. It allows for %smany instruments and
+    controls, unequal variances and effects that vary.]],
+  ["tsls adjusted"] = [[
+    With one instrument for each regressor there is no many-instrument bias to remove. This error
+    allows for %smany controls and unequal variances.]],
+  jackknife_score = [[
+    The set holds however weak the instruments are, and allows for %smany instruments and controls,
+    unequal variances and effects that vary.]],
+  robust_ar = [[
+    The set holds however weak the instruments are, and allows for %smany controls and unequal
+    variances.]],
   ["mbtsls umd"] = [[
-    The instruments do not agree on one effect, which makes LIML and EMD unreliable. This estimate
-    and its error hold when the effect varies between people.]],
+    Nothing here is robust to unequal variances, so this assumes equal ones. It allows for many
+    instruments and controls, and for effects that vary, which LIML does not.]],
   ["liml md"] = [[
-    It has little bias, and its interval stays right, with many instruments and controls and errors
-    that are not normal. It assumes homoskedasticity, which UJIVE does not.]],
+    Nothing here is robust to unequal variances, so this assumes equal ones, and a constant effect.
+    It allows for many instruments and controls, and errors that are not normal.]],
   ["liml re"] = [[
     It has little bias with many instruments and controls. Its interval allows for them, and assumes
-    normal, homoskedastic errors.]],
-  ["liml robust"] = [[
-    It has little bias. The errors that allow for many instruments do not exist here, so this
-    interval may be too narrow.]],
+    normal errors of equal variance and a constant effect.]],
   clr = [[
-    The instruments are too weak for an estimate and its standard error to be a safe summary. This
-    set stays valid however weak they are, if the errors are homoskedastic%s.]],
-  ["clr crowded"] = [[
-    With so many instruments for the rows it can be a little narrow, so give LIML's md interval
-    beside it.]],
-  nothing = "The instruments are too weak for any of these intervals to be relied on.",
+    Nothing here is robust to unequal variances, so this assumes equal ones, and a constant effect.
+    It holds however weak the instruments are.]],
+  ["clr:crowded"] = [[
+    Nothing here is robust to unequal variances, so this assumes equal ones, and a constant effect.
+    It allows for weak instruments, but with so many for the rows it can be a little narrow.]],
+  ["too weak"] = "Nothing: the instruments are too weak for any of these intervals to hold.",
+  nothing = "Nothing: no error that allows for many instruments exists here.",
+  ["nothing clustered"] = [[
+    Nothing: without a jackknife, no result allows for both the clusters and these instruments.]],
+  ["no error"] = [[
+    Nothing: neither the adjusted error nor a robust set exists in this sample. The notes say why.]],
+  ["no error:two ways"] = [[
+    Nothing: the two-way variance is not positive in this sample. Cluster by each column in turn,
+    and report the wider result.]],
 }
+
+local IS_ASIDE = {}
+for key in pairs(ASIDES) do
+  IS_ASIDE[key:match("^[^:]*")] = true
+end
 
 ---@param text string
 ---@return string
@@ -103,8 +132,16 @@ end
 ---@param ... any
 ---@return mdiv.Note
 function wording.note(key, ...)
-  local severity, text = WARNINGS[key] and "warning" or "note", WARNINGS[key] or NOTES[key]
+  local severity, text =
+    WARNINGS[key] and "warning" or "note", WARNINGS[key] or NOTES[key] or ASIDES[key]
   return note.new(severity, key:match("^[^:]*"), on_one_line(text), ...)
+end
+
+---Whether the short report leaves a note out.
+---@param remark mdiv.Note
+---@return boolean
+function wording.is_aside(remark)
+  return remark.severity ~= "warning" and IS_ASIDE[remark.code] or false
 end
 
 ---@param choice string such as "liml md"

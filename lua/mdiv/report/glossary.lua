@@ -42,6 +42,16 @@ function glossary.test(name)
   return method and method.label or name
 end
 
+---@param intervals number[][]?
+---@return string? what a set that is not one bounded interval means
+function glossary.meaning_of_set(intervals)
+  if intervals and #intervals == 0 then
+    return "An empty set means that no one effect fits all the instruments."
+  elseif intervals and (intervals[1][1] == -math.huge or intervals[1][2] == math.huge) then
+    return "A set with no end means that the data cannot bound the effect."
+  end
+end
+
 ---Each assumption in words, and what a method without it allows, where that is worth saying.
 local ASSUMPTIONS = {
   { "exogeneity", "exogeneity" },
@@ -62,11 +72,13 @@ local function series(words)
 end
 
 ---When an estimate and its interval can be trusted, given valid instruments.
----@param row { estimator: string, inference: string }
+---@param row { estimator: string, inference: string }|{ method: string } an estimate, or a set
 ---@param clustered boolean?
 ---@return string
 function glossary.assumptions(row, clustered)
-  local assumed, needs, allows = catalog.assumptions(row.estimator, row.inference), {}, {}
+  local needs, allows = {}, {}
+  local assumed = row.method and catalog.weak_test[row.method].assumes
+    or catalog.assumptions(row.estimator, row.inference)
   for _, assumption in ipairs(ASSUMPTIONS) do
     local name, need, freedom = table.unpack(assumption)
     local implied = name == "few_controls" and assumed.few_instruments

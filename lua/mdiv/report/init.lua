@@ -139,13 +139,32 @@ end
 ---The kinds that can share a report, since they can share a journal's table.
 local MODELS = { fit = true, regression = true, bootstrap = true }
 
+---How much of each fit a report for readers shows.
+---@param count integer of results
+---@param options mdiv.ReportOptions
+---@return mdiv.Scope? nil for all of it
+local function scope_of(count, options)
+  if options.explain or options.format == "json" or options.format == "csv" then
+    return nil
+  end
+  local stats = options.stats or {}
+  return {
+    rows = (count > 1 or journal_options.applies({ "fit" }, options)) and "headline" or "main",
+    overid = list.position(stats, "overid") ~= nil,
+    effective_f = list.position(stats, "effective_f") ~= nil,
+  }
+end
+
 ---@param sources table[]
+---@param options mdiv.ReportOptions
 ---@return table[] results as plain tables
 ---@return string[] kinds
-local function examine(sources)
-  local results, kinds = {}, {}
+local function examine(sources, options)
+  local results, kinds, scope = {}, {}, scope_of(#sources, options)
   for i, source in ipairs(sources) do
-    results[i] = source.to_table and failure.unless(source:to_table()) or source
+    results[i] = scope and source.excerpt and failure.unless(source:excerpt(scope))
+      or source.to_table and failure.unless(source:to_table())
+      or source
     kinds[i] = check.one_of("kind of result", results[i].kind, KINDS)
     if kinds[i] ~= kinds[1] and not (MODELS[kinds[i]] and MODELS[kinds[1]]) then
       check.fail("a %s and a %s cannot share a report", kinds[1], kinds[i])
@@ -158,7 +177,7 @@ end
 ---@param options mdiv.ReportOptions
 ---@return mdiv.Document
 local function compose(sources, options)
-  local results, kinds = examine(sources)
+  local results, kinds = examine(sources, options)
   local document
   if journal_options.applies(kinds, options) then
     document = require("mdiv.report.journal").document(results, options, sources)
@@ -177,7 +196,7 @@ end
 ---@return string[] header
 ---@return table[] records
 local function records_of(sources, options)
-  local results, kinds = examine(sources)
+  local results, kinds = examine(sources, options)
   if list.position(kinds, "bootstrap") and #list.distinct(kinds) > 1 then
     check.fail("a bootstrap and a fit have different columns, and cannot share a CSV; use json")
   end
@@ -193,7 +212,7 @@ local function render(subject, options)
   local format = require("mdiv.report.formats." .. options.format)
   local text
   if options.format == "json" then
-    local results = examine(sources)
+    local results = examine(sources, options)
     text = format.render(is_result(subject) and results[1] or results, function(result)
       return kind_of(result).shape
     end)
@@ -219,7 +238,7 @@ function report.left_out(subject, options)
   then
     return notes
   end
-  local results, kinds = examine(sources)
+  local results, kinds = examine(sources, options)
   if options.format ~= "csv" and journal_options.applies(kinds, options) then
     return require("mdiv.report.journal").notes(results, options, sources)
   end

@@ -47,7 +47,7 @@ local ABOUT_THE_MODEL = {
 ---@return mdiv.Note[]
 function result.notes_of(fit)
   local notes = record.deep_copy(fit.frame.notes)
-  for _, own in ipairs(failure.unless(fit:to_table()).notes) do
+  for _, own in ipairs(failure.unless(fit:excerpt({ rows = "main" })).notes) do
     if ABOUT_THE_MODEL[own.code] then
       notes[#notes + 1] = own
     end

@@ -27,7 +27,7 @@ local function interval_rows(fits, labels, term)
       end
     end
     for _, set in ipairs(fit.sets) do
-      if set.intervals and fit.endogenous[1] == term then
+      if set.intervals and set.main ~= false and fit.endogenous[1] == term then
         local name = glossary.test(set.method)
         sets[#sets + 1] = {
           method = name,

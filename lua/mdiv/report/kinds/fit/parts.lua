@@ -1,4 +1,5 @@
 ---The pieces that the report of one fit and the comparison of several have in common.
+local catalog = require("mdiv.fit.catalog")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
@@ -14,17 +15,36 @@ function parts.is_recommended(fit, row)
   return row.estimator == advice.estimator and row.inference == advice.inference
 end
 
----The estimates that a report shows, with the clustered ones first.
+---@param row { estimator: string, inference: string }
+---@return boolean
+function parts.ignores_clusters(row)
+  return catalog.assumptions(row.estimator, row.inference).no_clusters == true
+end
+
+---The estimates that a report shows, with those that ignore the fit's clusters last.
 ---@param fit table
+---@param explain boolean? whether to add the paper's errors where they are not the main ones
 ---@return table[]
-function parts.main_rows(fit)
+function parts.main_rows(fit, explain)
   local rows, unclustered = {}, {}
   for _, row in ipairs(fit.estimates) do
-    if row.main or parts.is_recommended(fit, row) then
-      table.insert(row.inference == "cluster" and rows or unclustered, row)
+    local is_papers = explain and row.inference:find("md$")
+    if row.main or is_papers or parts.is_recommended(fit, row) then
+      table.insert(fit.clusters and parts.ignores_clusters(row) and unclustered or rows, row)
     end
   end
   return list.append(rows, unclustered)
+end
+
+---@param fit table
+---@return number? f the effective F, unless a note says that it means nothing here
+function parts.effective_f(fit)
+  for _, note in ipairs(fit.notes) do
+    if note.code == "instruments_in_clusters" or note.code == "few_clusters_for_instruments" then
+      return nil
+    end
+  end
+  return fit.effective_f
 end
 
 ---@param fits table[]
@@ -88,39 +108,6 @@ function parts.hypothesis(test)
   return "effect = " .. number.text(test.beta0)
 end
 
----The recommended result with its numbers, and then the reason.
----@param fit table
----@param show table<string, mdiv.Show>
----@return string
-function parts.advice(fit, show)
-  local advice, level, sentences = fit.recommendation or {}, digits.percent(fit.level), {}
-  for _, set in ipairs(list.where(fit.sets, "method", advice.set)) do
-    local text = digits.set(show[fit.endogenous[1]], set.intervals)
-    sentences[#sentences + 1] = ("The %s %s set: %s."):format(
-      level,
-      glossary.test(set.method),
-      text
-    )
-  end
-  for _, row in ipairs(fit.estimates) do
-    if parts.is_recommended(fit, row) and row.estimate and row.ci_low then
-      local value = show[row.term]
-      sentences[#sentences + 1] = ("%s%s: %s, with the %s interval %s."):format(
-        glossary.method(row),
-        #fit.endogenous > 1 and " for " .. row.term or "",
-        value(row.estimate),
-        level,
-        digits.interval(value, row.ci_low, row.ci_high)
-      )
-    end
-  end
-  if advice.estimator and #sentences == 0 then
-    sentences[1] = glossary.method(advice) .. ", which is not among the estimates asked for."
-  end
-  sentences[#sentences + 1] = advice.reason
-  return table.concat(sentences, " ")
-end
-
 ---@param rows table[]
 ---@return string such as "TSLS, LIML (conventional); LIML (lil)"
 local function methods_of(rows)
@@ -138,9 +125,13 @@ end
 ---Says what each method among `rows` assumes, and names together those that assume the same.
 ---@param document mdiv.Document
 ---@param rows table[]
-function parts.add_assumptions(document, rows)
+---@param clustered boolean?
+function parts.add_assumptions(document, rows, clustered)
   local items = {}
-  for i, alike in ipairs(list.group(rows, glossary.assumptions)) do
+  local groups = list.group(rows, function(row)
+    return glossary.assumptions(row, clustered)
+  end)
+  for i, alike in ipairs(groups) do
     items[i] = { methods_of(alike), alike.key }
   end
   document:terms({

@@ -1,14 +1,18 @@
----The full report of one fit.
+---The report of one fit: on one screen, or with `explain` in full.
+local advice_text = require("mdiv.report.kinds.fit.advice")
+local contents = require("mdiv.fit.contents")
 local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
 local figures = require("mdiv.report.kinds.fit.figures")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local parts = require("mdiv.report.kinds.fit.parts")
+local wording = require("mdiv.fit.wording")
 
 ---@param fit table
+---@param explain boolean?
 ---@return string[][]
-local function facts(fit)
+local function facts(fit, explain)
   local items = {
     { "Observations (n)", digits.count(fit.n) },
     { "Instruments (k)", digits.count(fit.k) },
@@ -19,15 +23,22 @@ local function facts(fit)
   end
   add("Clusters", fit.clusters, digits.count)
   add("Weights", fit.weights, tostring)
+  add("Frequency weights", fit.frequency_weights, tostring)
+  local unclustered = fit.clusters and ", unclustered" or ""
   if #fit.endogenous == 1 then
-    items[#items + 1] = { "First-stage F", digits.statistic(fit.first_stage_f) }
+    items[#items + 1] = { "First-stage F" .. unclustered, digits.statistic(fit.first_stage_f) }
   else
-    items[#items + 1] = { "Rank statistic (F)", digits.statistic(fit.first_stage_f) }
+    items[#items + 1] = { "Rank statistic (F)" .. unclustered, digits.statistic(fit.first_stage_f) }
     for _, regressor in ipairs(fit.regressor_f) do
       add("F for " .. regressor.term, regressor.f, digits.statistic)
     end
   end
-  add("Effective F", fit.effective_f, digits.statistic)
+  if explain or fit.diagnostics or fit.k <= contents.FEW_INSTRUMENTS then
+    add("Effective F", parts.effective_f(fit), digits.statistic)
+  end
+  if not list.where(fit.notes, "code", "no_jackknife")[1] then
+    add("Jackknife t", fit.jackknife_t, digits.statistic)
+  end
   add("Errors", fit.small and "small-sample", tostring)
   return items
 end
@@ -36,10 +47,10 @@ end
 ---@param row table
 ---@return string?
 local function cluster_heading(fit, row)
-  if fit.clusters and row.inference == "cluster" then
-    return fit.cluster and "Clustered by " .. fit.cluster or "Clustered"
+  if fit.clusters and parts.ignores_clusters(row) then
+    return "Ignoring the clusters"
   end
-  return fit.clusters and "These ignore the clusters"
+  return fit.clusters and (fit.cluster and "Clustered by " .. fit.cluster or "Clustered")
 end
 
 ---@param fit table
@@ -63,75 +74,27 @@ local function estimates_table(fit, estimates, show)
   }
 end
 
----The modified Cragg-Donald test, and the others beside a full list of estimates.
+---The sets for a table of their own. The advised one alone needs none, unless it was also tested.
 ---@param fit table
----@return table block
-local function tests_table(fit)
-  local rows, in_full = {}, #list.where(fit.estimates, "main", true) == #fit.estimates
-  local modified = list.where(fit.tests, "test", "modified_cd")[1]
-  for _, test in ipairs(fit.tests) do
-    local has_set = test.test == "anderson_rubin" or test.test == "clr"
-    if not has_set and (test == modified or in_full or not (modified and modified.p)) then
-      local name, statistic = glossary.test(test.test), digits.statistic(test.statistic)
-      rows[#rows + 1] = { name, statistic, digits.count(test.df), digits.p(test.p) }
-    end
-  end
-  local caption = "A small p-value says that an instrument is invalid, or that the effect varies. "
-    .. (#rows > 1 and "Only the modified test allows many instruments and controls. " or "")
-    .. (#rows > 1 and "All assume" or "The test assumes")
-    .. (fit.clusters and " homoskedasticity and no clusters." or " homoskedasticity.")
-  return {
-    title = "Overidentification: do the instruments agree?",
-    columns = {
-      { heading = "Test" },
-      { heading = "Statistic", align = "right" },
-      { heading = "df", align = "right" },
-      { heading = "p-value", align = "right" },
-    },
-    rows = rows,
-    caption = caption,
-  }
-end
-
----@param intervals number[][]?
----@return string? what a set that is not one bounded interval means
-local function meaning_of(intervals)
-  if intervals and #intervals == 0 then
-    return "An empty set means that no one effect fits all the instruments."
-  elseif intervals and (intervals[1][1] == -math.huge or intervals[1][2] == math.huge) then
-    return "A set with no end means that the data cannot bound the effect."
-  end
+---@param explain boolean?
+---@return table[]
+local function sets_shown(fit, explain)
+  local sets = explain and fit.sets or list.where(fit.sets, "main", true)
+  local only = #sets == 1 and sets[1].method
+  local is_said = only == (fit.recommendation or {}).set
+    and not list.where(fit.tests, "test", only)[1]
+  return (explain or not is_said) and sets or {}
 end
 
 ---@param fit table
----@param show mdiv.Show
----@return table block
-local function sets_table(fit, show)
-  local columns = {
-    { heading = "Method" },
-    { heading = digits.percent(fit.level) .. " confidence set", align = "right" },
-  }
-  local caption = "These hold however weak the instruments are. They assume homoskedasticity"
-    .. (fit.clusters and ", a constant effect and no clusters." or " and a constant effect.")
-    .. " CLR: conditional likelihood ratio."
-  local rows, said = {}, {}
-  for i, set in ipairs(fit.sets) do
-    rows[i] = { glossary.test(set.method), digits.set(show, set.intervals) }
-    rows[i].strong = set.method == (fit.recommendation or {}).set
-    local meaning = meaning_of(set.intervals)
-    if meaning and not said[meaning] then
-      caption, said[meaning] = caption .. " " .. meaning, true
-    end
+---@param explain boolean?
+---@return mdiv.Note[]
+local function notes_shown(fit, explain)
+  local notes = {}
+  for _, note in ipairs(fit.notes) do
+    notes[#notes + 1] = (explain or not wording.is_aside(note)) and note or nil
   end
-  local tested = list.where(fit.tests, "test", "anderson_rubin")[1]
-  if tested and tested.beta0 then
-    columns[3] = { heading = "p-value, " .. parts.hypothesis(tested), align = "right" }
-    for i, set in ipairs(fit.sets) do
-      rows[i][3] = digits.p((list.where(fit.tests, "test", set.method)[1] or {}).p)
-    end
-  end
-  local title = "If the instruments are weak"
-  return { title = title, columns = columns, rows = rows, caption = caption }
+  return notes
 end
 
 ---@param fit table
@@ -141,20 +104,31 @@ end
 return function(fit, options, source)
   local title = ("Effect of %s on %s"):format(table.concat(fit.endogenous, ", "), fit.outcome)
   local page, show = document.new(title, fit.formula), parts.formats({ fit }, options)
-  local main_rows = parts.main_rows(fit)
-  page:facts(facts(fit))
-  for _, estimates in ipairs(list.group(main_rows, "term")) do
-    page:table(estimates_table(fit, estimates, show[estimates.key]))
+  local explain = options.explain
+  local rows, notes, sets =
+    parts.main_rows(fit, explain), notes_shown(fit, explain), sets_shown(fit, explain)
+  page:facts(facts(fit, explain))
+  local terms = list.group(rows, "term")
+  for i, estimates in ipairs(terms) do
+    local block = estimates_table(fit, estimates, show[estimates.key])
+    if i == #terms and options.format == "text" and not explain then
+      block.caption = "For what each method assumes, and the tests, add --explain."
+    end
+    page:table(block)
   end
   if fit.recommendation then
-    page:paragraph({ title = "What to report", text = parts.advice(fit, show), tone = "advice" })
+    page:paragraph({ title = "What to report", text = advice_text(fit, show), tone = "advice" })
   end
-  page:notes(fit.notes, "warning")
+  page:notes(notes, "warning")
   figures.add(page, { fit }, { source })
-  parts.add_assumptions(page, main_rows)
-  page:table(tests_table(fit))
-  page:table(sets_table(fit, show[fit.endogenous[1]]))
+  if explain then
+    parts.add_assumptions(page, rows, fit.clusters ~= nil)
+    page:table(require("mdiv.report.kinds.fit.tests").overidentification(fit))
+  end
+  if sets[1] then
+    page:table(require("mdiv.report.kinds.fit.tests").sets(fit, sets, show[fit.endogenous[1]]))
+  end
   parts.add_coefficients(page, fit, options, "")
-  page:notes(fit.notes, "note")
+  page:notes(notes, "note")
   return page
 end
