@@ -52,6 +52,9 @@ probe = printf '\043include <%s>\nint main(void) { return !%s; }\n' '$(4)' '$(5)
     || $(call lacking,$(2),$(3),$(1)_CFLAGS$(if $(6), and $(1)_LIBS))
 
 $(BUILD)/probe: $(BUILD)/flags
+	@version=$$($(LUA) -e 'io.write(_VERSION)' 2>/dev/null); case $$version in '' | 'Lua 5.4') ;; *) \
+	    echo "mdiv needs Lua 5.4, and $(LUA) is $$version." >&2; \
+	    echo 'Run `luarocks --lua-version 5.4 make`, or `make LUA=lua5.4`.' >&2; exit 1;; esac
 	@rm -f $@.log; missing=; \
 	command -v $(firstword $(CC)) >/dev/null || $(call lacking,a C compiler,gcc,CC); \
 	command -v $(LUA) >/dev/null || $(call lacking,Lua 5.4,lua5.4,LUA); \

@@ -1,4 +1,8 @@
 ---mdiv: instrumental-variables regression with many instruments and many controls.
+if _VERSION ~= "Lua 5.4" then -- every version of Lua must be able to parse this file
+  error(("mdiv needs Lua 5.4, and this is %s; run your program with lua5.4"):format(_VERSION), 0)
+end
+
 local arrays = require("mdiv.frame.arrays")
 local catalog = require("mdiv.fit.catalog")
 local core = require("mdiv.core")

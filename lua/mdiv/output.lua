@@ -16,8 +16,8 @@ local function failure(path, reason)
 end
 
 ---Replaces the file at `path`, through a temporary file beside it. After a failure, or an error
----in `content`, the old file is as it was. A link is followed and the old file's mode is kept. A
----device, a pipe or the process's standard output is written in place.
+---in `content`, the old file is as it was. A link is followed and the old file's mode and
+---ACL are kept. A device, a pipe or an open descriptor, such as /dev/fd/3, is written in place.
 ---@param path string
 ---@param content string|fun(write: fun(text: string): boolean) `write` is false once one has failed
 ---@return true? done

@@ -3,12 +3,16 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <linux/magic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "binding/base/binding.h"
+#include "binding/file_access.h"
 
 #define OUTPUT_TYPE "mdiv.output"
 
@@ -37,10 +41,21 @@ static bool beside(const char *path, const char *name, char joined[PATH_MAX]) {
     return true;
 }
 
+/* Whether `path` is an entry of /proc/PID/fd, to which /dev/fd/3 and /dev/stdout lead. Such a link
+ * stands for a file that is open, and not for the name that it shows. */
+static bool is_descriptor(const char *path) {
+    char folder[PATH_MAX];
+    struct statfs file_system;
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    return name[0] && !name[strspn(name, "0123456789")] && beside(path, ".", folder) &&
+           statfs(folder, &file_system) == 0 && file_system.f_type == PROC_SUPER_MAGIC;
+}
+
 /* The file that `path` leads to. Unlike realpath, this allows that it does not exist yet. */
 static bool follow_links(const char *path, char target[PATH_MAX]) {
     if (!beside("", path, target)) return false;
     for (int links = 0; links < MAX_LINKS; links++) {
+        if (is_descriptor(target)) return true;
         char next[PATH_MAX];
         const ssize_t length = readlink(target, next, sizeof next - 1);
         if (length < 0) return errno == EINVAL || errno == ENOENT;
@@ -65,27 +80,33 @@ static int create_temporary(output *out, mode_t mode) {
     return -1;
 }
 
-/* As far as the user's rights and the file system allow; otherwise the file stays private. */
-static void copy_access(int fd, const struct stat *old) {
-    const bool same_group =
-        fchown(fd, old->st_uid, old->st_gid) == 0 || fchown(fd, (uid_t)-1, old->st_gid) == 0;
-    fchmod(fd, old->st_mode & (same_group ? 0777 : 0707));
+static bool is_open_as(int fd, const struct stat *file) {
+    struct stat stream;
+    return fstat(fd, &stream) == 0 && same_inode(file, &stream);
+}
+
+/* Writes where the shell would, and appends if it does. Another process's is only appended to. */
+static int share_descriptor(const char *path, const struct stat *file) {
+    const char *slash = strrchr(path, '/');
+    const int fd = (int)strtol(slash ? slash + 1 : path, NULL, 10);
+    if (!is_open_as(fd, file)) return open(path, O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY);
+    if ((fcntl(fd, F_GETFL) & O_ACCMODE) != O_RDONLY) return fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    errno = EBADF;
+    return -1;
 }
 
 static int open_descriptor(output *out, const char *path) {
-    struct stat old, stream;
-    if (stat(path, &old) != 0)
-        return follow_links(path, out->target) ? create_temporary(out, 0666) : -1;
-    /* /dev/stdout may be a file that the shell has open, perhaps to append to. */
-    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
-        if (fstat(fd, &stream) == 0 && same_inode(&old, &stream))
-            return fcntl(fd, F_DUPFD_CLOEXEC, 0);
-    }
+    struct stat old;
+    if (!follow_links(path, out->target)) return -1;
+    if (stat(path, &old) != 0) return create_temporary(out, 0666);
+    if (is_descriptor(out->target)) return share_descriptor(out->target, &old);
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++)
+        if (is_open_as(fd, &old)) return fcntl(fd, F_DUPFD_CLOEXEC, 0);
     if (!S_ISREG(old.st_mode)) return open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
     /* A rename needs no right to the old file, but a read-only file is meant to stay. */
-    if (access(path, W_OK) != 0 || !follow_links(path, out->target)) return -1;
+    if (access(path, W_OK) != 0) return -1;
     const int fd = create_temporary(out, 0600);
-    if (fd >= 0) copy_access(fd, &old);
+    if (fd >= 0) mdiv_copy_access(path, &old, fd);
     return fd;
 }
 

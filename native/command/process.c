@@ -3,9 +3,13 @@
 #include <lauxlib.h>
 #include <lua.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
+#include <sys/resource.h>
+#include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -13,19 +17,50 @@
 
 MDIV_API int luaopen_mdiv_process(lua_State *L);
 
-/* default_variable(name, value): sets an environment variable, unless the user has. */
-static int l_default_variable(lua_State *L) {
+/* set_variable(name, value): in the environment. */
+static int l_set_variable(lua_State *L) {
     const char *name = luaL_checkstring(L, 1), *value = luaL_checkstring(L, 2);
-    return luaL_fileresult(L, setenv(name, value, 0) == 0, NULL);
+    return luaL_fileresult(L, setenv(name, value, 1) == 0, NULL);
+}
+
+static bool is_limited(int resource) {
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
+/* memory_is_limited(): whether `ulimit -v` or `ulimit -d` is set. */
+static int l_memory_is_limited(lua_State *L) {
+    lua_pushboolean(L, is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA));
+    return 1;
+}
+
+/* For a signal's handler. */
+static void exit_saying(const char *message) {
+    const ssize_t written = write(STDERR_FILENO, message, strlen(message));
+    (void)written; /* standard error may be closed too */
+    _exit(EXIT_FAILURE);
+}
+
+static void on_endless_loading(int number) {
+    (void)number;
+    exit_saying("mdiv: there is no room to load OpenBLAS; raise the limit on memory (ulimit -v)\n");
+}
+
+/* watch_loading(on): ends the process after 0.2 s of its own instructions, where loading takes a
+ * few milliseconds. OpenBLAS's OpenMP build maps its buffers before any of mdiv can look for room.
+ */
+static int l_watch_loading(lua_State *L) {
+    const bool on = lua_toboolean(L, 1);
+    const struct sigaction action = {.sa_handler = on_endless_loading};
+    const struct itimerval timer = {.it_value.tv_usec = on ? 200000 : 0};
+    if (on) sigaction(SIGVTALRM, &action, NULL);
+    return luaL_fileresult(L, setitimer(ITIMER_VIRTUAL, &timer, NULL) == 0, NULL);
 }
 
 /* Lua's print ignores a failed write, so a script could otherwise run on with no reader. */
 static void on_closed_pipe(int number) {
-    static const char message[] = "mdiv: cannot write the output: the pipe was closed\n";
     (void)number;
-    const ssize_t written = write(STDERR_FILENO, message, sizeof message - 1);
-    (void)written; /* standard error may be that same pipe */
-    _exit(EXIT_FAILURE);
+    exit_saying("mdiv: cannot write the output: the pipe was closed\n");
 }
 
 /* catch_signals(): a closed pipe gives a message, and a limit on file size gives a failed write,
@@ -70,7 +105,9 @@ static int l_output_complete(lua_State *L) {
 
 int luaopen_mdiv_process(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"default_variable", l_default_variable},
+        {"set_variable", l_set_variable},
+        {"memory_is_limited", l_memory_is_limited},
+        {"watch_loading", l_watch_loading},
         {"catch_signals", l_catch_signals},
         {"terminal_width", l_terminal_width},
         {"seconds", l_seconds},

@@ -19,4 +19,21 @@ describe("the command's bytecode", function()
     local output = shell.output({ "lua5.4", "-e", script }, { env = env })
     assert.equal("old from built.lua\tnew from edited.lua\n", output)
   end)
+
+  it("is passed over when its file is empty, cut short or damaged", function()
+    local folder <close> = scratch()
+    shell.output({ "mkdir", folder:path("mdiv") })
+    folder:write("mdiv/core.so", "")
+    local whole = bytecode.compile({ { name = "a", path = folder:write("a.lua", "return 7") } })
+    local env = { LUA_PATH = folder:path("?.lua;lua/?.lua"), LUA_CPATH = folder:path("?.so") }
+    local script = "require('mdiv.cli.bytecode').use() print((require 'a'))"
+    local damaged = { ("\0"):rep(#whole), ("\255"):rep(#whole), (whole:gsub("\27Lua", "????")) }
+    for _, length in ipairs({ 0, 2, 4, 9, 14, 22, #whole - 1 }) do
+      damaged[#damaged + 1] = whole:sub(1, length)
+    end
+    for _, content in ipairs(damaged) do
+      folder:write("mdiv/bytecode", content)
+      assert.equal("7\n", shell.output({ "lua5.4", "-e", script }, { env = env }))
+    end
+  end)
 end)

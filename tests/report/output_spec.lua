@@ -54,6 +54,41 @@ describe("output.replace", function()
     assert.equal(mode("usual"), mode("new"))
   end)
 
+  it("keeps an old file's ACL, and adds none that the folder would give a new file", function()
+    local folder <close> = scratch()
+    local function run(line)
+      return shell.output(line, { cwd = folder.root })
+    end
+    run("touch listed plain && chmod 600 listed && chmod 640 plain")
+    run("setfacl -m user:12345:rw listed && setfacl -d -m user:54321:rw .")
+    local before = run("getfacl -n listed plain")
+    assert.matches("user:12345:rw%-\ngroup::%-%-%-\n", before)
+    assert(output.replace(folder:path("listed"), "x"))
+    assert(output.replace(folder:path("plain"), "x"))
+    assert.equal(before, run("getfacl -n listed plain"))
+  end)
+
+  it("writes through a descriptor, at the place where the shell would", function()
+    local folder <close> = scratch()
+    folder:write("say.lua", 'assert(require("mdiv.output").replace(..., "new\\n"))')
+    local function log_after(line)
+      folder:write("log", "old\n")
+      local say = shell.quote(shell.root .. "/scripts/mdiv") .. " run say.lua"
+      local result = shell.run(line:format(say), { cwd = folder.root })
+      return folder:read("log"), result.stderr
+    end
+    shell.output({ "ln", "-s", "/dev/fd/7", folder:path("link") })
+    assert.equal("old\nnew\n", (log_after("%s /dev/fd/3 3>>log")))
+    assert.equal("old\nnew\n", (log_after("%s /proc/self/fd/3 3>>log")))
+    assert.equal("old\nnew\n", (log_after("%s link 7>>log")))
+    assert.equal("a\nnew\nb\n", (log_after("{ echo a >&3; %s /dev/fd/3; echo b >&3; } 3>log")))
+    for _, line in ipairs({ "%s /dev/fd/3 3<log", "%s /dev/stdin <log" }) do
+      local log, complaint = log_after(line)
+      assert.equal("old\n", log)
+      assert.matches("Bad file descriptor", complaint)
+    end
+  end)
+
   it("writes to a device in place", function()
     assert.is_true(output.replace("/dev/null", "x"))
     assert.equal(0, shell.run("test -c /dev/null").status)

@@ -1,7 +1,8 @@
 ---Compiling the package is a good part of the command's start, so the build does it ahead. The
 ---source is stored beside the bytecode and compared before each use, so bytecode is never stale.
 ---
----The file is an index, then each module's source and bytecode. Only what is needed is read.
+---The file is an index, then each module's source and bytecode. Only what is needed is read. A file
+---that is empty or cut short is passed over.
 local bytecode = {}
 
 local LENGTH = "I4"
@@ -32,13 +33,16 @@ end
 ---@param file file*
 ---@return table<string, { start: integer, source: integer, code: integer }>
 local function read_index(file)
-  local entries = file:read((LENGTH:unpack(file:read(LENGTH:packsize()))))
+  local size = file:seek("end")
+  file:seek("set")
+  local entries = file:read(math.min(LENGTH:unpack(file:read(LENGTH:packsize())), size))
   local index, start, at = {}, file:seek(), 1
   while at <= #entries do
     local name, source, code
     name, source, code, at = ENTRY:unpack(entries, at)
     index[name], start = { start = start, source = source, code = code }, start + source + code
   end
+  assert(start == size, "the file is not whole")
   return index
 end
 
@@ -46,7 +50,10 @@ end
 function bytecode.use()
   local beside = package.searchpath("mdiv.core", package.cpath)
   local file = beside and io.open(beside:match("^(.-)[^/]*$") .. "bytecode", "rb")
-  local index = file and read_index(file) or {}
+  local is_whole, index = pcall(read_index, file)
+  if not is_whole then
+    return
+  end
   table.insert(package.searchers, 2, function(name)
     local entry = index[name]
     local path = entry and package.searchpath(name, package.path)

@@ -11,8 +11,11 @@ local cli = {}
 ---@class mdiv.Command
 ---@field example string
 ---@field define fun(parser: table) declares its arguments on an argparse parser
----@field run fun(args: table): true?, string?, string? true, or a failure, returned or thrown
+---@field run fun(args: table, relative: mdiv.Paths): true?, string?, string? or throws a failure
 ---@field passes_words boolean? its words are not options of its own
+
+---The entries of Lua's paths that start from the current folder, which the launcher has taken off.
+---@alias mdiv.Paths { path: string, cpath: string }
 
 ---`blas_threads`: OpenBLAS keeps its own threads. Elsewhere mdiv runs the threads, and OpenBLAS's
 ---idle ones would only spin beside them.
@@ -70,21 +73,37 @@ local function find_command(name)
   return check.one_of("command", name, names)
 end
 
+---OpenBLAS reads its settings as it is loaded. It then maps 128 MB for each thread, and under a
+---limit that leaves no room it tries again for ever.
+---@param blas_threads boolean?
+---@return table core
+local function load_core(blas_threads)
+  local limited = process.memory_is_limited()
+  for _, name in ipairs({ "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS" }) do
+    if limited or not (blas_threads or os.getenv(name)) then
+      process.set_variable(name, "1")
+    end
+  end
+  process.watch_loading(limited)
+  local core = require("mdiv.core")
+  process.watch_loading(false)
+  return core
+end
+
 ---@param words string[]
+---@param relative mdiv.Paths
 ---@return true?, string?, string?
-local function dispatch(words)
+local function dispatch(words, relative)
   local name = words[1]
   if name == "help" and words[2] then
-    return dispatch({ words[2], "--help" })
+    return dispatch({ words[2], "--help" }, relative)
   elseif name == "help" or name == "--help" or name == "-h" then
     return console.write(help())
   elseif name == "--version" then
-    return console.write(("mdiv %s\n"):format(require("mdiv.core").version))
+    return console.write(("mdiv %s\n"):format(load_core(false).version))
   end
   local entry = find_command(name)
-  if not entry.blas_threads then
-    process.default_variable("OPENBLAS_NUM_THREADS", "1")
-  end
+  load_core(entry.blas_threads)
   local command = require("mdiv.cli." .. name)
   local args, usage = flags.parse(entry, command, table.move(words, 2, #words, 1, {}))
   if not args then
@@ -92,7 +111,7 @@ local function dispatch(words)
   end
   require("mdiv.configure")({ progress = console.progress })
   return failure.catch(function()
-    return failure.unless(command.run(args))
+    return failure.unless(command.run(args, relative))
   end)
 end
 
@@ -106,6 +125,8 @@ local function classify_error(message)
     return FAILURE, "out of memory"
   elseif missing_module then
     return FAILURE, ("the Lua module '%s' is not installed"):format(missing_module)
+  elseif message:find("^error loading module.*failed to map") and process.memory_is_limited() then
+    return FAILURE, "there is no room to load OpenBLAS; raise the limit on memory (ulimit -v)"
   elseif message:find("^error loading module") then
     return FAILURE, (message:gsub("%s+", " "))
   elseif message:find("^[^\n']-%.lua:%d+: ") then
@@ -116,10 +137,11 @@ end
 
 ---Runs the command.
 ---@param words string[] its arguments
+---@param relative mdiv.Paths
 ---@return integer status for the process to exit with
-function cli.main(words)
+function cli.main(words, relative)
   process.catch_signals()
-  local returned, result, message = pcall(dispatch, words)
+  local returned, result, message = pcall(dispatch, words, relative)
   local status = FAILURE
   if process.interrupted() then
     status, message = INTERRUPTED, "interrupted"

@@ -26,13 +26,25 @@ local function locate_in(source)
   end
 end
 
+---Lets a script require modules from the current folder. Only mdiv's Lua files are yet to be
+---loaded, and they are found before it.
+---@param relative mdiv.Paths
+local function search_current_folder(relative)
+  require("lpeg")
+  for key, entries in pairs(relative) do
+    package[key] = package[key] .. (entries ~= "" and ";" or "") .. entries
+  end
+end
+
 ---@param args table
+---@param relative mdiv.Paths
 ---@return true?, string?, string?
-function run.run(args)
+function run.run(args, relative)
   local script, message = loadfile(args.script ~= "-" and args.script or nil, "t")
   if not script then
     return nil, message, "script"
   end
+  search_current_folder(relative)
   local print = print
   _G.arg = { [0] = args.script, table.unpack(args.arguments) }
   _G.print = function(...)
