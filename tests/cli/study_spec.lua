@@ -30,9 +30,9 @@ describe("mdiv fit", function()
     local folder <close> = scratch()
     -- stylua: ignore
     local _, notes = run("fit", FILE, "c(convicted, I(earnings >= 10))" .. RIGHT,
-      "--regress", "detained ~ priors", "--rename", "I(earnings>=10)=Pay >= 10", "--where", "age < 60",
-      "--star-levels", "0.05", "--bootstrap", "wild", "--reps", "39", "--estimators", "tsls",
-      "--output", folder:path("t.tex"), "--rows", folder:path("rows.csv"))
+      "--regress", "detained ~ priors", "--rename", "I(earnings>=10)=Pay >= 10",
+      "--where", "age < 60", "--star-levels", "0.05", "--bootstrap", "wild", "--reps", "39",
+      "--estimators", "tsls", "--output", folder:path("t.tex"), "--rows", folder:path("rows.csv"))
     for _, piece in ipairs({ "Pay \\textgreater{}= 10", "priors &", "wild bootstrap", "*p" }) do
       assert.matches(piece, folder:read("t.tex"), 1, true)
     end
@@ -73,8 +73,9 @@ end)
 describe("mdiv search", function()
   it("takes outcomes and subsamples", function()
     -- stylua: ignore
-    local found = json("search", FILE, "convicted" .. RIGHT, "--outcomes", "rearrested, I(priors > 1)",
-      "--subsamples", "female == 1", "--where", "shift < 400").specifications
+    local found = json("search", FILE, "convicted" .. RIGHT,
+      "--outcomes", "rearrested, I(priors > 1)", "--subsamples", "female == 1",
+      "--where", "shift < 400").specifications
     assert.same(
       { 6, "I(priors > 1)", "female == 1" },
       { #found, found[6].outcome, found[6].subsample }

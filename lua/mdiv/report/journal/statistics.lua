@@ -153,35 +153,45 @@ local function usual_rows(all)
   return list.join({ "controls", "fixed_effects", "mean" }, strength, { "r2", "clusters", "n" })
 end
 
----The tests that the fits' own options asked for: of `beta0`, and the diagnostics.
+---The tests that a fit's own options asked for: of `beta0`, and the diagnostics. A measure of
+---strength gives its statistic, and any other its p-value.
+---@param column mdiv.JournalColumn
+---@return { label: string, text: string, column: mdiv.JournalColumn }[]
+local function tests_of(column)
+  local fit, tests = column.result, {}
+  local function add(label, by_p, test)
+    local text = by_p and digits.p(test.p) or digits.statistic(test.statistic)
+    tests[#tests + 1] = test.statistic
+      and { label = label .. (by_p and " (p)" or ""), text = text, column = column }
+  end
+  for _, test in ipairs(fit.tests or {}) do
+    if test.beta0 then
+      add(("%s, effect = %s"):format(glossary.test(test.test), number.text(test.beta0)), true, test)
+    end
+  end
+  for _, test in ipairs(fit.diagnostics or {}) do
+    add(diagnostics.label(test, fit), test.p and not test.test:find("_f$"), test)
+  end
+  return tests
+end
+
 ---@param all mdiv.JournalColumn[]
 ---@return mdiv.JournalRow[] rows
 ---@return string[] sentences
 local function test_rows(all)
-  local results, tests, rows = {}, {}, {}
-  for place, column in ipairs(all) do
-    results[place] = column.result
-    for _, test in ipairs(column.result.tests or {}) do
-      local format = "%s, effect = %s (p)"
-      local label = test.beta0 and format:format(glossary.test(test.test), number.text(test.beta0))
-      tests[#tests + 1] = label and { label = label, column = column, p = test.p }
-    end
+  local tests, rows = {}, {}
+  for _, column in ipairs(all) do
+    list.append(tests, tests_of(column))
   end
   for i, alike in ipairs(list.group(tests, "label")) do
     rows[i] = columns.row(all, alike.key, function(column)
-      local test = list.where(alike, "column", column)[1]
-      return aligned(test and digits.p(test.p))
+      return aligned((list.where(alike, "column", column)[1] or {}).text)
     end)
   end
-  for _, texts in ipairs(diagnostics.rows(results)) do
-    rows[#rows + 1] = columns.row(all, texts[1], function(column)
-      return aligned(texts[list.position(all, column) + 1])
-    end)
-  end
-  return rows,
-    columns.say_once(all, function(column)
-      return { column.result.diagnostics and diagnostics.robustness(column.result) }
-    end)
+  local sentences = columns.say_once(all, function(column)
+    return { column.result.diagnostics and diagnostics.robustness(column.result) }
+  end)
+  return rows, sentences
 end
 
 ---@param all mdiv.JournalColumn[]

@@ -40,7 +40,7 @@ end
 ---@param row mdiv.Diagnostic
 ---@param fit table
 ---@return string
-local function label(row, fit)
+function diagnostics.label(row, fit)
   local detail = #fit.endogenous > 1 and row.term and ", " .. row.term
     or row.beta0 and ", effect = " .. number.text(row.beta0)
   return catalog.diagnostic[row.test].label .. (detail or "")
@@ -70,7 +70,7 @@ function diagnostics.add(document, fit, lead)
   for i, row in ipairs(fit.diagnostics) do
     local df = row.df and digits.count(row.df) or ""
     rows[i] = {
-      label(row, fit),
+      diagnostics.label(row, fit),
       digits.statistic(row.statistic),
       row.df2 and ("(%s; %s)"):format(df, digits.count(row.df2)) or df,
       row.p and digits.p(row.p) or "",
