@@ -189,7 +189,9 @@ describe("mdiv.bootstrap", function()
   it("gives a script's function the same replicates, with the fit's options", function()
     local fit = fit_of({ fuller_c = 4, kappa = 0.5, small = true, md_weight = matrix.identity(3) })
     for _, estimator in ipairs(require("mdiv.fit.catalog").estimators) do
-      for _, method in ipairs({ "residual", "wild", "pairs" }) do
+      -- cujive leaves out a row's copies together, as a script cannot. cjive needs clusters.
+      local methods = ({ cujive = { "residual", "wild" }, cjive = {} })[estimator]
+      for _, method in ipairs(methods or { "residual", "wild", "pairs" }) do
         local own = run(fit, { estimator = estimator, method = method, reps = 3 })
         local scripted = run(fit, {
           method = method,
@@ -242,7 +244,7 @@ describe("mdiv.bootstrap", function()
       { "replicate", "estimate_x", "se_x", "estimate_x2", "se_x2" },
       result:draws():names()
     )
-    assert.equal("unsupported", select(3, mdiv.bootstrap(fit, { estimator = "ujive" })))
+    assert.equal("unsupported", select(3, mdiv.bootstrap(fit, { estimator = "ijive" })))
   end)
 
   it("counts failures by reason, and gives no interval past a tenth", function()

@@ -1,14 +1,16 @@
 ---The command's streams: results on standard output; notes, errors and progress on standard error.
+local meter = require("mdiv.cli.meter")
 local process = require("mdiv.process")
 local unicode = require("mdiv.unicode")
 
 local console = {}
 
-local QUIET_SECONDS, REDRAW_SECONDS, BAR_WIDTH = 1, 0.1, 24
+local QUIET_SECONDS, REDRAW_SECONDS = 1, 0.1
 local ERASE_LINE = "\r\27[K"
 
 local next_redraw = process.seconds() + QUIET_SECONDS
 local progress_shown = false
+local note_progress, progress_line = meter.new()
 
 ---Takes the progress line off the terminal.
 function console.clear_progress()
@@ -27,16 +29,14 @@ function console.progress(stage, fraction)
     return false
   end
   local now = process.seconds()
-  if now < next_redraw then
+  note_progress(stage, fraction, now)
+  local line = now >= next_redraw and progress_line(now)
+  if not line then
     return
   end
   next_redraw = now + REDRAW_SECONDS
   local width = os.getenv("TERM") ~= "dumb" and process.terminal_width()
   if width then
-    local done = fraction > 0 and math.min(fraction, 1) or 0
-    local bar = ("#"):rep(math.floor(done * BAR_WIDTH))
-    bar = bar .. ("."):rep(BAR_WIDTH - #bar)
-    local line = ("[%s] %3d%%  %s"):format(bar, math.floor(done * 100), unicode.printable(stage))
     io.stderr:write(ERASE_LINE .. unicode.shorten(line, width - 1))
     progress_shown = true
   end

@@ -1,7 +1,6 @@
 ---Several models from one call: each formula, for each of its outcomes, in each subsample. Models
 ---that differ only in their outcomes, and have the same rows, share one factorisation.
 local check = require("mdiv.check")
-local core = require("mdiv.core")
 local data_object = require("mdiv.data")
 local design = require("mdiv.fit.design")
 local failure = require("mdiv.failure")
@@ -9,6 +8,7 @@ local fit_options = require("mdiv.fit.options")
 local formula = require("mdiv.formula")
 local framing = require("mdiv.frame")
 local list = require("mdiv.list")
+local progress = require("mdiv.progress")
 local record = require("mdiv.record")
 local result = require("mdiv.fit.result")
 local samples = require("mdiv.study.samples")
@@ -128,14 +128,15 @@ end
 ---@return table[] models
 local function fit_all(self)
   local subsamples, models = samples.subsamples(self.data, self.options), {}
+  local meter <close> = #subsamples > 1 and progress.loop("fitting the subsamples")
   for s, subsample in ipairs(subsamples) do
     local split = subsample.split
     local lead = split and ("where %s is %s: "):format(split.column, split.level) or ""
     for i, model in ipairs(naming(lead, fit_subsample, self, subsample)) do
       models[(i - 1) * #subsamples + s] = model
     end
-    if split then
-      failure.unless(core.progress("fitting the subsamples", s / #subsamples))
+    if meter then
+      meter:reach(s / #subsamples)
     end
   end
   return models

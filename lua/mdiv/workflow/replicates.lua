@@ -4,6 +4,7 @@ local column = require("mdiv.data.column")
 local core = require("mdiv.core")
 local failure = require("mdiv.failure")
 local fit_result = require("mdiv.fit.result")
+local progress = require("mdiv.progress")
 local record = require("mdiv.record")
 local result = require("mdiv.workflow.result")
 
@@ -62,15 +63,15 @@ end
 ---@field kind string? "interval" unless set
 ---@field name string? of a test or a set
 
----Runs the replicates in the core, in parallel. Throws a failure.
+---@alias mdiv.Plan { stage: string, seed: integer, measures: mdiv.Measure[] }|mdiv.ResultOptions
+
 ---@param draws mdiv.Draws
----@param sampler userdata
----@param design mdiv.Design
----@param plan { stage: string, seed: integer, measures: mdiv.Measure[] }|mdiv.ResultOptions
-function replicates.run_in_core(draws, sampler, design, plan)
+---@param plan mdiv.Plan
+---@param run fun(): table?, table|string, string? the core's call
+local function record_run(draws, plan, run)
   column.reserve(BYTES_PER_MEASURE * draws.count * #plan.measures, "the replicates' results")
   plan.first, plan.count = draws.first, draws.count
-  local values, reasons = failure.unless(sampler:run(design.handle, plan))
+  local values, reasons = failure.unless(run())
   local used = 0
   for i, measure in ipairs(plan.measures) do
     for _, name in ipairs(measure.columns) do
@@ -81,6 +82,28 @@ function replicates.run_in_core(draws, sampler, design, plan)
     end
     count_failures(draws, measure.subject, reasons[i])
   end
+end
+
+---Runs a sampler's replicates in the core, in parallel. Throws a failure.
+---@param draws mdiv.Draws
+---@param sampler userdata
+---@param design mdiv.Design
+---@param plan mdiv.Plan
+function replicates.run_in_core(draws, sampler, design, plan)
+  record_run(draws, plan, function()
+    return sampler:run(design.handle, plan)
+  end)
+end
+
+---Likewise, for resamples of a fit's rows or clusters. The plan has one measure.
+---@param draws mdiv.Draws
+---@param method "pairs"|"cluster"
+---@param fit mdiv.Fit
+---@param plan mdiv.Plan
+function replicates.redraw_in_core(draws, method, fit, plan)
+  record_run(draws, plan, function()
+    return core.run_redraws(fit.handle, method, plan, fit.outcome, table.unpack(fit.endogenous))
+  end)
 end
 
 ---A function that fits one of the sampler's replicates, and throws a failure if it cannot.
@@ -117,6 +140,7 @@ function replicates.run_in_lua(draws, loop)
     loop.measure(fit, values, replicate)
     return true
   end
+  local meter <close> = progress.loop(loop.stage)
   for i = 1, draws.count do
     local values = {}
     local done, reason = result.unless_stopped(failure.catch(run, draws.first + i - 1, values))
@@ -126,7 +150,7 @@ function replicates.run_in_lua(draws, loop)
     if not done then
       count_failures(draws, loop.subject, { [reason] = 1 })
     end
-    failure.unless(core.progress(loop.stage, i / draws.count))
+    meter:reach(i / draws.count)
   end
 end
 

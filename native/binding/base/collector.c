@@ -18,12 +18,18 @@ void mdiv_lua_guard_finaliser(lua_State *L) {
     lua_setfield(L, -2, "__gc");
 }
 
-/* If a script collects in each report, the later turn would never come by itself. */
+/* Steps do not suffice. The interpreter's collector is generational, and frees what has outlived
+ * two of them only when Lua's own heap has doubled, which a loop over large columns never makes it
+ * do. So a whole collection follows once the memory outside is enough to repay it. One also follows
+ * a finaliser that was put off: if a script collects in each report, its turn would never come. */
 void mdiv_lua_weigh(lua_State *L, size_t bytes) {
-    const size_t kilobytes = mdiv_min(bytes >> 10, INT_MAX);
+    const size_t kilobytes = mdiv_min(bytes >> 10, INT_MAX), least_unswept = 32 << 10, per_heap = 8;
     if (kilobytes == 0 || lua_gc(L, LUA_GCISRUNNING) != 1) return;
     mdiv_lua_settings *settings = mdiv_lua_state_settings(L);
-    const int action = settings->finalisers_waiting ? LUA_GCCOLLECT : LUA_GCSTEP;
+    settings->unswept += kilobytes;
+    const size_t repaying = mdiv_max(least_unswept, per_heap * (size_t)lua_gc(L, LUA_GCCOUNT));
+    const bool whole = settings->finalisers_waiting || settings->unswept > repaying;
     settings->finalisers_waiting = false;
-    lua_gc(L, action, (int)kilobytes);
+    if (whole) settings->unswept = 0;
+    lua_gc(L, whole ? LUA_GCCOLLECT : LUA_GCSTEP, (int)kilobytes);
 }

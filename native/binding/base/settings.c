@@ -1,5 +1,6 @@
 #include "binding/base/settings.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* A userdata in the registry; its user value is the script's progress function. */
@@ -49,6 +50,10 @@ static int forward_progress(void *user, const char *stage, double fraction) {
     if (!lua_checkstack(L, 3)) return true;
     mdiv_lua_settings *settings = mdiv_lua_state_settings(L);
     settings->in_callback = true;
+    if (settings->held_stage[0]) {
+        stage = settings->held_stage;
+        fraction = settings->held_fraction;
+    }
     const mdiv_progress_fn host = settings->host_progress;
     const bool cancel = (host && host(settings->host_progress_user, stage, fraction)) ||
                         script_cancels(L, stage, fraction);
@@ -108,9 +113,20 @@ static int l_progress(lua_State *L) {
     return mdiv_lua_return_true(L, &ctx, mdiv_report_progress(&ctx, stage, fraction));
 }
 
+/* hold_progress(stage, fraction): puts these in every report, until it is called with neither. */
+static int l_hold_progress(lua_State *L) {
+    const char *stage = luaL_optstring(L, 1, "");
+    mdiv_lua_settings *settings = mdiv_lua_state_settings(L);
+    settings->held_fraction = luaL_optnumber(L, 2, 0);
+    snprintf(settings->held_stage, sizeof settings->held_stage, "%s", stage);
+    return 0;
+}
+
 void mdiv_lua_open_settings(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"configure", l_configure}, {"progress", l_progress}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"configure", l_configure},
+                                         {"progress", l_progress},
+                                         {"hold_progress", l_hold_progress},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     mdiv_lua_state_settings(L); /* now, so that no finaliser needs memory to find them */
 }

@@ -15,6 +15,9 @@ typedef struct {
     void *host_progress_user;
     bool files_forbidden, in_callback, blas_reserved;
     bool finalisers_waiting; /* see collector.c */
+    size_t unswept;          /* likewise */
+    char held_stage[64];     /* unless empty, every report of progress is this one */
+    double held_fraction;
 } mdiv_lua_settings;
 
 /* Made at first use, which alone may raise. They live as long as the state. */

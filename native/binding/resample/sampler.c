@@ -1,4 +1,4 @@
-/* Samplers: making them, drawing from them, and running their replicates. */
+/* Samplers: making them and drawing from them. Running replicates, theirs or resamples of rows. */
 #include <string.h>
 
 #include "binding/fit/design.h"
@@ -93,23 +93,66 @@ static void push_failures(lua_State *L, const mdiv_failures *failures, size_t me
     }
 }
 
-/* run(design, plan): an array for each value, and for each measure its failures by reason. */
-static int l_run(lua_State *L) {
-    const size_t d = check_sampler(L)->d;
-    mdiv_plan plan = {0};
-    mdiv_lua_check_plan(L, 3, d, &plan);
-    const int threads = mdiv_lua_opt_threads(L, mdiv_lua_push_field(L, 3, "threads"));
-    const mdiv_matrix *values = mdiv_lua_new_matrix(L, plan.count, mdiv_plan_width(&plan, d - 1));
-    mdiv_failures *failures = lua_newuserdatauv(L, sizeof *failures, 0);
-    memset(failures, 0, sizeof *failures);
-    const mdiv_lua_design *design = mdiv_lua_check_design(L, 2);
-    mdiv_context ctx = mdiv_lua_context(L, threads ? threads : design->threads);
-    const mdiv_status status =
-        mdiv_run_replicates(&ctx, design->design, check_sampler(L), &plan, values->data, failures);
-    if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
-    push_arrays(L, values);
-    push_failures(L, failures, plan.measure_count);
+/* A plan, and room for its results. */
+typedef struct {
+    mdiv_plan plan;
+    int threads;
+    const mdiv_matrix *values;
+    mdiv_failures *failures;
+} study;
+
+/* `self` starts as zeros. */
+static void start_study(lua_State *L, int plan, size_t d, study *self) {
+    mdiv_lua_check_plan(L, plan, d, &self->plan);
+    self->threads = mdiv_lua_opt_threads(L, mdiv_lua_push_field(L, plan, "threads"));
+    self->values = mdiv_lua_new_matrix(L, self->plan.count, mdiv_plan_width(&self->plan, d - 1));
+    self->failures = lua_newuserdatauv(L, sizeof *self->failures, 0);
+    memset(self->failures, 0, sizeof *self->failures);
+}
+
+/* An array for each value, and for each measure its failures by reason. */
+static int return_study(lua_State *L, const mdiv_context *ctx, mdiv_status status,
+                        const study *self) {
+    if (status != MDIV_OK) return mdiv_lua_failure(L, ctx, status);
+    push_arrays(L, self->values);
+    push_failures(L, self->failures, self->plan.measure_count);
     return 2;
+}
+
+/* run(design, plan) */
+static int l_run(lua_State *L) {
+    study self = {0};
+    start_study(L, 3, check_sampler(L)->d, &self);
+    const mdiv_lua_design *design = mdiv_lua_check_design(L, 2);
+    mdiv_context ctx = mdiv_lua_context(L, self.threads ? self.threads : design->threads);
+    const mdiv_status status = mdiv_run_replicates(&ctx, design->design, check_sampler(L),
+                                                   &self.plan, self.values->data, self.failures);
+    return return_study(L, &ctx, status, &self);
+}
+
+/* run_redraws(fit, method, plan, the outcome's name, each regressor's), for one estimator. */
+static int l_run_redraws(lua_State *L) {
+    enum { FIT = 1, METHOD, PLAN, NAMES };
+    static const char *const methods[] = {"pairs", "cluster", NULL};
+    const int method = luaL_checkoption(L, METHOD, NULL, methods);
+    const int d = 1 + mdiv_lua_begin_call(L, FIT).endogenous;
+    const char *names[MDIV_MAX_ORDER];
+    for (int j = 0; j < d; j++) names[j] = luaL_checkstring(L, NAMES + j);
+    study self = {0};
+    start_study(L, PLAN, (size_t)d, &self);
+    luaL_argcheck(L, self.plan.measure_count == 1, PLAN, "expected one measure");
+    mdiv_lua_call call = mdiv_lua_begin_call(L, FIT);
+    if (self.threads) call.ctx = mdiv_lua_context(L, self.threads);
+    mdiv_arena scratch = {0};
+    mdiv_redraws redraws;
+    mdiv_status status =
+        mdiv_redraws_new(&call.ctx, &scratch, call.fit, names, (mdiv_redraw_method)method,
+                         self.plan.measures[0].estimator, &redraws);
+    if (status == MDIV_OK)
+        status =
+            mdiv_run_redraws(&call.ctx, &redraws, &self.plan, self.values->data, self.failures);
+    mdiv_arena_release(&scratch);
+    return return_study(L, &call.ctx, status, &self);
 }
 
 void mdiv_lua_open_sampler(lua_State *L) {
@@ -117,6 +160,7 @@ void mdiv_lua_open_sampler(lua_State *L) {
     static const luaL_Reg methods[] = {{"draw", l_draw}, {"run", l_run}, {NULL, NULL}};
     static const luaL_Reg functions[] = {{"bootstrap_sampler", l_bootstrap_sampler},
                                          {"simulation_sampler", l_simulation_sampler},
+                                         {"run_redraws", l_run_redraws},
                                          {NULL, NULL}};
     mdiv_lua_new_type(L, SAMPLER_TYPE, metamethods, methods);
     lua_pop(L, 1);

@@ -101,6 +101,8 @@ static mdiv_status sum_products(mdiv_context *ctx, mdiv_arena *scratch, const md
     double *totals = MDIV_NEW(scratch, levels * width, double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     MDIV_TRY(mdiv_total_scores(ctx, groups, source, totals));
+    for (size_t g = 0; way->copies && g < levels; g++)
+        for (size_t j = 0; j < width; j++) totals[g + j * levels] /= sqrt(way->copies[g]);
     mdiv_add_gram(width, levels, totals, levels, products);
     return MDIV_OK;
 }

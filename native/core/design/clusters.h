@@ -7,8 +7,8 @@
 
 enum { MDIV_MOST_WAYS = 3 };
 
-/* Without codes, each of the `levels` rows is a group, or is as many equal groups as `copies` says.
- * A row's score is always that of all its copies. */
+/* Without codes, each of the `levels` rows is a group. With `copies`, each group stands for so many
+ * equal ones, and its score is that of them all. */
 typedef struct {
     mdiv_term groups;
     double sign;

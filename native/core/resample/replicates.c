@@ -6,25 +6,33 @@
 
 #include "core/base/parallel.h"
 #include "core/design/design.h"
+#include "core/fit/fit.h"
 #include "core/math/dense.h"
 #include "core/resample/pooled.h"
 
+typedef struct replicate_job replicate_job;
+
 typedef struct {
+    replicate_job *job;
     mdiv_context ctx;
     mdiv_status status; /* of a failure that ends the run */
     double *columns[MDIV_MAX_ORDER];
 } worker;
 
-typedef struct {
+struct replicate_job {
+    mdiv_context *ctx; /* the caller's, and so worker 0's alone */
     mdiv_design *design;
     const mdiv_sampler *sampler;
+    const mdiv_redraws *redraws; /* in place of those two */
+    size_t d;
     const mdiv_plan *plan;
     worker *workers;
     double *values;
     mdiv_failures *failures;
     pthread_mutex_t failures_lock;
+    atomic_size_t finished;
     atomic_bool stopped;
-} replicate_job;
+};
 
 size_t mdiv_plan_width(const mdiv_plan *plan, size_t endogenous) {
     size_t width = 0;
@@ -33,18 +41,33 @@ size_t mdiv_plan_width(const mdiv_plan *plan, size_t endogenous) {
     return width;
 }
 
-/* On one design the core has only a few wordings for a failure; any past the limit would be counted
- * with the last. */
+/* Where a reason is counted. When there are too many, the last in the alphabet give way, so that
+ * the order in which the threads met them does not matter. */
+static size_t place_reason(mdiv_failures *failures, const char *message) {
+    const size_t rest = MDIV_MAX_REASONS - 1;
+    size_t place = 0;
+    for (size_t reason = 0; reason < mdiv_min(failures->reason_count, rest); reason++) {
+        if (strcmp(failures->reasons[reason], message) == 0) return reason;
+        if (strcmp(failures->reasons[reason], failures->reasons[place]) > 0) place = reason;
+    }
+    if (failures->reason_count < rest) {
+        place = failures->reason_count++;
+    } else {
+        failures->reason_count = MDIV_MAX_REASONS;
+        strcpy(failures->reasons[rest], "other reasons");
+        if (strcmp(message, failures->reasons[place]) > 0) return rest;
+        for (size_t m = 0; m < MDIV_MAX_MEASURES; m++) {
+            failures->counts[m][rest] += failures->counts[m][place];
+            failures->counts[m][place] = 0;
+        }
+    }
+    memcpy(failures->reasons[place], message, MDIV_MESSAGE_SIZE);
+    return place;
+}
+
 static void count_failure(replicate_job *job, size_t measure, const char *message) {
-    mdiv_failures *failures = job->failures;
     pthread_mutex_lock(&job->failures_lock);
-    size_t reason = 0;
-    while (reason < mdiv_min(failures->reason_count, MDIV_MAX_REASONS - 1) &&
-           strcmp(failures->reasons[reason], message) != 0)
-        reason++;
-    if (reason == failures->reason_count)
-        memcpy(failures->reasons[failures->reason_count++], message, MDIV_MESSAGE_SIZE);
-    failures->counts[measure][reason]++;
+    job->failures->counts[measure][place_reason(job->failures, message)]++;
     pthread_mutex_unlock(&job->failures_lock);
 }
 
@@ -70,9 +93,13 @@ static mdiv_status new_fit(const replicate_job *job, worker *self, uint64_t repl
                         (int)job->sampler->d - 1, fit);
 }
 
-static mdiv_status fit_draw(const replicate_job *job, worker *self, size_t task, mdiv_fit **fit) {
+static mdiv_status fit_draw(const replicate_job *job, worker *self, size_t task,
+                            mdiv_replicate *replicate) {
     const mdiv_plan *plan = job->plan;
-    MDIV_TRY(new_fit(job, self, plan->first + task, fit));
+    mdiv_fit **fit = &replicate->fit;
+    MDIV_TRY(job->redraws
+                 ? mdiv_redraw(&self->ctx, job->redraws, plan->seed, plan->first + task, replicate)
+                 : new_fit(job, self, plan->first + task, fit));
     for (mdiv_setting setting = 0; setting < MDIV_COUNT(plan->settings); setting++)
         if (!isnan(plan->settings[setting]))
             MDIV_TRY(mdiv_fit_set(&self->ctx, *fit, setting, plan->settings[setting]));
@@ -82,7 +109,22 @@ static mdiv_status fit_draw(const replicate_job *job, worker *self, size_t task,
 /* Whether a failure says something of the draw. Any other would make the results depend on the
  * machine, and so ends the run. */
 static bool is_due_to_draw(mdiv_status status) {
-    return status != MDIV_ERR_MEMORY && status != MDIV_ERR_ARGUMENT;
+    return status != MDIV_ERR_MEMORY && status != MDIV_ERR_ARGUMENT && status != MDIV_ERR_CANCELLED;
+}
+
+/* The progress function of every worker. A replicate's own stages are reported as the whole run,
+ * which keeps the report steady and lets a long replicate be cancelled. */
+static int watch(void *user, const char *stage, double fraction) {
+    (void)stage, (void)fraction;
+    worker *self = user;
+    replicate_job *job = self->job;
+    const double done = (double)atomic_load(&job->finished) / (double)job->plan->count;
+    if (self == job->workers && !atomic_load(&job->stopped) &&
+        mdiv_report_progress(job->ctx, job->plan->stage, done) != MDIV_OK) {
+        self->status = MDIV_ERR_CANCELLED;
+        atomic_store(&job->stopped, true);
+    }
+    return atomic_load(&job->stopped);
 }
 
 static void run_replicate(void *argument, size_t task, int number) {
@@ -90,41 +132,71 @@ static void run_replicate(void *argument, size_t task, int number) {
     const mdiv_plan *plan = job->plan;
     worker *self = &job->workers[number];
     if (atomic_load(&job->stopped)) return;
-    mdiv_fit *fit = NULL;
-    const mdiv_status fitted = fit_draw(job, self, task, &fit);
+    mdiv_replicate replicate = {0};
+    const mdiv_status fitted = fit_draw(job, self, task, &replicate);
     mdiv_slots slots = {job->values + task, plan->count};
     for (size_t m = 0; m < plan->measure_count && self->status == MDIV_OK; m++) {
         const mdiv_measure *measure = &plan->measures[m];
         const mdiv_status status =
-            fitted == MDIV_OK ? mdiv_take_measure(&self->ctx, fit, measure, &plan->standard, slots)
-                              : fitted;
+            fitted == MDIV_OK
+                ? mdiv_take_measure(&self->ctx, replicate.fit, measure, &plan->standard, slots)
+                : fitted;
         if (!is_due_to_draw(status)) {
             self->status = status;
             atomic_store(&job->stopped, true);
         } else if (status != MDIV_OK) {
             count_failure(job, m, self->ctx.message);
         }
-        slots.at += plan->count * mdiv_measure_width(measure, job->sampler->d - 1);
+        slots.at += plan->count * mdiv_measure_width(measure, job->d - 1);
     }
-    mdiv_fit_free(fit);
+    mdiv_replicate_release(&replicate);
+    atomic_fetch_add(&job->finished, 1);
+    watch(self, NULL, 0);
+}
+
+/* As many as the memory allows, since each holds a replicate. */
+static mdiv_status count_workers(mdiv_context *ctx, const replicate_job *job, int *count) {
+    const double bytes =
+        job->redraws ? job->redraws->bytes : 8 * (double)job->d * (double)job->sampler->rows;
+    *count = mdiv_workers(ctx, job->plan->count);
+    while (*count > 1 && mdiv_require_memory(ctx, *count * bytes, "replicates") != MDIV_OK)
+        --*count;
+    return job->redraws ? MDIV_OK : mdiv_require_memory(ctx, bytes, "a replicate");
 }
 
 static mdiv_status run_on_workers(mdiv_context *ctx, mdiv_arena *scratch, replicate_job *job) {
-    const size_t count = (size_t)mdiv_workers(ctx, job->plan->count);
-    const size_t rows = job->sampler->rows, d = job->sampler->d;
-    MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)(count * d) * (double)rows,
-                                 "a replicate on each thread"));
-    job->workers = MDIV_NEW(scratch, count, worker);
+    mdiv_context runner = {0};
+    MDIV_TRY(count_workers(ctx, job, &runner.threads));
+    job->workers = MDIV_NEW(scratch, (size_t)runner.threads, worker);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    for (worker *each = job->workers; each < job->workers + count; each++) {
-        each->ctx = (mdiv_context){.threads = 1, .memory_limit = ctx->memory_limit};
-        for (size_t j = 0; j < d; j++) each->columns[j] = MDIV_NEW(scratch, rows, double);
+    const worker *end = job->workers + runner.threads;
+    for (worker *each = job->workers; each < end; each++) {
+        each->job = job;
+        each->ctx = (mdiv_context){.threads = 1,
+                                   .memory_limit = ctx->memory_limit,
+                                   .progress = watch,
+                                   .progress_user = each};
+        for (size_t j = 0; job->sampler && j < job->d; j++)
+            each->columns[j] = MDIV_NEW(scratch, job->sampler->rows, double);
     }
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
-    MDIV_TRY(mdiv_run_tasks(ctx, job->plan->stage, job->plan->count, run_replicate, job));
-    for (const worker *each = job->workers; each < job->workers + count; each++)
-        if (each->status != MDIV_OK) return MDIV_FAIL(ctx, each->status, "%s", each->ctx.message);
-    return MDIV_OK;
+    MDIV_TRY(mdiv_run_tasks(&runner, NULL, job->plan->count, run_replicate, job));
+    for (const worker *each = job->workers; each < end; each++)
+        if (each->status != MDIV_OK && each->status != MDIV_ERR_CANCELLED)
+            return MDIV_FAIL(ctx, each->status, "%s", each->ctx.message);
+    return job->workers->status; /* a cancel has left its message */
+}
+
+static mdiv_status run(mdiv_context *ctx, replicate_job *job) {
+    const size_t size = job->plan->count * mdiv_plan_width(job->plan, job->d - 1);
+    for (size_t at = 0; at < size; at++) job->values[at] = NAN;
+    job->ctx = ctx;
+    pthread_mutex_init(&job->failures_lock, NULL);
+    mdiv_arena scratch = {0};
+    const mdiv_status status = run_on_workers(ctx, &scratch, job);
+    mdiv_arena_release(&scratch);
+    pthread_mutex_destroy(&job->failures_lock);
+    return status;
 }
 
 mdiv_status mdiv_run_replicates(mdiv_context *ctx, mdiv_design *design, const mdiv_sampler *sampler,
@@ -132,17 +204,19 @@ mdiv_status mdiv_run_replicates(mdiv_context *ctx, mdiv_design *design, const md
     if (mdiv_design_n(design) != sampler->rows ||
         (sampler->pooled_signal && design->cells.count != sampler->cells))
         return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "the sampler was made for another design");
-    const size_t size = plan->count * mdiv_plan_width(plan, sampler->d - 1);
-    for (size_t at = 0; at < size; at++) values[at] = NAN;
-    replicate_job job = {.design = design,
-                         .sampler = sampler,
-                         .plan = plan,
-                         .values = values,
-                         .failures = failures,
-                         .failures_lock = PTHREAD_MUTEX_INITIALIZER};
-    mdiv_arena scratch = {0};
-    const mdiv_status status = run_on_workers(ctx, &scratch, &job);
-    mdiv_arena_release(&scratch);
-    pthread_mutex_destroy(&job.failures_lock);
-    return status;
+    return run(ctx, &(replicate_job){.design = design,
+                                     .sampler = sampler,
+                                     .d = sampler->d,
+                                     .plan = plan,
+                                     .values = values,
+                                     .failures = failures});
+}
+
+mdiv_status mdiv_run_redraws(mdiv_context *ctx, const mdiv_redraws *redraws, const mdiv_plan *plan,
+                             double *values, mdiv_failures *failures) {
+    return run(ctx, &(replicate_job){.redraws = redraws,
+                                     .d = 1 + mdiv_fit_endogenous(redraws->fit),
+                                     .plan = plan,
+                                     .values = values,
+                                     .failures = failures});
 }

@@ -1,9 +1,10 @@
-/* Fits many draws of a sampler, in parallel. A replicate's results depend on the seed and its
+/* Fits many replicates, in parallel. A replicate's results depend on the seed and its
  * number alone: not on the threads, nor on which other replicates are run with it. */
 #ifndef MDIV_RESAMPLE_REPLICATES_H
 #define MDIV_RESAMPLE_REPLICATES_H
 
 #include "core/resample/measure.h"
+#include "core/resample/redraw.h"
 #include "core/resample/sampler.h"
 
 enum { MDIV_MAX_MEASURES = 128, MDIV_MAX_REASONS = 32 };
@@ -19,7 +20,8 @@ typedef struct {
     const double *md_weight;             /* or NULL */
 } mdiv_plan;
 
-/* How often each measure was undefined, for each reason. The reasons are in no fixed order. */
+/* How often each measure was undefined, for each reason. The reasons are in no fixed order, and
+ * those that find no room are counted together. */
 typedef struct {
     size_t reason_count;
     char reasons[MDIV_MAX_REASONS][MDIV_MESSAGE_SIZE];
@@ -32,5 +34,9 @@ size_t mdiv_plan_width(const mdiv_plan *plan, size_t endogenous);
 /* `values` is count x width, with NaN for what is undefined. `failures` starts as zeros. */
 mdiv_status mdiv_run_replicates(mdiv_context *ctx, mdiv_design *design, const mdiv_sampler *sampler,
                                 const mdiv_plan *plan, double *values, mdiv_failures *failures);
+
+/* Likewise, for resamples of rows or clusters. */
+mdiv_status mdiv_run_redraws(mdiv_context *ctx, const mdiv_redraws *redraws, const mdiv_plan *plan,
+                             double *values, mdiv_failures *failures);
 
 #endif

@@ -15,6 +15,12 @@ mdiv_status mdiv_groups_new(mdiv_context *ctx, mdiv_arena *arena, const int32_t 
     return MDIV_OK;
 }
 
+void mdiv_draw_units(uint64_t seed, uint64_t replicate, size_t count, int32_t *drawn) {
+    mdiv_random rng;
+    mdiv_random_start(&rng, seed, replicate);
+    for (size_t i = 0; i < count; i++) drawn[i] = (int32_t)mdiv_random_below(&rng, count);
+}
+
 void mdiv_draw_rows(uint64_t seed, uint64_t replicate, size_t count, double *rows) {
     mdiv_random rng;
     mdiv_random_start(&rng, seed, replicate);

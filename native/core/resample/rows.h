@@ -1,5 +1,5 @@
 /* Drawing rows or whole clusters with replacement, for the bootstraps that make a new design.
- * Rows and draws are written as numbers counted from 1. */
+ * Where rows and draws are written as doubles, they are counted from 1. */
 #ifndef MDIV_RESAMPLE_ROWS_H
 #define MDIV_RESAMPLE_ROWS_H
 
@@ -14,6 +14,13 @@ typedef struct {
 
 mdiv_status mdiv_groups_new(mdiv_context *ctx, mdiv_arena *arena, const int32_t *codes,
                             int32_t levels, size_t rows, mdiv_groups *groups);
+
+static inline size_t mdiv_group_size(const mdiv_groups *groups, size_t group) {
+    return groups->start[group + 1] - groups->start[group];
+}
+
+/* Draws `count` of as many rows or groups, counted from 0: the same ones as the two below. */
+void mdiv_draw_units(uint64_t seed, uint64_t replicate, size_t count, int32_t *drawn);
 
 void mdiv_draw_rows(uint64_t seed, uint64_t replicate, size_t count, double *rows);
 

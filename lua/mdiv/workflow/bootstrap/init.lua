@@ -202,6 +202,8 @@ local function resample(draws, fit, options, terms)
     and failure.unless(core.bootstrap_sampler(fit.handle, options.method))
   if sampler and not options.statistic then
     return replicates.run_in_core(draws, sampler, fit.design, plan_of(fit, options))
+  elseif not options.statistic then
+    return replicates.redraw_in_core(draws, options.method, fit, plan_of(fit, options))
   end
   replicates.run_in_lua(draws, {
     stage = STAGE,
