@@ -15,6 +15,7 @@ local columns = {}
 ---@field estimator string?
 ---@field estimate number?
 ---@field n integer?
+---@field k integer?
 ---@field errors mdiv.EstimateRow[]
 ---@field bootstraps { study: table, term: mdiv.BootstrapTerm }[]
 
@@ -38,6 +39,7 @@ local function new_entry(part, subject, rows)
     estimator = first.estimator,
     estimate = first.estimate,
     n = first.n,
+    k = first.k,
     errors = rows,
     bootstraps = {},
   }
@@ -64,10 +66,18 @@ function entries_of.fit(fit)
       entries[#entries + 1] = new_entry("effect", of_term.key, rows)
     end
   end
+  local tables = { first_stage = fit.first_stage, reduced_form = fit.reduced_form, controls = {} }
+  for _, shown in ipairs(list.group(entries, "estimator")) do
+    list.append(tables.controls, list.where(fit.controls or {}, "estimator", shown.key))
+  end
+  tables.controls = tables.controls[1] and tables.controls or fit.controls
   for _, part in ipairs({ "first_stage", "reduced_form", "controls" }) do
-    for _, row in ipairs(fit[part] or {}) do
-      local subject = part == "first_stage" and row.response or row.estimator
-      entries[#entries + 1] = new_entry(part, subject, { row })
+    local groups = list.group(tables[part] or {}, function(row)
+      return (row.response or row.estimator) .. "\0" .. row.term
+    end)
+    for _, rows in ipairs(groups) do
+      local subject = part == "first_stage" and rows[1].response or rows[1].estimator
+      entries[#entries + 1] = new_entry(part, subject, rows)
     end
   end
   return entries

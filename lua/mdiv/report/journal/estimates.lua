@@ -137,23 +137,32 @@ function estimates.advised_set(result)
   return method and list.where(result.sets, "method", method)[1]
 end
 
+---The advised sets share a row, whatever their methods. Any other that was asked for has its own.
 ---@param all mdiv.JournalColumn[]
 ---@param panel { column: table, entry: mdiv.Entry }[]
----@return mdiv.JournalRow?
-local function set_row(all, panel)
-  local sets = {}
-  local row = columns.row(all, "", function(column)
-    local placed = list.where(panel, "column", column)[1]
-    local set = placed and estimates.advised_set(column.result)
-    sets[#sets + 1] = set
-    return set and digits.set(placed.entry.show, set.intervals)
-  end)
-  if row then
-    local level = sets[1].level
-    local shared = #list.where(sets, "level", level) == #sets
-    row.label = (shared and digits.percent(level) or "Confidence") .. " set"
+---@return mdiv.JournalRow[]
+local function set_rows(all, panel)
+  local cells, rows = {}, {}
+  for _, of_column in ipairs(list.group(panel, "column")) do
+    local result = of_column.key.result
+    for _, set in ipairs(result.sets or {}) do
+      local is_advised = set == estimates.advised_set(result)
+      local name = is_advised and "" or glossary.test(set.method) .. " "
+      cells[#cells + 1] = (is_advised or set.main)
+          and {
+            label = ("%s %sset"):format(digits.percent(set.level), name),
+            column = of_column.key,
+            text = digits.set(of_column[1].entry.show, set.intervals),
+          }
+        or nil
+    end
   end
-  return row
+  for i, alike in ipairs(list.group(cells, "label")) do
+    rows[i] = columns.row(all, alike.key, function(column)
+      return (list.where(alike, "column", column)[1] or {}).text
+    end)
+  end
+  return rows
 end
 
 ---The entries in the order of their rows: as `keep` has them, or as they come, but with the
@@ -195,7 +204,7 @@ function estimates.rows(all, name_of, options)
       local label = is_effect and glossary.estimator(alike.key) or name_of(alike.key)
       list.append(rows, rows_of_estimate(all, alike, label, options))
     end
-    rows[#rows + 1] = is_effect and set_row(all, panel) or nil
+    list.append(rows, is_effect and set_rows(all, panel) or nil)
     if #panels > 1 or panel[1].entry.part ~= "coefficients" then
       rows[first].panel = panel_title(panel[1].entry, name_of)
     end

@@ -7,6 +7,7 @@ local glossary = require("mdiv.report.glossary")
 local journal_options = require("mdiv.report.journal.options")
 local legend = require("mdiv.report.journal.legend")
 local list = require("mdiv.list")
+local merge_notes = require("mdiv.report.journal.notes")
 local model = require("mdiv.report.journal.model")
 local names = require("mdiv.report.journal.names")
 local parts = require("mdiv.report.kinds.fit.parts")
@@ -56,23 +57,6 @@ local function new_table(all, results, options)
   }
 end
 
----@param all mdiv.JournalColumn[]
----@return { message: string, severity: string }[] each once, with its columns unless all have it
-local function merged_notes(all)
-  local merged = {}
-  for _, severity in ipairs({ "warning", "note" }) do
-    local messages = columns.say_once(all, function(column)
-      return list.distinct(list.where(column.notes, "severity", severity), function(note)
-        return note.message
-      end)
-    end)
-    for _, message in ipairs(messages) do
-      merged[#merged + 1] = { message = message, severity = severity }
-    end
-  end
-  return merged
-end
-
 ---@param column mdiv.JournalColumn
 ---@return string[]
 local function advice_for(column)
@@ -91,15 +75,16 @@ end
 ---@param page mdiv.Document
 ---@param all mdiv.JournalColumn[]
 local function add_explanation(page, all)
-  local formulas, shown = {}, {}
+  local formulas, shown, clustered = {}, {}, false
   for _, column in ipairs(all) do
+    clustered = clustered or column.result.clusters ~= nil
     formulas[#formulas + 1] = column.result.formula and { column.name, column.result.formula }
     for _, entry in ipairs(column.result.kind == "fit" and column.entries or {}) do
       list.append(shown, entry.part == "effect" and entry.errors or nil)
     end
   end
   page:terms({ title = "Models", items = formulas })
-  parts.add_assumptions(page, shown)
+  parts.add_assumptions(page, shown, clustered)
 end
 
 ---@param page mdiv.Document
@@ -127,7 +112,7 @@ function journal.document(results, options, sources)
   if journal_options.is_bare(options) then
     return page
   end
-  local notes = merged_notes(all)
+  local notes = merge_notes(all, options)
   local advice = columns.say_once(all, advice_for)
   page:list({ title = "What to report", items = advice, tone = "advice" })
   page:notes(notes, "warning")
@@ -144,7 +129,7 @@ end
 ---@param sources table[]
 ---@return { message: string, severity: string }[] the notes of them all, each said once
 function journal.notes(results, options, sources)
-  return merged_notes(columns.gather(results, sources, options))
+  return merge_notes(columns.gather(results, sources, options), options)
 end
 
 return journal

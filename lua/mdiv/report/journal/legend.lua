@@ -12,7 +12,6 @@ local legend = {}
 
 local PLAIN_ERRORS = { robust = "heteroskedasticity-robust", conventional = "conventional" }
 local ERRORS = {
-  adjusted = "leverage-adjusted",
   hte = "robust to heteroskedasticity and heterogeneous effects",
   boundary = "an interval that allows for the boundary",
 }
@@ -24,6 +23,15 @@ local function series(words)
   return (table.concat(words, ", "):gsub("^(.*), ", "%1 and "))
 end
 
+---@param rows table[]
+---@param field string
+---@return any[] its values, each once
+local function fields(rows, field)
+  return list.distinct(rows, function(row)
+    return row[field]
+  end)
+end
+
 ---@param result table
 ---@param estimator string
 ---@param inference string
@@ -32,8 +40,8 @@ end
 local function describe_error(result, estimator, inference, name_of)
   local by = model.clustering(result, name_of)
   local clustered = by and "clustered by " .. by or "clustered"
-  if inference == "cluster" then
-    return clustered
+  if inference == "cluster" or inference == "adjusted" then
+    return result.clusters and clustered or PLAIN_ERRORS.robust
   end
   local title = (catalog.inference[inference] or {}).title
   local text = PLAIN_ERRORS[inference] or ERRORS[inference] or title and "by " .. title or inference
@@ -41,7 +49,7 @@ local function describe_error(result, estimator, inference, name_of)
     local ignores = catalog.assumptions(estimator, inference).no_clusters
     return ignores and text .. ", not clustered" or ("%s and %s"):format(text, clustered)
   end
-  return inference == "adjusted" and text .. " and robust" or text
+  return text
 end
 
 ---One clause for each kind of error, which names its estimators and columns unless it needs not.
@@ -64,11 +72,6 @@ local function error_clauses(all, name_of)
     end
   end
   local kinds, clauses = list.group(uses, "text"), {}
-  local function fields(rows, field)
-    return list.distinct(rows, function(row)
-      return row[field]
-    end)
-  end
   for i, kind in ipairs(kinds) do
     local estimators, places, rivals = fields(kind, "estimator"), fields(kind, "place"), {}
     for _, use in ipairs(uses) do
@@ -106,20 +109,48 @@ local function on_errors(all, name_of, options)
   return list.append(sentences, { ("Their standard errors are %s."):format(clauses) })
 end
 
+---@param entry mdiv.Entry
+---@param is_clustered boolean
+---@return string?
+local function define(entry, is_clustered)
+  local method, left_out = catalog.estimator[entry.estimator], (entry.errors[1] or {}).left_out
+  if left_out then
+    local unit = left_out == "clusters" and "cluster" or "observation"
+    local but = is_clustered and left_out == "rows" and ", but not its cluster," or ""
+    local format = "%s is a jackknife that leaves each %s%s out of its own first stage."
+    return format:format(method.label, unit, but)
+  end
+  return entry.estimator ~= "tsls"
+      and method
+      and method.title
+      and ("%s is %s."):format(method.label, method.title)
+    or nil
+end
+
 ---@param all mdiv.JournalColumn[]
 ---@return string[]
 local function on_estimators(all)
-  local spelt = columns.pool(all, function(column)
-    local texts = {}
+  local definitions, adjusted, sentences = {}, {}, {}
+  for place, column in ipairs(all) do
     for _, entry in ipairs(column.entries) do
-      local method = entry.estimator ~= "tsls" and catalog.estimator[entry.estimator] or {}
-      texts[#texts + 1] = method.title and ("%s is %s."):format(method.label, method.title)
+      local text = define(entry, column.result.clusters ~= nil)
+      definitions[#definitions + 1] = text
+        and { estimator = entry.estimator, text = text, place = place }
+      adjusted[#adjusted + 1] = list.where(entry.errors, "inference", "adjusted")[1]
+        and entry.estimator
     end
-    return texts
-  end)
-  return list.distinct(spelt, function(shared)
-    return shared.text
-  end)
+  end
+  for _, of_estimator in ipairs(list.group(definitions, "estimator")) do
+    local variants = list.group(of_estimator, "text")
+    for _, alike in ipairs(variants) do
+      local whose = variants[2] and columns.naming(all, fields(alike, "place"))
+      sentences[#sentences + 1] = (whose and whose .. ": " or "") .. alike.key
+    end
+  end
+  local labels = series(list.distinct(adjusted, glossary.estimator))
+  sentences[#sentences + 1] = adjusted[1]
+    and ("The errors of %s are adjusted for leverage."):format(labels)
+  return sentences
 end
 
 ---@param column mdiv.JournalColumn
@@ -151,10 +182,6 @@ local function on_methods(column)
         INTERVALS[study.interval] or study.interval,
         digits.count(study.reps - study.failed)
       )
-    end
-    if column.result.clusters and (entry.errors[1] or {}).left_out == "rows" then
-      local text = "%s leaves out rows, not clusters."
-      sentences[#sentences + 1] = text:format(glossary.estimator(entry.estimator))
     end
   end
   sentences[#sentences + 1] = column.result.small and "Errors have small-sample factors." or nil

@@ -1,16 +1,15 @@
 ---The rows under a journal table's estimates, which the option `stats` chooses among.
 local columns = require("mdiv.report.journal.columns")
+local contents = require("mdiv.fit.contents")
 local diagnostics = require("mdiv.report.kinds.fit.diagnostics")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local model = require("mdiv.report.journal.model")
 local number = require("mdiv.number")
+local parts = require("mdiv.report.kinds.fit.parts")
 
 local statistics = {}
-
----Up to here the effective F is the usual measure of strength, and costs little.
-local FEW_INSTRUMENTS = 4
 
 ---Gives rows, and perhaps sentences for the note.
 ---@alias mdiv.Statistic fun(all: table[], name_of: mdiv.Namer, options: table): table[], string[]?
@@ -23,17 +22,47 @@ end
 
 ---One row of a field that some kinds of result have.
 ---@param label string
----@param field string
+---@param field string|fun(result: table): number?
 ---@param show mdiv.Show
 ---@param meaning (string|fun(all: mdiv.JournalColumn[]): string)? for the note
 ---@return mdiv.Statistic
 local function of_field(label, field, show, meaning)
   return function(all)
     local row = columns.row(all, label, function(column)
-      local value = column.result[field]
+      local value = type(field) == "function" and field(column.result) or column.result[field]
       return value and { text = show(value), aligned = show ~= digits.count }
     end)
     return { row }, { row and type(meaning) == "function" and meaning(all) or row and meaning }
+  end
+end
+
+---A count for the whole model, and then for each estimator that does without some.
+---@param label string
+---@param field "n"|"k"
+---@return mdiv.Statistic
+local function with_shortfalls(label, field)
+  return function(all)
+    local rows = of_field(label, field, digits.count)(all)
+    local short = columns.pool(all, function(column)
+      local estimators = {}
+      for _, entry in ipairs(column.entries) do
+        local is_short = entry[field] and entry[field] ~= column.result[field]
+        estimators[#estimators + 1] = is_short and entry.estimator or nil
+      end
+      return estimators
+    end)
+    for _, estimator in ipairs(short) do
+      local row = columns.row(
+        all,
+        "used by " .. glossary.estimator(estimator.text),
+        function(column)
+          local entry = list.where(column.entries, "estimator", estimator.text)[1]
+          return entry and digits.count(entry[field] or column.result[field])
+        end
+      )
+      rows[#rows + 1], row.under = row, true
+    end
+    return rows
   end
 end
 
@@ -66,7 +95,7 @@ local ROWS = {
   end),
   effective_f = of_field(
     "Effective F",
-    "effective_f",
+    parts.effective_f,
     digits.statistic,
     "The effective F is Montiel Olea and Pflueger's."
   ),
@@ -74,9 +103,10 @@ local ROWS = {
     "Jackknife t",
     "jackknife_t",
     digits.statistic,
-    "The jackknife t is the leave-out first stage's t statistic."
+    "The jackknife t tests the leave-out first stage."
   ),
-  instruments = of_field("Instruments (k)", "k", digits.count),
+  instruments = with_shortfalls("Instruments (k)", "k"),
+  n = with_shortfalls("Observations", "n"),
   r2 = of_field("R-squared", "r_squared", three_decimals),
   within_r2 = of_field("Within R-squared", "within_r_squared", three_decimals),
   clusters = of_field("Clusters", "clusters", digits.count),
@@ -116,29 +146,6 @@ function ROWS.joint_f(all)
   return rows, { rows[1] and "The joint F tests that every slope is zero." }
 end
 
----The rows of the sample, and then of each estimator that does without some.
-function ROWS.n(all)
-  local rows = of_field("Observations", "n", digits.count)(all)
-  local short = columns.pool(all, function(column)
-    local estimators = {}
-    for _, entry in ipairs(column.entries) do
-      estimators[#estimators + 1] = (entry.n or column.result.n) ~= column.result.n
-          and entry.estimator
-        or nil
-    end
-    return estimators
-  end)
-  for _, estimator in ipairs(short) do
-    local label = "used by " .. glossary.estimator(estimator.text)
-    rows[#rows + 1] = columns.row(all, label, function(column)
-      local entry = list.where(column.entries, "estimator", estimator.text)[1]
-      return entry and digits.count(entry.n or column.result.n)
-    end)
-    rows[#rows].under = true
-  end
-  return rows
-end
-
 ---@param all mdiv.JournalColumn[]
 ---@return string[] the rows that suit these results
 local function usual_rows(all)
@@ -146,7 +153,7 @@ local function usual_rows(all)
   for _, column in ipairs(all) do
     local fit = column.result.kind == "fit" and column.result or { k = 0, endogenous = {} }
     local k, regressors = fit.k, #fit.endogenous
-    f = k <= FEW_INSTRUMENTS and regressors <= 1 and f or "f"
+    f = k <= contents.FEW_INSTRUMENTS and regressors <= 1 and f or "f"
     counts = counts or k > regressors
   end
   local strength = list.join({ counts and "instruments" or nil }, { f, "jackknife_t" })
