@@ -4,7 +4,8 @@ local shell = require("support.shell")
 local LOWEST_FIRST = [[
   core/base core/math core/matrix core/factor core/design core/cluster core/summary core/estimate
   core/fit core/jackknife core/gmm core/pairwise core/catalog core/regression core/resample
-  table table/read/bytes table/read/cells table/read/text table/read/statistical table/read
+  table table/read/bytes table/read/cells table/read/text table/read/statistical
+  table/read/workbook table/read
   binding/base binding/table binding/matrix binding/fit binding/resample binding
   host command
 ]]

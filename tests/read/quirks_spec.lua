@@ -17,20 +17,17 @@ local function patched(file, offset, bytes)
   return file:sub(1, offset) .. bytes .. file:sub(offset + #bytes + 1)
 end
 
-local folder, write
+local written = {}
 
 setup(function()
-  folder = scratch()
-  write = sample_writer(folder)
-end)
-
-teardown(function()
-  folder:remove()
+  local folder <close> = scratch()
+  local write = sample_writer(folder)
+  written.sas, written.spss = write("sas7bdat 0 double F 1 2 3 4"), { write("sav"), write("zsav") }
 end)
 
 describe("a SAS file with deleted rows", function()
   it("has only the others, or is refused if they do not tally", function()
-    local file, page = write("sas7bdat 0 double F 1 2 3 4"), 0x3000
+    local file, page = written.sas, 0x3000
     local count_at = file:find("\247\247\247\247", 1, true) - 1 + 7 * 8
     file = patched(patched(file, page + 32, "\128"), page + 40 + 4 * 8, "\80")
     assert.same({ 1, 3 }, cells(read(patched(file, count_at, "\2")).X))
@@ -74,8 +71,8 @@ describe("an SPSS file whose header does not count its rows", function()
 
   it("is read whole, compressed or not", function()
     assert.equal(600, #read(sample("no_row_count.sav")))
-    for _, format in ipairs({ "sav", "zsav" }) do
-      assert.same(contents(read(write(format))), contents(read(uncounted(write(format)))))
+    for _, file in ipairs(written.spss) do
+      assert.same(contents(read(file)), contents(read(uncounted(file))))
     end
   end)
 

@@ -142,6 +142,12 @@ describe("a workbook", function()
     assert.same({ { "a", MISSING }, { "b", 5 } }, contents(reading.read(workbook.zip(parts))))
   end)
 
+  it("may list its parts with numbers of 64 bits", function()
+    local book = workbook.zip(workbook.parts({ { { "a" }, { 1 } } }), true)
+    assert.same({ { "a", 1 } }, contents(reading.read(book)))
+    refuses("more than 4 GB", (book:gsub("(\1\0\24\0....)\0", "%1\1")))
+  end)
+
   it("gives its first visible sheet, or the one of a name or a number", function()
     local book = workbook.new({
       { { "a" }, { 1 }, name = "Old", state = "hidden" },

@@ -23,21 +23,26 @@ end
 ---A part is its text, or { gzip = bytes, flags = bits, size = what it is declared to unpack to }.
 local function describe(part)
   if type(part) == "string" then
-    return string.pack("<I2I2I4I4I4I4", 0, 0, 0, checksum(part), #part, #part), part
+    return string.pack("<I2I2I4I4", 0, 0, 0, checksum(part)), part, #part
   end
   local packed, sum, size = part.gzip:sub(11, -9), string.unpack("<I4I4", part.gzip, -8)
-  return string.pack("<I2I2I4I4I4I4", part.flags or 0, 8, 0, sum, #packed, part.size or size),
-    packed
+  return string.pack("<I2I2I4I4", part.flags or 0, 8, 0, sum), packed, part.size or size
 end
 
----An archive of the parts, which are given by their paths.
-function workbook.zip(parts)
+---An archive of the parts, which are given by their paths. If `wide`, it lists them as Zip64.
+function workbook.zip(parts, wide)
   local body, listing, paths = "", "", record.sorted_keys(parts)
   for _, path in ipairs(paths) do
-    local facts, bytes = describe(parts[path])
-    facts = "\20\0" .. facts .. string.pack("<I2I2", #path, 0)
-    listing = listing .. "PK\1\2\20\0" .. facts .. string.pack("<I10I4", 0, #body) .. path
-    body = body .. "PK\3\4" .. facts .. path .. bytes
+    local facts, bytes, size = describe(parts[path])
+    local function entry(packed_size, full_size, extra)
+      return "\20\0" .. facts .. string.pack("<I4I4I2I2", packed_size, full_size, #path, #extra)
+    end
+    local extra = wide and string.pack("<I2I2I8I8I8", 1, 24, size, #bytes, #body) or ""
+    local far = wide and 0xffffffff
+    local place = string.pack("<I10I4", 0, far or #body)
+    listing = listing .. "PK\1\2\20\0" .. entry(far or #bytes, far or size, extra) .. place
+    listing, body = listing .. path .. extra, body .. "PK\3\4" .. entry(#bytes, size, "")
+    body = body .. path .. bytes
   end
   local counts = string.pack("<I4I2I2I4I4I2", 0, #paths, #paths, #listing, #body, 0)
   return body .. listing .. "PK\5\6" .. counts

@@ -1,15 +1,10 @@
 #include "table/read/workbook/archive.h"
 
-#include <expat.h>
 #include <minizip/unzip.h>
 
 #include "table/read/bytes/bounds.h"
-#include "table/read/cells/cell.h"
 
-enum { STEP = 64 << 10, IGNORE_CASE = 2, ENCRYPTED = 1, MOST_DIGITS = 9 };
-
-/* No workbook comes near these, past which the parser's time and memory would outgrow its input. */
-enum { DEEPEST = 256, LONGEST_TAG = 4 << 20 };
+enum { IGNORE_CASE = 2, ENCRYPTED = 1 };
 
 static voidpf open_file(voidpf archive, const void *path, int mode) {
     (void)path, (void)mode;
@@ -23,6 +18,9 @@ static uLong read_file(voidpf argument, voidpf stream, void *bytes, uLong count)
     for (size_t got = 1; done < count && got > 0 && archive->status == MDIV_OK; done += got)
         archive->status = mdiv_file_read(archive->ctx, archive->file, archive->position + done,
                                          count - done, (char *)bytes + done, &got);
+    const uint64_t inside = archive->position - archive->entry_at;
+    if (archive->entry_at > 0 && inside < sizeof archive->entry)
+        memcpy(bytes, archive->entry + inside, mdiv_min(done, sizeof archive->entry - inside));
     archive->position += done;
     return done;
 }
@@ -71,106 +69,59 @@ bool mdiv_archive_has(mdiv_archive *archive, const char *part) {
     return unzLocateFile(archive->zip, part, IGNORE_CASE) == UNZ_OK;
 }
 
-static const char *without_prefix(const char *name) {
-    for (const char *at = name; *at; at++)
-        if (*at == ':') return at + 1;
-    return name;
-}
-
-const char *mdiv_attribute(const char **attributes, const char *name) {
-    for (; *attributes; attributes += 2)
-        if (mdiv_is(without_prefix(attributes[0]), name) && strncmp(*attributes, "xmlns", 5) != 0)
-            return attributes[1];
-    return "";
-}
-
-int mdiv_xml_count(mdiv_text digits) {
-    int count = digits.length > 0 && digits.length <= MOST_DIGITS ? 0 : -1;
-    for (size_t i = 0; count >= 0 && i < digits.length; i++)
-        count = mdiv_is_digit(digits.start[i]) ? 10 * count + (digits.start[i] - '0') : -1;
-    return count;
-}
-
-typedef struct {
-    mdiv_archive *archive;
-    XML_Parser parser;
-    mdiv_xml_handlers handlers;
-    void *job;
-    mdiv_status status;
-    int depth;
-    size_t silent; /* bytes that the parser has had since it last found anything */
-} parse_run;
-
-static void take_status(parse_run *run, mdiv_status status) {
-    run->silent = 0;
-    run->status = status;
-    if (status != MDIV_OK) XML_StopParser(run->parser, XML_FALSE);
-}
-
-static void on_start(void *argument, const char *name, const char **attributes) {
-    parse_run *run = argument;
-    if (run->status != MDIV_OK) return;
-    if (++run->depth > DEEPEST)
-        take_status(run, mdiv_workbook_damaged(run->archive->ctx, "its XML is nested too deeply"));
-    else
-        take_status(run, run->handlers.start(run->job, without_prefix(name), attributes));
-}
-
-static void on_end(void *argument, const char *name) {
-    parse_run *run = argument;
-    run->depth--;
-    if (run->status == MDIV_OK && run->handlers.end)
-        take_status(run, run->handlers.end(run->job, without_prefix(name)));
-}
-
-static void on_text(void *argument, const char *text, int length) {
-    parse_run *run = argument;
-    run->silent = 0;
-    if (run->status == MDIV_OK && run->handlers.text)
-        take_status(run, run->handlers.text(run->job, (mdiv_text){text, (size_t)length}));
-}
-
-/* The format forbids one, and its entities could multiply the text. */
-static void on_doctype(void *argument, const char *name, const char *system, const char *public,
-                       int has_subset) {
-    (void)name, (void)system, (void)public, (void)has_subset;
-    parse_run *run = argument;
-    take_status(run, mdiv_workbook_damaged(run->archive->ctx, "its XML has a DOCTYPE"));
-}
-
-static mdiv_status xml_failure(const parse_run *run) {
-    const enum XML_Error error = XML_GetErrorCode(run->parser);
-    if (run->status != MDIV_OK) return run->status;
-    return error == XML_ERROR_NO_MEMORY ? mdiv_out_of_memory(run->archive->ctx)
-                                        : zip_failure(run->archive, XML_ErrorString(error));
-}
-
-static mdiv_status feed(parse_run *run, uint64_t size) {
-    mdiv_archive *archive = run->archive;
-    XML_SetUserData(run->parser, run);
-    XML_SetElementHandler(run->parser, on_start, on_end);
-    XML_SetCharacterDataHandler(run->parser, on_text);
-    XML_SetStartDoctypeDeclHandler(run->parser, on_doctype);
-    for (uint64_t done = 0;;) {
-        void *place = XML_GetBuffer(run->parser, STEP);
-        if (!place) return xml_failure(run);
-        const int got = unzReadCurrentFile(archive->zip, place, STEP);
-        if (got < 0) return zip_failure(archive, "a part cannot be unpacked");
-        done += (uint64_t)got;
-        run->silent += (size_t)got;
-        if (XML_ParseBuffer(run->parser, got, got == 0) != XML_STATUS_OK) return xml_failure(run);
-        if (run->silent > LONGEST_TAG) return zip_failure(archive, "a tag never ends");
-        if (got == 0) return MDIV_OK;
-        MDIV_TRY(mdiv_report_progress(archive->ctx, "unpacking", (double)done / (double)size));
+/* The data of the extra field that has an entry's numbers in 64 bits; or none. */
+static mdiv_text find_wide_numbers(mdiv_text extra) {
+    enum { HEAD = 4 };
+    while (extra.length >= HEAD) {
+        const unsigned char *head = (const unsigned char *)extra.start;
+        const size_t length = mdiv_min(head[2] + 256U * head[3], extra.length - HEAD);
+        if (head[0] == 1 && head[1] == 0) return (mdiv_text){extra.start + HEAD, length};
+        extra = (mdiv_text){extra.start + HEAD + length, extra.length - HEAD - length};
     }
+    return (mdiv_text){extra.start, 0};
+}
+
+/* Some writers always give a part's sizes and place in 64 bits (Zip64), which minizip 1.1 does not
+ * look at. It is shown the part's entry with those numbers in their usual fields. */
+static mdiv_status narrow_entry(mdiv_archive *archive, mdiv_text extra) {
+    static const size_t fields[] = {24, 20, 42}; /* in the order of the wide numbers */
+    mdiv_text wide = find_wide_numbers(extra);
+    const uint64_t at = unzGetOffset64(archive->zip);
+    if (wide.length == 0 || at == archive->entry_at) return MDIV_OK;
+    archive->entry_at = 0;
+    archive->position = at;
+    read_file(archive, NULL, archive->entry, sizeof archive->entry);
+    for (size_t i = 0; i < MDIV_COUNT(fields) && wide.length >= 8; i++) {
+        if (memcmp(archive->entry + fields[i], "\xff\xff\xff\xff", 4) != 0) continue;
+        if (memcmp(wide.start + 4, "\0\0\0\0", 4) != 0)
+            return MDIV_FAIL(
+                archive->ctx, MDIV_ERR_LIMIT,
+                "a sheet unpacks to more than 4 GB, which is the limit; save it as CSV");
+        memcpy(archive->entry + fields[i], wide.start, 4);
+        wide = (mdiv_text){wide.start + 8, wide.length - 8};
+    }
+    archive->entry_at = at;
+    return unzSetOffset64(archive->zip, at) == UNZ_OK ? MDIV_OK
+                                                      : zip_failure(archive, "a part is lost");
+}
+
+static mdiv_status find_part(mdiv_archive *archive, const char *part, unz_file_info64 *facts) {
+    char extra[256] = "";
+    if (!mdiv_archive_has(archive, part) ||
+        unzGetCurrentFileInfo64(archive->zip, facts, NULL, 0, extra, sizeof extra, NULL, 0) !=
+            UNZ_OK)
+        return zip_failure(archive, "a part is lost");
+    MDIV_TRY(
+        narrow_entry(archive, (mdiv_text){extra, mdiv_min(facts->size_file_extra, sizeof extra)}));
+    return unzGetCurrentFileInfo64(archive->zip, facts, NULL, 0, NULL, 0, NULL, 0) == UNZ_OK
+               ? MDIV_OK
+               : zip_failure(archive, "a part is lost");
 }
 
 /* minizip unpacks no more than the size that a part declares. */
-static mdiv_status open_part(mdiv_archive *archive, const char *part, uint64_t *size) {
-    unz_file_info64 facts;
-    if (!mdiv_archive_has(archive, part) ||
-        unzGetCurrentFileInfo64(archive->zip, &facts, NULL, 0, NULL, 0, NULL, 0) != UNZ_OK)
-        return zip_failure(archive, "a part is lost");
+mdiv_status mdiv_archive_start(mdiv_archive *archive, const char *part, uint64_t *size) {
+    unz_file_info64 facts = {0};
+    MDIV_TRY(find_part(archive, part, &facts));
     if (facts.flag & ENCRYPTED)
         return MDIV_FAIL(archive->ctx, MDIV_ERR_DATA,
                          "the workbook is encrypted; save it without a password");
@@ -183,13 +134,10 @@ static mdiv_status open_part(mdiv_archive *archive, const char *part, uint64_t *
                : zip_failure(archive, "a part cannot be unpacked");
 }
 
-mdiv_status mdiv_archive_parse(mdiv_archive *archive, const char *part, mdiv_xml_handlers handlers,
-                               void *job) {
-    uint64_t size = 0;
-    MDIV_TRY(open_part(archive, part, &size));
-    parse_run run = {archive, XML_ParserCreate(NULL), handlers, .job = job};
-    const mdiv_status status = run.parser ? feed(&run, size) : mdiv_out_of_memory(archive->ctx);
-    XML_ParserFree(run.parser);
-    const bool intact = unzCloseCurrentFile(archive->zip) == UNZ_OK;
-    return status != MDIV_OK || intact ? status : zip_failure(archive, "a checksum is wrong");
+mdiv_status mdiv_archive_unpack(mdiv_archive *archive, unsigned room, void *bytes, int *got) {
+    *got = unzReadCurrentFile(archive->zip, bytes, room);
+    if (*got < 0) return zip_failure(archive, "a part cannot be unpacked");
+    return *got > 0 || unzCloseCurrentFile(archive->zip) == UNZ_OK
+               ? MDIV_OK
+               : zip_failure(archive, "a checksum is wrong");
 }

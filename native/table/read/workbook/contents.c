@@ -70,7 +70,7 @@ static mdiv_status read_links(contents_job *job, const char *path) {
     const char *part = file ? join(job->arena, job->folder, "_rels/", file) : NULL;
     if (!part) return mdiv_out_of_memory(job->archive->ctx);
     if (!*path && !mdiv_archive_has(job->archive, part)) return job->archive->status;
-    return mdiv_archive_parse(job->archive, part, (mdiv_xml_handlers){.start = take_link}, job);
+    return mdiv_xml_parse(job->archive, part, (mdiv_xml_handlers){.start = take_link}, job);
 }
 
 /* The path of the first link of that kind, and with that ID if one is given; or NULL. */
@@ -127,8 +127,7 @@ static mdiv_status read_contents(contents_job *job, const mdiv_read_options *opt
     const char *book = NULL;
     MDIV_TRY(find_book(job, &book));
     MDIV_TRY(read_links(job, book));
-    MDIV_TRY(
-        mdiv_archive_parse(job->archive, book, (mdiv_xml_handlers){.start = take_element}, job));
+    MDIV_TRY(mdiv_xml_parse(job->archive, book, (mdiv_xml_handlers){.start = take_element}, job));
     if (!job->paths.data)
         return MDIV_FAIL(ctx, MDIV_ERR_DATA,
                          "this is an Office document with no sheets; save the table as CSV");

@@ -3,7 +3,7 @@
 #define MDIV_READ_CONTENTS_H
 
 #include "table/read/cells/sheets.h"
-#include "table/read/workbook/archive.h"
+#include "table/read/workbook/xml.h"
 
 typedef struct {
     const char *sheet;            /* the part of the chosen one; NULL for a chart */

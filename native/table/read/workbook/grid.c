@@ -82,6 +82,8 @@ static mdiv_status pad_rows(mdiv_grid *grid, mdiv_text piece, const uint16_t **w
 }
 
 mdiv_status mdiv_grid_finish(mdiv_grid *grid, mdiv_file *table) {
+    if (MDIV_ITEM_COUNT(grid->widths, uint16_t) * grid->width > grid->room)
+        return mdiv_workbook_too_large(grid->ctx);
     mdiv_buffer piece = {0};
     mdiv_status status = end_row(grid) && mdiv_buffer_reserve(&piece, STEP)
                              ? flush(grid, &grid->draft, 1)

@@ -83,8 +83,8 @@ mdiv_status mdiv_read_shared_strings(mdiv_archive *archive, const char *part,
                                      mdiv_shared_strings *strings) {
     strings->ctx = archive->ctx;
     if (!mdiv_buffer_reserve(&strings->runs.bytes, 0)) return mdiv_out_of_memory(archive->ctx);
-    return mdiv_archive_parse(archive, part,
-                              (mdiv_xml_handlers){start_element, end_element, take_text}, strings);
+    return mdiv_xml_parse(archive, part, (mdiv_xml_handlers){start_element, end_element, take_text},
+                          strings);
 }
 
 void mdiv_shared_strings_release(mdiv_shared_strings *strings) {

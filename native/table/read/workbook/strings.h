@@ -2,7 +2,7 @@
 #ifndef MDIV_READ_STRINGS_H
 #define MDIV_READ_STRINGS_H
 
-#include "table/read/workbook/archive.h"
+#include "table/read/workbook/xml.h"
 
 /* Gathers a text from its runs, <t> or a cell's <v>, without the guides to their pronunciation,
  * <rPh>. All zeros is ready for use. */

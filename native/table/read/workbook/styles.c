@@ -82,7 +82,7 @@ mdiv_status mdiv_read_styles(mdiv_archive *archive, const char *part, mdiv_buffe
     if (status == MDIV_OK) {
         add_standard_formats(job.formats);
         const mdiv_xml_handlers handlers = {.start = start_element, .end = end_element};
-        status = mdiv_archive_parse(archive, part, handlers, &job);
+        status = mdiv_xml_parse(archive, part, handlers, &job);
     }
     mdiv_arena_release(&scratch);
     return status;

@@ -3,7 +3,7 @@
 #define MDIV_READ_STYLES_H
 
 #include "table/read/cells/date.h"
-#include "table/read/workbook/archive.h"
+#include "table/read/workbook/xml.h"
 
 /* What a style shows of a number. None of these means that it shows the number. */
 enum { MDIV_SHOWS_DATE = 1, MDIV_SHOWS_TIME = 2, MDIV_SHOWS_DURATION = 4 };

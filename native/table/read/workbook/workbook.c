@@ -162,7 +162,7 @@ static mdiv_status read_sheet(sheet_job *job, mdiv_archive *archive, const mdiv_
         MDIV_TRY(mdiv_read_shared_strings(archive, parts->strings, &job->strings));
     if (parts->styles) MDIV_TRY(mdiv_read_styles(archive, parts->styles, &job->styles));
     const mdiv_xml_handlers handlers = {start_element, end_element, take_text};
-    if (parts->sheet) MDIV_TRY(mdiv_archive_parse(archive, parts->sheet, handlers, job));
+    if (parts->sheet) MDIV_TRY(mdiv_xml_parse(archive, parts->sheet, handlers, job));
     if (job->grid.row > 0) return MDIV_OK;
     if (job->row > 0 && job->row <= job->options->skip)
         return MDIV_FAIL(job->ctx, MDIV_ERR_DATA, "the option 'skip' leaves out the whole sheet");
