@@ -88,7 +88,7 @@ describe("a journal's table", function()
     local text = flowed({ three[1], weak }, { stars = true })
     assert.matches("95%% set [%[(t]", text)
     assert.matches("TSLS %S+%*%*%* %-?[%d.]+ %(", text)
-    holds(text, "(2): The instruments are too weak")
+    holds(text, "(2): The instruments may be too weak")
   end)
 
   it("says a shared note once, and whose the others are", function()

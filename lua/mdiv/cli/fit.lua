@@ -9,7 +9,9 @@ local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
 local read_flags = require("mdiv.cli.read_flags")
 local record = require("mdiv.record")
+local report = require("mdiv.report")
 local report_flags = require("mdiv.cli.report_flags")
+local study = require("mdiv.study")
 local table_flags = require("mdiv.cli.table_flags")
 
 local fit = {}
@@ -125,7 +127,10 @@ function fit.run(args)
   fit_options.for_results(options)
   local data = failure.unless(model_flags.read(args, args.formulas, { split = args.split }))
   local formulas = args.formulas[2] and args.formulas or args.formulas[1]
-  local fits = failure.unless(mdiv.fit(formulas, data, options))
+  local needs_fits = args.rows or args.bootstrap or args.plots or report_options.format == "html"
+  local fits = study.run(formulas, "iv", data, options, not needs_fits and function(model, count)
+    return report.table_of(model, count, report_options)
+  end or nil)
   local results = { fits }
   for _, model in ipairs(args.bootstrap and (fits[1] and fits or { fits }) or {}) do
     results[#results + 1] = model.design and bootstrap(model, args)

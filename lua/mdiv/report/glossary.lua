@@ -52,6 +52,12 @@ function glossary.meaning_of_set(intervals)
   end
 end
 
+---@param method string
+---@return string the name of a confidence set, as it stands inside a sentence
+function glossary.set(method)
+  return (glossary.test(method):gsub("^%a+", { Jackknife = "jackknife", Robust = "robust" }))
+end
+
 ---Each assumption in words, and what a method without it allows, where that is worth saying.
 local ASSUMPTIONS = {
   { "exogeneity", "exogeneity" },

@@ -155,16 +155,26 @@ local function scope_of(count, options)
   }
 end
 
+---Not public: as much of a result as the report shows, in plain tables. Throws a failure.
+---@param source table
+---@param count integer of the report's results
+---@param options mdiv.ReportOptions already checked
+---@return table
+function report.table_of(source, count, options)
+  local scope = scope_of(count, options)
+  return scope and source.excerpt and failure.unless(source:excerpt(scope))
+    or source.to_table and failure.unless(source:to_table())
+    or source
+end
+
 ---@param sources table[]
 ---@param options mdiv.ReportOptions
 ---@return table[] results as plain tables
 ---@return string[] kinds
 local function examine(sources, options)
-  local results, kinds, scope = {}, {}, scope_of(#sources, options)
+  local results, kinds = {}, {}
   for i, source in ipairs(sources) do
-    results[i] = scope and source.excerpt and failure.unless(source:excerpt(scope))
-      or source.to_table and failure.unless(source:to_table())
-      or source
+    results[i] = report.table_of(source, #sources, options)
     kinds[i] = check.one_of("kind of result", results[i].kind, KINDS)
     if kinds[i] ~= kinds[1] and not (MODELS[kinds[i]] and MODELS[kinds[1]]) then
       check.fail("a %s and a %s cannot share a report", kinds[1], kinds[i])
@@ -227,7 +237,7 @@ local function render(subject, options)
   return text
 end
 
----The notes that the report with these options does not hold. Throws a failure.
+---Not public: the notes that the report with these options does not hold. Throws a failure.
 ---@param subject table
 ---@param options mdiv.ReportOptions already checked
 ---@return { message: string, severity: string?, model: integer? }[]

@@ -19,10 +19,15 @@ local study = {}
 ---@field text string
 ---@field method mdiv.Method
 
+---Takes what is wanted from one of `count` models, which is then freed, so that memory holds one
+---fit at a time.
+---@alias mdiv.Reduce fun(model: mdiv.Fit|mdiv.Regression, count: integer): table
+
 ---@class mdiv.Study
 ---@field formulas mdiv.StudyFormula[]
 ---@field data mdiv.Data
 ---@field options mdiv.FitOptions
+---@field reduce mdiv.Reduce?
 ---@field fit table<mdiv.Method, fun(design: mdiv.Design, frame: mdiv.Frame): table>
 
 ---@class mdiv.Planned a model that is ready to be fitted
@@ -109,16 +114,31 @@ local function plan_in_common(self, sample)
 end
 
 ---@param self mdiv.Study
+---@param model mdiv.Planned
+---@param count integer of the study's models
+---@return table
+local function fit_one(self, model, count)
+  local fitted = self.fit[self.formulas[model.place].method](model.design, model.frame)
+  local _ <close> = self.reduce and result.is(fitted) and fitted
+  return self.reduce and self.reduce(fitted, count) or fitted
+end
+
+---@param self mdiv.Study
 ---@param subsample mdiv.Subsample
+---@param count integer of subsamples
 ---@return table[] models
-local function fit_subsample(self, subsample)
+local function fit_subsample(self, subsample, count)
   local sample, models = record.select(self.options, fit_options.sample), {}
   sample.among = subsample.among and subsample.among()
-  for i, model in ipairs((self.options.common_sample and plan_in_common or plan)(self, sample)) do
-    local fit = self.fit[self.formulas[model.place].method]
+  local planned = (self.options.common_sample and plan_in_common or plan)(self, sample)
+  for i, model in ipairs(planned) do
     model.frame.split = subsample.split
     list.append(model.frame.notes, subsample.notes)
-    models[i] = naming(model.lead, fit, model.design, model.frame)
+    models[i] = naming(model.lead, fit_one, self, model, count * #planned)
+    local sharers = list.where(planned, "design", model.design)
+    if model == sharers[#sharers] and not result.is(models[i]) then
+      model.design:close()
+    end
   end
   return models
 end
@@ -132,7 +152,7 @@ local function fit_all(self)
   for s, subsample in ipairs(subsamples) do
     local split = subsample.split
     local lead = split and ("where %s is %s: "):format(split.column, split.level) or ""
-    for i, model in ipairs(naming(lead, fit_subsample, self, subsample)) do
+    for i, model in ipairs(naming(lead, fit_subsample, self, subsample, #subsamples)) do
       models[(i - 1) * #subsamples + s] = model
     end
     if meter then
@@ -169,14 +189,16 @@ end
 ---@param method mdiv.Method
 ---@param data mdiv.Data
 ---@param options mdiv.FitOptions already checked against the rules
----@return mdiv.Models|mdiv.Fit|mdiv.Regression
-function study.run(texts, method, data, options)
+---@param reduce mdiv.Reduce?
+---@return mdiv.Models|mdiv.Fit|mdiv.Regression|table with `reduce`, what it gives for each
+function study.run(texts, method, data, options, reduce)
   check.value("the data", data, data_object.rule)
   local settings = method == "iv" and fit_options.for_results(options)
   local models = fit_all({
     formulas = list.join(formulas_of(options.regress, "least_squares"), formulas_of(texts, method)),
     data = data,
     options = options,
+    reduce = reduce,
     fit = {
       iv = function(shared, frame)
         return result.new(shared, frame, settings)
@@ -187,9 +209,9 @@ function study.run(texts, method, data, options)
     },
   })
   if gives_list(texts, method, options) then
-    return require("mdiv.study.models")(models)
+    return reduce and models or require("mdiv.study.models")(models)
   end
-  models[1].owns_design = method == "iv" or nil
+  models[1].owns_design = result.is(models[1]) or nil
   return models[1]
 end
 

@@ -147,7 +147,7 @@ local function set_rows(all, panel)
     local result = of_column.key.result
     for _, set in ipairs(result.sets or {}) do
       local is_advised = set == estimates.advised_set(result)
-      local name = is_advised and "" or glossary.test(set.method) .. " "
+      local name = is_advised and "" or glossary.set(set.method) .. " "
       cells[#cells + 1] = (is_advised or set.main)
           and {
             label = ("%s %sset"):format(digits.percent(set.level), name),

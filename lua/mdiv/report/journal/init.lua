@@ -66,7 +66,7 @@ local function advice_for(column)
   end
   local what = {}
   what[#what + 1] = advice.estimator and glossary.estimator(advice.estimator)
-  what[#what + 1] = advice.set and ("the %s set"):format(glossary.test(advice.set))
+  what[#what + 1] = advice.set and ("the %s set"):format(glossary.set(advice.set))
     or advice.inference and ("its %s error"):format(advice.inference)
   local lead = table.concat(what, ", with "):gsub("^t", "T")
   return { what[1] and ("%s. %s"):format(lead, advice.reason) or advice.reason }

@@ -157,16 +157,21 @@ end
 ---@param options mdiv.ReportOptions
 ---@return string[]
 local function on_strength(column, options)
-  local advice, set = column.result.recommendation, estimates.advised_set(column.result)
-  local stars = options.stars and ", and IV estimates have no stars" or ""
+  local result, sentences = column.result, {}
+  local advice, set = result.recommendation, estimates.advised_set(result)
+  local stars = options.stars and ", so IV estimates have no stars" or ""
   if set then
-    local text =
-      "The instruments are too weak for the usual intervals%s; the %s set allows for that."
-    return { text:format(stars, glossary.test(set.method)) }
+    local format =
+      "The instruments may be too weak for the usual intervals%s. The %s set allows for that."
+    sentences[1] = format:format(stars, glossary.set(set.method))
   elseif advice and not advice.inference then
-    return { ("No IV interval is reliable with these instruments%s."):format(stars) }
+    sentences[1] = ("No IV interval is reliable here%s."):format(stars)
   end
-  return {}
+  for _, shown in ipairs(result.clusters and list.where(result.sets or {}, "main", true) or {}) do
+    sentences[#sentences + 1] = catalog.weak_test[shown.method].assumes.no_clusters
+      and ("The %s set ignores the clusters."):format(glossary.set(shown.method))
+  end
+  return sentences
 end
 
 ---@param column mdiv.JournalColumn
