@@ -14,6 +14,7 @@ int luaopen_mdiv_core(lua_State *L) {
     mdiv_lua_open_matrix(L);
     mdiv_lua_open_design(L);
     mdiv_lua_open_fit(L);
+    mdiv_lua_open_lasso(L);
     mdiv_lua_open_sampler(L);
     mdiv_lua_open_draws(L);
     mdiv_lua_open_distribution(L);

@@ -506,6 +506,35 @@ MDIV_API size_t mdiv_coefficients_count(const mdiv_coefficients *table);
 MDIV_API const mdiv_coefficient *mdiv_coefficients_row(const mdiv_coefficients *table, size_t row);
 MDIV_API void mdiv_coefficients_free(mdiv_coefficients *table);
 
+/* ---- The lasso: a few instruments out of many ------------------------------------------------ */
+
+/* level is -1 for a term without codes. */
+typedef struct {
+    size_t term;
+    int32_t level;
+} mdiv_lasso_column;
+
+/* The library makes these, and may add fields at the end. */
+typedef struct {
+    size_t candidates, spanned; /* instrument columns that the controls do not span, and do */
+    double observations;        /* this and the next two are as for a design */
+    size_t l, clusters;
+    int settled;  /* 0 if the choice was still changing in the last round */
+    size_t count; /* of those chosen, which may be none */
+    /* Those of them that lie mostly in one cluster, or one row. Their noise cannot be measured. */
+    size_t concentrated;
+    const mdiv_lasso_column *chosen; /* in the model's order */
+    const mdiv_region *sup_score;    /* holds even when none is chosen; NULL unless J = 1 */
+} mdiv_lasso;
+
+/* Chooses among the columns of the model's instruments, which may outnumber the rows: those that
+ * predict any of the regressors. Fit a model of these for the estimate. The middle arguments are as
+ * for mdiv_fit_new, and `level` is the set's. The result borrows nothing. */
+MDIV_API mdiv_status mdiv_lasso_new(mdiv_context *ctx, const mdiv_model *model,
+                                    const double *const *columns, const char *const *names,
+                                    int endogenous, double level, mdiv_lasso **lasso);
+MDIV_API void mdiv_lasso_free(mdiv_lasso *lasso);
+
 #ifdef __cplusplus
 }
 #endif

@@ -3,7 +3,8 @@ local shell = require("support.shell")
 -- docs/architecture.md gives the same order.
 local LOWEST_FIRST = [[
   core/base core/math core/matrix core/factor core/design core/cluster core/summary core/estimate
-  core/fit core/jackknife core/gmm core/pairwise core/catalog core/regression core/resample
+  core/fit core/jackknife core/gmm core/pairwise core/catalog core/regression
+  core/lasso core/audit core/resample
   table table/read/bytes table/read/cells table/read/text table/read/statistical
   table/read/workbook table/read
   binding/base binding/table binding/matrix binding/fit binding/resample binding

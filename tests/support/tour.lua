@@ -132,6 +132,13 @@ function scripts.searching(mdiv, folder)
   return assert(mdiv.report(search, { format = "html" }))
 end
 
+function scripts.lasso(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { lasso = true, weights = "w", cluster = "court" }
+  local search = assert(mdiv.search("y ~ 1 | x ~ judge + x2 + age", data, options))
+  return assert(mdiv.report(search))
+end
+
 function scripts.bootstrapping(mdiv, folder)
   local data, pages = assert(mdiv.read(folder .. "/cases.csv")), {}
   local fit = assert(mdiv.fit("y ~ 1 | x ~ judge", data, { cluster = "w", weights = "w" }))

@@ -39,11 +39,17 @@ function search.define(parser)
       :argname("EXPR")
       :count("*"),
     parser:flag("--nested", "Add each --instruments to the formula's own and those before it"),
-    parser:flag("--nested-controls", "Add each --controls only after those before it")
+    parser:flag("--nested-controls", "Add each --controls only after those before it"),
+    parser:flag("--lasso", "Instead, pick a few of the columns of the formula's instruments")
   )
   model_flags.add_estimators(
     parser,
-    flags.option(parser, "--estimator", "NAME", "Any that 'mdiv fit' has (default: liml)"),
+    flags.option(
+      parser,
+      "--estimator",
+      "NAME",
+      "Any that 'mdiv fit' has (default: liml; lasso: tsls)"
+    ),
     flags.option(parser, "--inference", "NAME", "Its standard error, such as md"),
     flags.option(parser, "--term", "NAME", "The endogenous regressor to show (default: the first)")
   )
@@ -92,6 +98,7 @@ function search.run(args)
     subsamples = args.subsamples,
     nested = args.nested,
     nested_controls = args.nested_controls,
+    lasso = args.lasso,
     estimator = args.estimator,
     inference = args.inference,
     term = args.term,

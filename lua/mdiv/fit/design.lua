@@ -22,13 +22,13 @@ local metatable = { __index = Design, __name = "mdiv.Design" }
 
 local design = {}
 
----Throws a failure.
+---@param make function core.design or core.model
 ---@param frame mdiv.Frame
 ---@param given { moments: string?, threads: integer? }
----@return mdiv.Design
-function design.new(frame, given)
-  local handle = failure.unless(
-    core.design(
+---@return userdata
+local function describe(make, frame, given)
+  return failure.unless(
+    make(
       frame.n,
       frame.terms,
       frame.weights and frame.weights.values,
@@ -39,6 +39,22 @@ function design.new(frame, given)
       frame.frequencies and frame.frequencies.values
     )
   )
+end
+
+---The frame's terms as the core holds them before they are factorised. Throws a failure.
+---@param frame mdiv.Frame
+---@param given { moments: string?, threads: integer? }
+---@return userdata
+function design.model(frame, given)
+  return describe(core.model, frame, given)
+end
+
+---Throws a failure.
+---@param frame mdiv.Frame
+---@param given { moments: string?, threads: integer? }
+---@return mdiv.Design
+function design.new(frame, given)
+  local handle = describe(core.design, frame, given)
   local n, k, l, clusters = handle:sizes()
   clusters = clusters > 0 and clusters or nil
   local fields = { n = n, k = k, l = l, clusters = clusters, frame = frame, handle = handle }

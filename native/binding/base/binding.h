@@ -68,6 +68,7 @@ void mdiv_lua_open_read(lua_State *L);
 void mdiv_lua_open_matrix(lua_State *L);
 void mdiv_lua_open_design(lua_State *L);
 void mdiv_lua_open_fit(lua_State *L);
+void mdiv_lua_open_lasso(lua_State *L);
 void mdiv_lua_open_sampler(lua_State *L);
 void mdiv_lua_open_draws(lua_State *L);
 void mdiv_lua_open_distribution(lua_State *L);

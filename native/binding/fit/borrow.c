@@ -51,6 +51,26 @@ const mdiv_column *mdiv_lua_borrow_factor(lua_State *L, int borrower, int index,
     return borrow_column(L, borrower, index, rows, true);
 }
 
+mdiv_lua_outcomes mdiv_lua_borrow_outcomes(lua_State *L, int borrower, int columns, int names,
+                                           size_t rows) {
+    enum { MOST = 1 + MDIV_MAX_ENDOGENOUS };
+    luaL_checktype(L, columns, LUA_TTABLE);
+    luaL_checktype(L, names, LUA_TTABLE);
+    const size_t count = mdiv_min(lua_rawlen(L, columns), INT32_MAX);
+    mdiv_lua_outcomes outcomes = {.endogenous = (int)count - 1};
+    luaL_checkstack(L, 2 * MOST + LUA_MINSTACK, NULL);
+    for (size_t j = 0; j < mdiv_min(count, MOST); j++) {
+        size_t cols = 0;
+        lua_rawgeti(L, columns, (lua_Integer)j + 1);
+        outcomes.columns[j] = mdiv_lua_borrow_numbers(L, borrower, lua_gettop(L), rows, &cols);
+        luaL_argcheck(L, cols == 1, columns, "each must be one column");
+        lua_rawgeti(L, names, (lua_Integer)j + 1);
+        outcomes.names[j] = luaL_checkstring(L, -1);
+    }
+    mdiv_lua_check_lenders(L, borrower);
+    return outcomes;
+}
+
 void mdiv_lua_check_lenders(lua_State *L, int borrower) {
     lua_getiuservalue(L, borrower, 1);
     for (lua_Integer i = 1; lua_rawgeti(L, -1, i) != LUA_TNIL; i++) {

@@ -15,6 +15,17 @@ const double *mdiv_lua_borrow_numbers(lua_State *L, int borrower, int index, siz
 
 const mdiv_column *mdiv_lua_borrow_factor(lua_State *L, int borrower, int index, size_t rows);
 
+/* Y = (y x), as mdiv_fit_new takes it. */
+typedef struct {
+    const double *columns[1 + MDIV_MAX_ENDOGENOUS];
+    const char *names[1 + MDIV_MAX_ENDOGENOUS];
+    int endogenous; /* may be past the limit, which the core then reports */
+} mdiv_lua_outcomes;
+
+/* From the lists at `columns` and `names`, whose entries it leaves on the stack. */
+mdiv_lua_outcomes mdiv_lua_borrow_outcomes(lua_State *L, int borrower, int columns, int names,
+                                           size_t rows);
+
 /* Raises if a column in the list has been collected, as a script's own finaliser can arrange. */
 void mdiv_lua_check_lenders(lua_State *L, int borrower);
 

@@ -5,6 +5,7 @@
 #include "core/design/design.h"
 
 #define DESIGN_TYPE "mdiv.design"
+#define MODEL_TYPE "mdiv.model"
 
 /* The arguments of core.design, and the userdata that it pushes after them. */
 enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, SECOND_CLUSTERS, FREQUENCIES, DESIGN };
@@ -15,6 +16,13 @@ static const char *const spans[] = {"controls", "all", NULL};
 const mdiv_lua_design *mdiv_lua_check_design(lua_State *L, int index) {
     const mdiv_lua_design *self = luaL_checkudata(L, index, DESIGN_TYPE);
     if (!self->design) luaL_error(L, "the design is closed");
+    mdiv_lua_check_lenders(L, index);
+    return self;
+}
+
+const mdiv_lua_design *mdiv_lua_check_model(lua_State *L, int index) {
+    const mdiv_lua_design *self = luaL_checkudata(L, index, MODEL_TYPE);
+    if (!self->model) luaL_error(L, "the model is closed");
     mdiv_lua_check_lenders(L, index);
     return self;
 }
@@ -79,28 +87,44 @@ static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *m
                                   (mdiv_moments)luaL_checkoption(L, MOMENTS, "auto", moments));
 }
 
-/* design(rows, terms, weights, clusters, moments, threads, second clusters, frequencies) */
-static int l_design(lua_State *L) {
+/* Pushes a userdata of `type` that holds the model which the arguments describe. */
+static mdiv_status push_model(lua_State *L, const char *type, mdiv_context *ctx) {
     const size_t rows = mdiv_lua_check_size(L, ROWS);
     const int threads = mdiv_lua_opt_threads(L, THREADS);
     luaL_checktype(L, TERMS, LUA_TTABLE);
-    lua_settop(L, FREQUENCIES);
-    mdiv_lua_design *self = mdiv_lua_new_borrower(L, sizeof *self, DESIGN_TYPE);
+    lua_settop(L, DESIGN - 1);
+    mdiv_lua_design *self = mdiv_lua_new_borrower(L, sizeof *self, type);
     self->threads = threads;
-    mdiv_context ctx = mdiv_lua_context(L, self->threads);
-    mdiv_status status = mdiv_model_new(&ctx, rows, &self->model);
-    if (status == MDIV_OK) status = describe_model(L, &ctx, self->model, rows);
+    *ctx = mdiv_lua_context(L, self->threads);
+    MDIV_TRY(mdiv_model_new(ctx, rows, &self->model));
+    const mdiv_status status = describe_model(L, ctx, self->model, rows);
+    lua_settop(L, DESIGN);
+    return status;
+}
+
+/* design(rows, terms, weights, clusters, moments, threads, second clusters, frequencies) */
+static int l_design(lua_State *L) {
+    mdiv_context ctx;
+    mdiv_status status = push_model(L, DESIGN_TYPE, &ctx);
+    mdiv_lua_design *self = lua_touserdata(L, DESIGN);
     if (status == MDIV_OK) status = mdiv_design_new(&ctx, self->model, &self->design);
     mdiv_model_free(self->model);
     self->model = NULL;
     if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
-    lua_settop(L, DESIGN);
     mdiv_lua_weigh(L, mdiv_design_bytes(self->design));
     return 1;
 }
 
+/* model(...): the same, but not factorised. */
+static int l_model(lua_State *L) {
+    mdiv_context ctx;
+    const mdiv_status status = push_model(L, MODEL_TYPE, &ctx);
+    return mdiv_lua_return(L, &ctx, status, 1);
+}
+
 static int l_release(lua_State *L) {
-    mdiv_lua_design *self = luaL_checkudata(L, 1, DESIGN_TYPE);
+    mdiv_lua_design *self = luaL_testudata(L, 1, MODEL_TYPE);
+    if (!self) self = luaL_checkudata(L, 1, DESIGN_TYPE);
     mdiv_model_free(self->model);
     mdiv_design_free(self->design);
     *self = (mdiv_lua_design){0};
@@ -171,4 +195,8 @@ void mdiv_lua_open_design(lua_State *L) {
     lua_pop(L, 1);
     lua_pushcfunction(L, l_design);
     lua_setfield(L, -2, "design");
+    mdiv_lua_new_type(L, MODEL_TYPE, metamethods, (const luaL_Reg[]){{NULL, NULL}});
+    lua_pop(L, 1);
+    lua_pushcfunction(L, l_model);
+    lua_setfield(L, -2, "model");
 }

@@ -24,33 +24,19 @@ mdiv_lua_call mdiv_lua_begin_call(lua_State *L, int index) {
 
 /* fit(design, columns, names): the outcome first, and then each endogenous regressor. */
 static int l_fit(lua_State *L) {
-    enum { DESIGN = 1, COLUMNS, NAMES, FIT, MOST = 1 + MDIV_MAX_ENDOGENOUS };
+    enum { DESIGN = 1, COLUMNS, NAMES, FIT };
     const size_t rows = mdiv_design_n(mdiv_lua_check_design(L, DESIGN)->design);
-    luaL_checktype(L, COLUMNS, LUA_TTABLE);
-    luaL_checktype(L, NAMES, LUA_TTABLE);
     lua_settop(L, NAMES);
     mdiv_fit **fit = mdiv_lua_new_borrower(L, sizeof(mdiv_fit *), FIT_TYPE);
     mdiv_lua_note_borrower(L, FIT, DESIGN);
     lua_pushvalue(L, DESIGN);
     lua_setiuservalue(L, FIT, 2);
 
-    const double *columns[MOST] = {0};
-    const char *names[MOST] = {0};
-    const size_t count = mdiv_min(lua_rawlen(L, COLUMNS), INT32_MAX); /* the core has the limit */
-    luaL_checkstack(L, 2 * MOST + LUA_MINSTACK, NULL);
-    for (size_t j = 0; j < mdiv_min(count, MOST); j++) {
-        size_t cols = 0;
-        lua_rawgeti(L, COLUMNS, (lua_Integer)j + 1);
-        columns[j] = mdiv_lua_borrow_numbers(L, FIT, lua_gettop(L), rows, &cols);
-        luaL_argcheck(L, cols == 1, COLUMNS, "each must be one column");
-        lua_rawgeti(L, NAMES, (lua_Integer)j + 1);
-        names[j] = luaL_checkstring(L, -1);
-    }
-    mdiv_lua_check_lenders(L, FIT);
+    const mdiv_lua_outcomes y = mdiv_lua_borrow_outcomes(L, FIT, COLUMNS, NAMES, rows);
     const mdiv_lua_design *design = mdiv_lua_check_design(L, DESIGN);
     mdiv_context ctx = mdiv_lua_context(L, design->threads);
     const mdiv_status status =
-        mdiv_fit_new(&ctx, design->design, columns, names, (int)count - 1, fit);
+        mdiv_fit_new(&ctx, design->design, y.columns, y.names, y.endogenous, fit);
     if (status != MDIV_OK) return mdiv_lua_failure(L, &ctx, status);
     lua_settop(L, FIT);
     mdiv_lua_weigh(L, mdiv_fit_bytes(*fit));

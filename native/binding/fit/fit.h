@@ -30,6 +30,9 @@ void mdiv_lua_push_interval(lua_State *L, mdiv_interval interval);
 /* Pushes { statistic, df, df2, p }, likewise. */
 void mdiv_lua_push_test(lua_State *L, const mdiv_test *test);
 
+/* Pushes a list of { low, high }. */
+void mdiv_lua_push_region(lua_State *L, const mdiv_region *region);
+
 /* Between the files of this type. */
 extern const luaL_Reg mdiv_lua_fit_results[], mdiv_lua_fit_tables[], mdiv_lua_fit_names[];
 void mdiv_lua_open_coefficients(lua_State *L);

@@ -50,6 +50,14 @@ static int l_intervals(lua_State *L) {
     return 1;
 }
 
+void mdiv_lua_push_region(lua_State *L, const mdiv_region *region) {
+    lua_createtable(L, region->pieces, 0);
+    for (int i = 0; i < region->pieces; i++) {
+        mdiv_lua_push_list(L, (const double[]){region->low[i], region->high[i]}, 2);
+        lua_rawseti(L, -2, i + 1);
+    }
+}
+
 void mdiv_lua_push_test(lua_State *L, const mdiv_test *test) {
     lua_createtable(L, 0, 6);
     mdiv_lua_set_number(L, "statistic", test->statistic);
@@ -113,11 +121,7 @@ static int l_weak_set(lua_State *L) {
     const mdiv_status status = mdiv_fit_weak_region(
         &call.ctx, call.fit, mdiv_lua_check_weak_test(L, 2), luaL_checknumber(L, 3), &set);
     if (status != MDIV_OK) return mdiv_lua_failure(L, &call.ctx, status);
-    lua_createtable(L, set.pieces, 0);
-    for (int i = 0; i < set.pieces; i++) {
-        mdiv_lua_push_list(L, (const double[]){set.low[i], set.high[i]}, 2);
-        lua_rawseti(L, -2, i + 1);
-    }
+    mdiv_lua_push_region(L, &set);
     return 1;
 }
 

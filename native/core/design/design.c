@@ -44,23 +44,6 @@ static void record_uses(mdiv_design *design, int32_t *seen) {
     }
 }
 
-static double count_observations(const mdiv_model *model) {
-    double total = model->frequencies ? 0 : (double)model->rows;
-    for (size_t i = 0; model->frequencies && i < model->rows; i++) total += model->frequencies[i];
-    return total;
-}
-
-/* Each row's weight is that of all its copies, and the copies' weights have a mean of one. */
-static const double *weigh_rows(mdiv_arena *arena, const mdiv_model *model, double observations) {
-    if (!model->weights) return model->frequencies;
-    double *scaled = MDIV_NEW(arena, model->rows, double), mean = 0;
-    for (size_t i = 0; scaled && i < model->rows; i++)
-        mean += model->weights[i] / observations * mdiv_or_one(model->frequencies, i);
-    for (size_t i = 0; scaled && i < model->rows; i++)
-        scaled[i] = model->weights[i] / mean * mdiv_or_one(model->frequencies, i);
-    return scaled;
-}
-
 static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_model *model,
                              mdiv_design *design) {
     mdiv_arena *arena = &design->arena;
@@ -69,7 +52,8 @@ static mdiv_status factorise(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_
         levels = mdiv_max(levels, (size_t)model->terms[t].term.levels);
     MDIV_TRY(mdiv_require_memory(ctx, 48.0 * (double)model->rows + 4.0 * (double)levels,
                                  "factorising the model"));
-    const mdiv_rows rows = {model->rows, weigh_rows(arena, model, design->observations)};
+    const mdiv_rows rows = {model->rows,
+                            mdiv_model_row_weights(arena, model, design->observations)};
     design->terms = MDIV_NEW(arena, model->count, mdiv_model_term);
     design->uses = MDIV_NEW(arena, model->count, mdiv_term_use);
     mdiv_term *pooled = MDIV_NEW(scratch, model->count, mdiv_term);
@@ -112,7 +96,7 @@ mdiv_status mdiv_design_new(mdiv_context *ctx, const mdiv_model *model, mdiv_des
                           .term_count = model->count,
                           .clusters = model->clusters,
                           .frequencies = model->frequencies,
-                          .observations = count_observations(model),
+                          .observations = mdiv_model_observations(model),
                           .moments = model->moments};
     start_lock(&self->lock);
     const mdiv_status status = factorise(ctx, &scratch, model, self);

@@ -142,3 +142,20 @@ mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model, mdiv_mo
     model->moments = moments;
     return MDIV_OK;
 }
+
+double mdiv_model_observations(const mdiv_model *model) {
+    double total = model->frequencies ? 0 : (double)model->rows;
+    for (size_t i = 0; model->frequencies && i < model->rows; i++) total += model->frequencies[i];
+    return total;
+}
+
+const double *mdiv_model_row_weights(mdiv_arena *arena, const mdiv_model *model,
+                                     double observations) {
+    if (!model->weights) return model->frequencies;
+    double *scaled = MDIV_NEW(arena, model->rows, double), mean = 0;
+    for (size_t i = 0; scaled && i < model->rows; i++)
+        mean += model->weights[i] / observations * mdiv_or_one(model->frequencies, i);
+    for (size_t i = 0; scaled && i < model->rows; i++)
+        scaled[i] = model->weights[i] / mean * mdiv_or_one(model->frequencies, i);
+    return scaled;
+}

@@ -20,6 +20,13 @@ struct mdiv_model {
     mdiv_moments moments;
 };
 
+/* The sum of the frequencies, or else the rows. */
+double mdiv_model_observations(const mdiv_model *model);
+
+/* Each row's weight is that of all its copies, and the copies' weights have a mean of one. */
+const double *mdiv_model_row_weights(mdiv_arena *arena, const mdiv_model *model,
+                                     double observations);
+
 /* MDIV_ERR_DATA, with the name and the count, if any value is NaN or infinite. */
 mdiv_status mdiv_check_finite(mdiv_context *ctx, const char *name, const double *values,
                               size_t count);

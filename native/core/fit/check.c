@@ -8,6 +8,23 @@ mdiv_status mdiv_check_level(mdiv_context *ctx, double level) {
     return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "the level must be between 0 and 1, such as 0.95");
 }
 
+mdiv_status mdiv_check_endogenous(mdiv_context *ctx, int endogenous) {
+    if (endogenous < 1)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a fit needs at least one endogenous regressor");
+    if (endogenous > MDIV_MAX_ENDOGENOUS)
+        return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "%d endogenous regressors are past the limit of %d",
+                         endogenous, MDIV_MAX_ENDOGENOUS);
+    return MDIV_OK;
+}
+
+mdiv_status mdiv_check_columns(mdiv_context *ctx, const double *const *columns,
+                               const char *const *names, int endogenous) {
+    MDIV_TRY(mdiv_check_endogenous(ctx, endogenous));
+    for (int j = 0; j <= endogenous; j++)
+        MDIV_TRY(mdiv_check_pointers(ctx, columns[j] && (!names || names[j])));
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_check_one_regressor(mdiv_context *ctx, const mdiv_fit *fit, const char *what) {
     if (mdiv_fit_endogenous(fit) == 1) return MDIV_OK;
     return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,

@@ -10,6 +10,10 @@ static inline mdiv_status mdiv_check_known(mdiv_context *ctx, const char *what, 
 }
 
 mdiv_status mdiv_check_level(mdiv_context *ctx, double level);
+mdiv_status mdiv_check_endogenous(mdiv_context *ctx, int endogenous);
+/* That, and that no column or name is NULL. */
+mdiv_status mdiv_check_columns(mdiv_context *ctx, const double *const *columns,
+                               const char *const *names, int endogenous);
 
 /* MDIV_ERR_UNSUPPORTED, naming `what`, unless J = 1. */
 mdiv_status mdiv_check_one_regressor(mdiv_context *ctx, const mdiv_fit *fit, const char *what);

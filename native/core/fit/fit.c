@@ -6,15 +6,6 @@
 #include "core/fit/check.h"
 #include "core/math/distribution.h"
 
-static mdiv_status check_endogenous(mdiv_context *ctx, int endogenous) {
-    if (endogenous < 1)
-        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "a fit needs at least one endogenous regressor");
-    if (endogenous > MDIV_MAX_ENDOGENOUS)
-        return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "%d endogenous regressors are past the limit of %d",
-                         endogenous, MDIV_MAX_ENDOGENOUS);
-    return MDIV_OK;
-}
-
 /* The fit lives in its own arena. NULL when there is no memory. */
 static mdiv_fit *empty_fit(void) {
     mdiv_arena arena = {0};
@@ -86,9 +77,7 @@ mdiv_status mdiv_fit_new(mdiv_context *ctx, mdiv_design *design, const double *c
                          const char *const *names, int endogenous, mdiv_fit **fit) {
     if (fit) *fit = NULL;
     MDIV_TRY(mdiv_check_pointers(ctx, design && columns && fit));
-    MDIV_TRY(check_endogenous(ctx, endogenous));
-    for (int j = 0; j <= endogenous; j++)
-        MDIV_TRY(mdiv_check_pointers(ctx, columns[j] && (!names || names[j])));
+    MDIV_TRY(mdiv_check_columns(ctx, columns, names, endogenous));
     mdiv_fit *made = empty_fit();
     if (!made) return mdiv_out_of_memory(ctx);
     made->design = design;
@@ -143,7 +132,7 @@ mdiv_status mdiv_fit_from_summary(mdiv_context *ctx, const double *s, const doub
     const size_t most_rows = 1000000000000; /* tail probabilities take sqrt(k) steps */
     if (fit) *fit = NULL;
     MDIV_TRY(mdiv_check_pointers(ctx, s && t && fit));
-    MDIV_TRY(check_endogenous(ctx, endogenous));
+    MDIV_TRY(mdiv_check_endogenous(ctx, endogenous));
     if (n > most_rows)
         return MDIV_FAIL(ctx, MDIV_ERR_LIMIT, "n = %zu is past the limit of %zu", n, most_rows);
     if (n <= k || n - k <= l)

@@ -3,6 +3,7 @@ local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local search_curve = require("mdiv.report.kinds.search_curve")
+local search_lasso = require("mdiv.report.kinds.search_lasso")
 local workflow = require("mdiv.report.kinds.workflow")
 
 local kind = {}
@@ -15,7 +16,8 @@ local SPECIFICATION = {
 
 kind.shape = {
   "kind", "formula", "estimator", "inference", "term", "level", "weights", "frequency_weights?",
-  "cluster", "specifications", "best", "notes",
+  "cluster", "specifications", "best", "lasso?", "notes",
+  lasso = search_lasso.shape,
   specifications = SPECIFICATION,
   notes = workflow.notes_shape,
 }
@@ -25,6 +27,9 @@ kind.shape = {
 ---@return string[] header
 ---@return table[] records
 function kind.records(results)
+  if results[1].lasso then
+    return search_lasso.records(results)
+  end
   local header, records = workflow.records(results, function(result)
     return result.specifications
   end, SPECIFICATION, { "estimator", "inference", "term", "level", "weights", "cluster" })
@@ -170,6 +175,9 @@ end
 ---@return mdiv.Document
 function kind.document(results, options)
   local result, show, reasons = workflow.only_result(results, options), {}, {}
+  if result.lasso then
+    return search_lasso.document(result, options)
+  end
   for _, rows in ipairs(list.group(result.specifications, "outcome")) do
     show[rows.key] = digits.for_estimates(rows, options.digits)
   end

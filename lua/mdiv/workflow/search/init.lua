@@ -25,7 +25,8 @@ local search = {}
 ---@field nested_controls boolean? each block is added only after the ones before it
 ---@field outcomes (string|string[])? other outcomes
 ---@field subsamples (string|string[])? conditions on the rows
----@field estimator string? "liml" unless set
+---@field lasso boolean? choose among the columns of the formula's instruments instead
+---@field estimator string? "liml" unless set; with the lasso, "tsls"
 ---@field inference string?
 ---@field term string? the regressor to show, where there are several; the first unless set
 
@@ -44,6 +45,7 @@ local search = {}
 ---@field kind "search"
 ---@field specifications mdiv.Specification[]
 ---@field best string? the formula chosen under the fullest controls
+---@field lasso mdiv.Lasso? in place of the specifications
 ---@field notes mdiv.Note[]
 ---@field fit fun(self, number: integer?): mdiv.Fit?, string?, string? the best, unless numbered
 ---@field to_table fun(self): table
@@ -60,6 +62,7 @@ local RULES = record.merge(fit_options.sample, fit_options.design, fit_options.e
   nested_controls = check.boolean,
   outcomes = texts,
   subsamples = texts,
+  lasso = check.boolean,
   estimator = check.string,
   inference = check.string,
   term = check.string,
@@ -239,8 +242,12 @@ end
 local function compare(text, data, given)
   check.value("the data", data, data_object.rule)
   local options = check.options(given, RULES)
+  options.estimator = options.estimator or options.lasso and "tsls" or nil
   local estimator = catalog.check_estimator({ options = options }, options.estimator)
   workflow_options.check_used(options, estimator)
+  if options.lasso then
+    return require("mdiv.workflow.search.lasso").run(text, data, options)
+  end
   local parts = formula.parts(text, origin.header(data))
   local groups = candidates.list(text, parts, options)
   local summary = {
