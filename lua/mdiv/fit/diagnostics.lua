@@ -125,6 +125,23 @@ local function requested(result)
   return methods
 end
 
+---The methods that make an assumption. Where most of the diagnostics do, it names the others.
+---@param methods { name: string, assumes: table<string, true> }[]
+---@param assumption string
+---@return string
+local function assuming(methods, assumption)
+  local names, tests, spared = {}, {}, {}
+  for _, alike in ipairs(list.group(methods, "name")) do
+    local assumes, is_test = alike[1].assumes[assumption], catalog.diagnostic[alike.key]
+    table.insert(is_test and (assumes and tests or spared) or assumes and names or {}, alike.key)
+  end
+  if #tests > #spared + 2 then
+    tests = { "every diagnostic" .. (spared[1] and " but " .. table.concat(spared, " and ") or "") }
+    return table.concat(list.join({ names[1] and table.concat(names, ", ") }, tests), " and of ")
+  end
+  return table.concat(list.join(names, tests), ", ")
+end
+
 ---An estimate outside its theory gets a warning, and a test alone gets a note.
 ---@param result mdiv.FitTable
 ---@param costly string[] the estimators that "all" left out
@@ -132,16 +149,16 @@ end
 function diagnostics.notes(result, costly)
   local notes, methods = {}, requested(result)
   for _, breach in ipairs(BREACHES) do
-    local names, severity = {}, "note"
+    local severity
     for _, method in ipairs(breach.find(result) and methods or {}) do
-      if method.assumes[breach.assumption] and not list.position(names, method.name) then
-        names[#names + 1], severity = method.name, method.is_estimator and "warning" or severity
+      if method.assumes[breach.assumption] then
+        severity = method.is_estimator and "warning" or severity or "note"
       end
     end
-    if #names > 0 then
-      local named = table.concat(names, ", ")
+    if severity then
+      local names = assuming(methods, breach.assumption)
       notes[#notes + 1] =
-        note.new(severity, "outside_theory", breach.text, named, breach.find(result))
+        note.new(severity, "outside_theory", breach.text, names, breach.find(result))
     end
   end
   if #costly > 0 then

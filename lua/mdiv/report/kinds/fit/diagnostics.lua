@@ -27,10 +27,10 @@ function READINGS.effective_f_critical(row, fit)
     and ("The effective F, %s, is %s."):format(digits.statistic(fit.effective_f), verdict)
 end
 
-function READINGS.f_tilde(row)
+function READINGS.f_tilde(row, fit)
   local text = row.statistic > STRONG_F_TILDE and "above %s, which is strong for the jackknife."
     or "below %s, which is weak even for the jackknife."
-  return "F-tilde is " .. text:format(number.text(STRONG_F_TILDE))
+  return not fit.clusters and "F-tilde is " .. text:format(number.text(STRONG_F_TILDE)) or nil
 end
 
 function READINGS.endogeneity()
