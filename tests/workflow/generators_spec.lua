@@ -219,6 +219,12 @@ describe("mdiv.simulate", function()
     assert.is_true(result.sets[1].unbounded > 0.2 and result.sets[1].unbounded < 0.8)
   end)
 
+  it("gives an estimator only the error that is named after it", function()
+    local rows = assert(mdiv.simulate({ k = 3, estimators = "tsls:adjusted", reps = 2 })).estimates
+    assert.same({ 1, "adjusted" }, { #rows, rows[1].inference })
+    assert.equal("unsupported", select(3, mdiv.simulate({ estimators = "tsls:cluster" })))
+  end)
+
   it("runs every estimator, error, test and set in the table of methods", function()
     local tests = list.join(catalog.overid_tests, catalog.weak_tests, catalog.diagnostics)
     local options = { k = 3, l = 2, blocks = 50, cluster = "block", reps = 3, tests = tests }

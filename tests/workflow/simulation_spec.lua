@@ -129,15 +129,18 @@ describe("mdiv.simulate", function()
 
   it("shows which estimator survives heteroskedasticity", function()
     local result = simulate({ courts = 40, errors = "heteroskedastic", reps = 200 })
-    assert.matches("or more: UJIVE %(hte%)%.", (tostring(result):gsub("%s+", " ")))
+    assert.matches(
+      "or more: UJIVE %(hte%), CUJIVE %(adjusted%)%.",
+      (tostring(result):gsub("%s+", " "))
+    )
   end)
 
   it("has several regressors where there is theory", function()
     local result = simulate({ beta = { 1, -1 }, courts = 20, reps = 100 })
-    assert.equal(10, #result.estimates)
+    assert.equal(14, #result.estimates)
     assert.same({ "x2", "liml" }, { result.estimates[6].term, result.estimates[6].estimator })
     assert.near(0, result.estimates[6].median_bias, 4 * result.estimates[6].median_bias_error)
-    for _, options in ipairs({ { estimators = "ujive" }, { effect_sd = 1 } }) do
+    for _, options in ipairs({ { estimators = "ijive" }, { effect_sd = 1 } }) do
       options.beta = { 1, -1 }
       assert.equal("unsupported", select(3, mdiv.simulate(options)))
     end

@@ -1,5 +1,6 @@
 -- The quick part of docs/validation.md. Each bound is three simulation errors.
 local mdiv = require("mdiv")
+local record = require("mdiv.record")
 local shell = require("support.shell")
 
 ---Each method's coverage, each test's rejections and each statistic's mean, by name.
@@ -67,38 +68,33 @@ describe("in simulated samples", function()
     assert_nominal(0.95, found.statistic, 600)
   end)
 
-  it(
-    "the cluster bootstraps cover when errors are shared within clusters, and md does not",
-    function()
-      local matrix, cluster, samples = mdiv.matrix, {}, 300
-      for row = 1, 200 do
-        cluster[row] = (row - 1) // 5 + 1
+  it("the cluster bootstraps cover when clusters share their errors, and md does not", function()
+    local function covers(fit, replicate)
+      local found = {}
+      for _, method in ipairs({ "wild", "cluster" }) do
+        local result = mdiv.bootstrap(fit, { method = method, reps = 39, seed = 100 + replicate })
+        found[method] = result.ci_low <= 0.5 and 0.5 <= result.ci_high
       end
-      local function half_shared(stream)
-        local shocks = matrix.normal(40, 2, { seed = 1, stream = stream }):take(cluster)
-        return matrix.normal(200, 2, { seed = 2, stream = stream }) + shocks
-      end
-      local z, covered = half_shared(0), { wild = 0, cluster = 0, md = 0 }
-      local design = assert(mdiv.design({ z = z, cluster = cluster, threads = 1 }))
-      for sample = 1, samples do
-        local errors = half_shared(sample)
-        local x = z:row_sums() + errors:row_sums()
-        local fit <close> = assert(design:fit({ y = errors:col(1), x = x }))
-        for method in pairs(covered) do
-          local found = method == "md" and fit:interval("liml", "md")
-            or mdiv.bootstrap(fit, { method = method, reps = 39, seed = 100 + sample })
-          covered[method] = covered[method] + (found.ci_low <= 0 and 0 <= found.ci_high and 1 or 0)
-        end
-      end
-      assert_nominal(0.95, covered.wild / samples, samples)
-      assert_nominal(0.95, covered.cluster / samples, samples)
-      assert.is_true(covered.md / samples < 0.85)
+      return found
     end
-  )
+    local design = { n = 200, k = 2, l = 1, blocks = 40, cluster = "block", shared = 0.5 }
+    local options = { strength = 2, reps = 300, estimators = "liml:md", statistic = covers }
+    local found = shares(record.merge(design, options))
+    assert_nominal(0.95, found.wild, 300)
+    assert_nominal(0.95, found.cluster, 300)
+    assert.is_true(found["liml md"] < 0.85)
+  end)
 
-  it("the validation script runs, and agrees with its reference", function()
-    local tables =
-      shell.output({ shell.root .. "/scripts/mdiv", "run", "scripts/validate.lua", 0.01 })
-    assert.matches("ujive by cluster bootstrap", tables)
+  local function validate(...)
+    return shell.output({ shell.root .. "/scripts/mdiv", "run", "scripts/validate.lua", ... })
+  end
+
+  it("the advice covers in each usual design, or the validation script would fail", function()
+    local _, designs = validate(0.1, "usual"):gsub("%*%*[01]%.%d+%*%*", "")
+    assert.equal(15, designs)
+  end)
+
+  it("the rest of that script runs, and agrees with its reference", function()
+    assert.matches("| CUJIVE | cluster |", validate(0.003))
   end)
 end)

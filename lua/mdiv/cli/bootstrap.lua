@@ -25,7 +25,8 @@ function bootstrap.define(parser)
       parser,
       "--method",
       "METHOD",
-      "residual (default), wild (default with --cluster), pairs or cluster"
+      "residual, wild, pairs or cluster (default: residual, or with clusters wild; for cujive,"
+        .. " pairs or cluster)"
     ),
     flags.option(
       parser,

@@ -38,6 +38,8 @@ local ABOUT_THE_MODEL = {
   instruments_dropped = true,
   nearly_collinear = true,
   weak_instruments = true,
+  no_jackknife = true,
+  rows_left_out = true,
   overid_rejected = true,
   few_clusters = true,
 }

@@ -77,8 +77,8 @@ mdiv_scenario mdiv_lua_check_scenario(lua_State *L, int index, size_t rows) {
 
 /* { estimator, inference }, or a kind with the `name` of its test. */
 static mdiv_measure check_measure(lua_State *L, int index) {
-    static const char *const kinds[] = {"interval",   "overid_test", "weak_test",
-                                        "diagnostic", "set",         NULL};
+    static const char *const kinds[] = {"interval", "overid_test", "weak_test", "diagnostic",
+                                        "set",      "advice",      NULL};
     mdiv_measure measure = {.kind = (mdiv_measure_kind)luaL_checkoption(
                                 L, mdiv_lua_push_field(L, index, "kind"), "interval", kinds)};
     switch (measure.kind) {
@@ -97,6 +97,7 @@ static mdiv_measure check_measure(lua_State *L, int index) {
     case MDIV_MEASURE_SET:
         measure.weak_test = mdiv_lua_check_weak_test(L, mdiv_lua_push_field(L, index, "name"));
         break;
+    case MDIV_MEASURE_ADVICE: break;
     }
     return measure;
 }

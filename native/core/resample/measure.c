@@ -6,6 +6,7 @@ enum { VALUES_PER_REGRESSOR = 4 };
 
 size_t mdiv_measure_width(const mdiv_measure *measure, size_t endogenous) {
     switch (measure->kind) {
+    case MDIV_MEASURE_ADVICE:
     case MDIV_MEASURE_INTERVAL: return VALUES_PER_REGRESSOR * endogenous;
     case MDIV_MEASURE_DIAGNOSTIC:
     case MDIV_MEASURE_SET: return 2;
@@ -60,6 +61,30 @@ static mdiv_status measure_set(mdiv_context *ctx, mdiv_fit *fit, mdiv_weak_test 
     return MDIV_OK;
 }
 
+static mdiv_status measure_advice(mdiv_context *ctx, mdiv_fit *fit, const mdiv_standard *standard,
+                                  mdiv_slots slots) {
+    mdiv_advice advice;
+    MDIV_TRY(mdiv_fit_advice(ctx, fit, standard->level, &advice));
+    if (advice.has_estimator) MDIV_TRY(measure_estimates(ctx, fit, advice.estimator, slots));
+    if (advice.has_set) {
+        *slot(slots, 0, 3) = 1;
+        return measure_set(ctx, fit, advice.set, standard,
+                           (mdiv_slots){slot(slots, 0, 1), slots.stride});
+    }
+    if (!advice.has_inference)
+        return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED, "no interval or set can be relied on");
+    mdiv_interval intervals[MDIV_MAX_ENDOGENOUS];
+    MDIV_TRY(mdiv_fit_intervals(ctx, fit, advice.estimator, advice.inference, standard->level,
+                                intervals));
+    for (size_t j = 0; j < mdiv_fit_endogenous(fit); j++) {
+        const double beta = standard->beta[j];
+        *slot(slots, j, 1) = intervals[j].low <= beta && beta <= intervals[j].high;
+        *slot(slots, j, 2) = intervals[j].high - intervals[j].low;
+        *slot(slots, j, 3) = 0;
+    }
+    return MDIV_OK;
+}
+
 static mdiv_status measure_test(mdiv_context *ctx, mdiv_fit *fit, const mdiv_measure *measure,
                                 double beta, mdiv_slots slots) {
     mdiv_test test;
@@ -86,6 +111,7 @@ mdiv_status mdiv_take_measure(mdiv_context *ctx, mdiv_fit *fit, const mdiv_measu
     case MDIV_MEASURE_DIAGNOSTIC:
         return measure_diagnostic(ctx, fit, measure, standard->beta, slots);
     case MDIV_MEASURE_SET: return measure_set(ctx, fit, measure->weak_test, standard, slots);
+    case MDIV_MEASURE_ADVICE: return measure_advice(ctx, fit, standard, slots);
     default: return measure_test(ctx, fit, measure, standard->beta[0], slots);
     }
 }

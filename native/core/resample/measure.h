@@ -11,7 +11,8 @@ typedef enum {
     MDIV_MEASURE_OVERID_TEST, /* p */
     MDIV_MEASURE_WEAK_TEST,   /* p, at the true effect */
     MDIV_MEASURE_DIAGNOSTIC,  /* the statistic and p, likewise */
-    MDIV_MEASURE_SET          /* 1 if it holds the true effect, or 0; and its total width */
+    MDIV_MEASURE_SET,         /* 1 if it holds the true effect, or 0; and its total width */
+    MDIV_MEASURE_ADVICE /* for each regressor: the estimate, those two, and 1 if it is a set */
 } mdiv_measure_kind;
 
 typedef struct {

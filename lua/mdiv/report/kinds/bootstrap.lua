@@ -10,7 +10,8 @@ local kind = {}
 kind.shape = {
   "kind", "formula", "outcome", "n", "k", "l", "weights", "cluster", "clusters", "method",
   "estimator", "inference", "interval", "level", "seed", "reps", "failed", "term", "estimate", "se",
-  "ci_low", "ci_high", "p", "terms", "failures", "notes",
+  "ci_low", "ci_high", "p", "terms", "recommendation", "failures", "notes",
+  recommendation = workflow.recommendation_shape,
   terms = {
     "term", "estimate", "se", "spread", "ci_low", "ci_high", "p", "sample_se", "center",
     "median_bias", "intervals", "draws",
@@ -94,7 +95,7 @@ end
 ---@param result table
 ---@param options mdiv.ReportOptions
 ---@return string
-local function advice(result, options)
+local function findings(result, options)
   local sentences = {}
   for i, term in ipairs(result.terms) do
     local show, interval = show_for(term, options), "no bootstrap interval"
@@ -109,6 +110,25 @@ local function advice(result, options)
     sentences[i] = ("%s%s, with %s."):format(name, show(term.estimate), interval)
   end
   return table.concat(sentences, " ") .. " " .. METHODS[result.method]
+end
+
+---A fit has no advice on a statistic, and a shard of the first release holds none.
+---@param page mdiv.Document
+---@param result table
+---@param options mdiv.ReportOptions
+local function add_advice(page, result, options)
+  local own = findings(result, options)
+  if not result.estimator then
+    return page:paragraph({ title = "What to report", text = own, tone = "advice" })
+  end
+  page:paragraph({ title = "What the bootstrap gives", text = own })
+  local terms, show = {}, {}
+  for j, term in ipairs(result.terms) do
+    terms[j], show[term.term] = term.term, show_for(term, options)
+  end
+  if result.recommendation then
+    workflow.add_recommendation(page, result.recommendation, terms, show)
+  end
 end
 
 ---@param page mdiv.Document
@@ -166,7 +186,7 @@ function kind.document(results, options)
   if options.compact then
     return page
   end
-  page:paragraph({ title = "What to report", text = advice(result, options), tone = "advice" })
+  add_advice(page, result, options)
   page:notes(result.notes, "warning")
   add_figures(page, result)
   local lines = {}

@@ -275,6 +275,9 @@ local function tests_table(result)
   end
   local caption = model_holds and "Each hypothesis is true, so a test should reject %s of the time."
     or "The instruments do not agree here, so these are not the sizes of the %s tests."
+  if result.shared > 0 then
+    caption = caption .. " A test that ignores the clusters can reject far more often."
+  end
   return {
     title = "Tests",
     columns = workflow.columns({ "Test", "Hypothesis" }, { "Rejects" }),

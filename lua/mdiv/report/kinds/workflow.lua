@@ -2,13 +2,37 @@
 local check = require("mdiv.check")
 local digits = require("mdiv.report.digits")
 local document = require("mdiv.report.document")
+local fit_advice = require("mdiv.report.kinds.fit.advice")
 local list = require("mdiv.list")
+local record = require("mdiv.record")
 
 local workflow = {}
 
 local REASONS_SHOWN = 8
 
 workflow.notes_shape = { "code", "message", "severity" }
+
+-- stylua: ignore
+workflow.recommendation_shape = {
+  "estimator", "inference", "set", "reason", "level", "estimates", "intervals",
+  estimates = { "term", "estimate", "se", "ci_low", "ci_high", "p" },
+}
+
+---Adds what to report, in the words of a fit's own report.
+---@param page mdiv.Document
+---@param advised mdiv.Advised
+---@param terms string[] the endogenous regressors
+---@param show table<string, mdiv.Show> by term
+function workflow.add_recommendation(page, advised, terms, show)
+  local fit =
+    { recommendation = advised, level = advised.level, endogenous = terms, estimates = {} }
+  for j, row in ipairs(advised.estimates) do
+    fit.estimates[j] =
+      record.merge(row, { estimator = advised.estimator, inference = advised.inference })
+  end
+  fit.sets = { advised.set and { method = advised.set, intervals = advised.intervals } }
+  page:paragraph({ title = "What to report", text = fit_advice(fit, show), tone = "advice" })
+end
 
 ---A document is of one result; CSV and JSON hold any number.
 ---@param results table[]
@@ -52,11 +76,11 @@ function workflow.records(results, rows_of, own, shared)
   local header, records = list.join(own, shared), {}
   for _, result in ipairs(results) do
     for _, row in ipairs(rows_of(result)) do
-      local record = {}
+      local line = {}
       for i, name in ipairs(header) do
-        record[name] = (i <= #own and row or result)[name]
+        line[name] = (i <= #own and row or result)[name]
       end
-      records[#records + 1] = record
+      records[#records + 1] = line
     end
   end
   return header, records

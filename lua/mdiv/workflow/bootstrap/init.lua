@@ -1,4 +1,5 @@
 ---`mdiv.bootstrap`: settles what is to be resampled and how, and runs the replicates.
+local advised = require("mdiv.workflow.advised")
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local clusters = require("mdiv.frame.clusters")
@@ -21,7 +22,7 @@ local bootstrap = {}
 ---@class mdiv.BootstrapOptions
 ---@field reps integer? 999 unless set
 ---@field seed integer? 1 unless set
----@field method ("residual"|"wild"|"pairs"|"cluster")? residual; with clusters, wild
+---@field method ("residual"|"wild"|"pairs"|"cluster")? docs/bootstrap.md gives the defaults
 ---@field estimator string? "liml" unless set
 ---@field inference string? the error that studentises the draws
 ---@field interval ("symmetric_t"|"basic"|"percentile")? the one to report
@@ -75,7 +76,7 @@ local function settle(fit, given)
   local options = check.options(given, RULES)
   workflow_options.settle_replicates(options, "bootstrap")
   options.level = options.level or fit.level
-  options.method = options.method or fit.clusters and "wild" or "residual"
+  options.method = options.method or methods.default(options.estimator, fit)
   if check.one_of("method", options.method, methods.names) == "cluster" and not fit.clusters then
     check.fail("the cluster bootstrap needs the option cluster in the fit")
   end
@@ -154,10 +155,28 @@ local function sample_terms(fit, options, say)
   return terms
 end
 
+---@param say mdiv.Say
+---@param fit mdiv.Fit
+---@param study table
+---@param given mdiv.BootstrapOptions
+local function compare_with_advice(say, fit, study, given)
+  local estimator = study.recommendation.estimator
+  if not advised.is_another(fit, study.recommendation, study.estimator) then
+    return
+  end
+  local flags = "--estimator " .. estimator
+  if given.inference and not catalog.offers(estimator, given.inference, fit) then
+    flags = flags .. " --inference " .. methods.default_inference(study.method, estimator, fit)
+  end
+  local text = "This is a bootstrap of %s, but the estimator to report is %s. For that, use %s."
+  say("warning", "not_advised", text, advised.name(study.estimator), advised.name(estimator), flags)
+end
+
 ---@param fit mdiv.Fit
 ---@param options mdiv.BootstrapOptions
+---@param given mdiv.BootstrapOptions before the defaults were filled in
 ---@return table study all that the summary needs beside the draws
-local function describe(fit, options)
+local function describe(fit, options, given)
   local study = { kind = "bootstrap", notes = result.notes_of(fit) }
   for _, name in ipairs({ "formula", "outcome", "n", "k", "l", "clusters" }) do
     study[name] = fit[name]
@@ -169,6 +188,10 @@ local function describe(fit, options)
     fit.frame.weights and fit.frame.weights.name, clusters.name(fit.frame)
   local say = result.notes_to(study.notes)
   study.terms = sample_terms(fit, options, say)
+  if options.estimator then
+    study.recommendation = advised.of(fit)
+    compare_with_advice(say, fit, study, given)
+  end
   methods.remark(say, study, fit.frame)
   return study
 end
@@ -234,7 +257,7 @@ local function run(fit, given)
     failure.throw("unsupported", "the bootstrap needs the rows of the data")
   end
   fit = repeated(fit)
-  local study = describe(fit, options)
+  local study = describe(fit, options, given or {})
   resample(draws, fit, options, study.terms)
   if not place then
     return summary.make(study, draws)

@@ -19,6 +19,21 @@ local MANY_INSTRUMENTS = 10
 ---With many instruments these do not estimate what LIML does.
 local BIASED = { ols = true, tsls = true, kclass = true }
 
+---When rows or clusters are drawn, these leave out all the copies of one together.
+local LEAVES_OUT_COPIES = { cujive = true, cjive = true }
+
+---The methods that keep the design are built around LIML, whose assumptions the advised jackknife
+---does without.
+---@param estimator string? nil for LIML, or for a statistic
+---@param fit mdiv.Fit
+---@return string
+function methods.default(estimator, fit)
+  if LEAVES_OUT_COPIES[estimator] then
+    return fit.clusters and "cluster" or "pairs"
+  end
+  return fit.clusters and "wild" or "residual"
+end
+
 ---The error that studentises a replicate should hold in the bootstrap's own world. Under `residual`
 ---that is any many-instrument one, and `re` needs no second pass over the rows.
 ---@param method string
@@ -36,6 +51,7 @@ function methods.default_inference(method, estimator, fit)
       return inference
     end
   end
+  return catalog.default_inference(estimator, fit)
 end
 
 ---@param frame mdiv.Frame
@@ -115,7 +131,11 @@ end
 ---@param study table
 ---@param frame mdiv.Frame
 local function remark_on_new_designs(say, study, frame)
-  if study.method == "cluster" and instruments_nest(frame) then
+  if LEAVES_OUT_COPIES[study.estimator] then
+    local text = "The jackknife leaves out all the copies of a %s together, so the draws do not"
+      .. " overstate the instruments' strength. The evidence for this is simulation, not theory."
+    return say("note", "bootstrap_theory", text, study.method == "pairs" and "row" or "cluster")
+  elseif study.method == "cluster" and instruments_nest(frame) then
     local text = "Each instrument belongs to one cluster, so a cluster that is drawn twice brings"
       .. " its own twice. That needs many clusters, and it keeps any bias that the estimator has."
     return say("note", "bootstrap_theory", text)
@@ -125,7 +145,7 @@ local function remark_on_new_designs(say, study, frame)
   say(theory_severity(study), "bootstrap_theory", text, study.method, study.k)
   if catalog.jackknife[study.estimator] then
     text = "The jackknife leaves out a row but not its copies in a resample, so the draws can have"
-      .. " the bias of TSLS. Use the wild bootstrap."
+      .. " the bias of TSLS. CUJIVE leaves out the copies too."
     say("warning", "bootstrap_jackknife", text)
   end
 end
@@ -137,9 +157,10 @@ end
 function methods.remark(say, study, frame)
   local method = study.method
   if study.clusters and (method == "residual" or method == "pairs") then
-    local text = "The %s bootstrap treats rows as independent, and ignores the clusters. The wild"
-      .. " and cluster bootstraps allow for them."
-    say("warning", "bootstrap_ignores_clusters", text, method)
+    local text = "The %s bootstrap treats rows as independent, and ignores the clusters. %s"
+    local remedy = frame.second_cluster and "No bootstrap here allows for two ways of clustering."
+      or "The wild and cluster bootstraps allow for them."
+    say("warning", "bootstrap_ignores_clusters", text, method, remedy)
   end
   if not methods.keeps_design[method] then
     return remark_on_new_designs(say, study, frame)

@@ -31,6 +31,7 @@ local result = require("mdiv.workflow.result")
 ---@field failed integer
 ---@field failures { reason: string, count: integer }[]
 ---@field terms mdiv.BootstrapTerm[]
+---@field recommendation mdiv.Advised? absent for a statistic
 ---@field notes mdiv.Note[]
 ---@field draws fun(self): mdiv.Data a row for each replicate
 ---@field to_table fun(self): table

@@ -156,7 +156,7 @@ local function describe(options, design, truth, settings)
     first_stage_f = 1 + truth.strength * design.n / design.k,
     level = settings.level,
     reps = options.reps,
-    has_advice = false,
+    has_advice = true,
     methods = measures.methods(settings, setting, truth.shared == 0),
     notes = notes_on(options, design, truth),
   })

@@ -75,7 +75,13 @@ function measures.methods(settings, setting, independent)
   local methods = {}
   for _, estimator in ipairs(estimators) do
     local usual = settings.others == "default" and usual_inferences(estimator, setting, independent)
-    for _, inference in ipairs(usual or catalog.inferences_of(estimator, setting)) do
+    local inferences = settings.errors[estimator] or usual
+    for _, inference in ipairs(inferences or catalog.inferences_of(estimator, setting)) do
+      if not catalog.offers(estimator, inference, setting) then
+        local offered = table.concat(catalog.inferences_of(estimator, setting), ", ")
+        local format = "%s has no %s error in this model; it has %s"
+        failure.throw("unsupported", format, estimator, inference, offered)
+      end
       methods[#methods + 1] = { estimator = estimator, inference = inference }
     end
   end
