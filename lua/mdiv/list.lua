@@ -54,6 +54,36 @@ function list.distinct(items, change)
   return kept
 end
 
+---@generic T
+---@param items T[]
+---@param by string|fun(item: T): any a field, or a function that gives the key
+---@return T[] the first item with each key
+---@return T? the first item that was left out
+function list.unique(items, by)
+  local kept, seen, repeated = {}, {}, nil
+  for _, item in ipairs(items) do
+    local key = type(by) == "string" and item[by] or by(item)
+    if seen[key] then
+      repeated = repeated or item
+    else
+      kept[#kept + 1], seen[key] = item, true
+    end
+  end
+  return kept, repeated
+end
+
+---@generic T
+---@param items T[]
+---@param key_of? fun(item: T): any
+---@return table<any, integer> the last position of each item, or of each key
+function list.positions(items, key_of)
+  local positions = {}
+  for position, item in ipairs(items) do
+    positions[key_of and key_of(item) or item] = position
+  end
+  return positions
+end
+
 ---@param rows table[]
 ---@param field string
 ---@param value any

@@ -69,6 +69,27 @@ function unicode.map(text, change)
   )
 end
 
+---Runs of capitals: the first, the last, how far on their small letters lie, and the step.
+-- stylua: ignore
+local CAPITALS = {
+  { 0x41, 0x5A, 32 }, { 0xC0, 0xD6, 32 }, { 0xD8, 0xDE, 32 }, { 0x100, 0x12E, 1, 2 },
+  { 0x139, 0x147, 1, 2 }, { 0x14A, 0x176, 1, 2 }, { 0x179, 0x17D, 1, 2 }, { 0x391, 0x3AB, 32 },
+  { 0x400, 0x40F, 80 }, { 0x410, 0x42F, 32 },
+}
+
+---The text with small letters for its Latin, Greek and Cyrillic capitals, in any locale.
+---@param text string
+---@return string
+function unicode.fold(text)
+  return unicode.map(unicode.valid(text), function(_, code)
+    for _, run in ipairs(CAPITALS) do
+      if code >= run[1] and code <= run[2] and (code - run[1]) % (run[4] or 1) == 0 then
+        return utf8.char(code + run[3])
+      end
+    end
+  end)
+end
+
 ---@param code integer
 ---@return boolean
 function unicode.is_control(code)

@@ -1,6 +1,9 @@
 #include "table/compute.h"
 
+#include <float.h>
 #include <string.h>
+
+#include "table/calendar.h"
 
 static double negate(double a) {
     return -a;
@@ -98,6 +101,57 @@ static double choose(double condition, double yes, double no) {
     return condition != 0 ? yes : no;
 }
 
+static double to_single(double a) {
+    return fabs(a) <= FLT_MAX ? (float)a : a;
+}
+
+/* The shortest decimal that single precision stores as `a`: 0.08 for 0.0799999982. Six digits
+ * always come back as they were, and nine always suffice. A whole number is exact already. */
+static double to_decimal(double a) {
+    if (!(fabs(a) >= 1e-13) || a == floor(a)) return a; /* the scales below must be exact */
+    const int exponent = (int)floor(log10(fabs(a)));
+    for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
+        const double scale = pow(10, fmax(digits - 1 - exponent, 0));
+        const double decimal = round(a * scale) / scale;
+        if (to_single(decimal) == a) return decimal;
+    }
+    return a;
+}
+
+static double year_of(double days) {
+    return mdiv_is_date(days) ? (double)mdiv_civil_of(days).year : NAN;
+}
+
+static double month_of(double days) {
+    return mdiv_is_date(days) ? (double)mdiv_civil_of(days).month : NAN;
+}
+
+static double day_of(double days) {
+    return mdiv_is_date(days) ? (double)mdiv_civil_of(days).day : NAN;
+}
+
+static double weekday_of(double days) {
+    return mdiv_is_date(days) ? (double)mdiv_civil_of(days).weekday : NAN;
+}
+
+static double hour_of(double days) {
+    return mdiv_is_date(days) ? floor(mdiv_civil_of(days).millisecond / 3.6e6) : NAN;
+}
+
+static double quarter_of(double days) {
+    return ceil(month_of(days) / 3);
+}
+
+static double day_of_year(double days) {
+    return mdiv_is_date(days) ? floor(days) - mdiv_days_of(mdiv_civil_of(days).year, 1, 1) + 1
+                              : NAN;
+}
+
+/* As in Stata: weeks count from 1 January, and the 52nd takes the days that are left over. */
+static double week_of(double days) {
+    return smaller(ceil(day_of_year(days) / 7), 52);
+}
+
 /* One of the three functions is set. */
 typedef struct {
     const char *name;
@@ -119,6 +173,16 @@ static const operation OPERATIONS[] = {
     {"asinh", MDIV_NUMBER, .unary = asinh},
     {"floor", MDIV_NUMBER, .unary = floor},
     {"ceiling", MDIV_NUMBER, .unary = ceil},
+    {"float", MDIV_NUMBER, .unary = to_single},
+    {"decimal", MDIV_NUMBER, .unary = to_decimal},
+    {"year", MDIV_NUMBER, .unary = year_of},
+    {"quarter", MDIV_NUMBER, .unary = quarter_of},
+    {"month", MDIV_NUMBER, .unary = month_of},
+    {"week", MDIV_NUMBER, .unary = week_of},
+    {"day", MDIV_NUMBER, .unary = day_of},
+    {"yday", MDIV_NUMBER, .unary = day_of_year},
+    {"weekday", MDIV_NUMBER, .unary = weekday_of},
+    {"hour", MDIV_NUMBER, .unary = hour_of},
     {"!", MDIV_LOGICAL, .unary = logical_not},
     {"is.na", MDIV_LOGICAL, .unary = is_missing},
     {"is.finite", MDIV_LOGICAL, .unary = is_finite},

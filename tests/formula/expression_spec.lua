@@ -87,7 +87,7 @@ describe("an expression", function()
     { "a & b", "must be true or false" },
     { "!s", "must be true or false" },
     { "!b * a", "add brackets" },
-    { "2^a^b", "a^(b^c)" },
+    { "2^a^b", "write 2^(a^b); for Stata's, write (2^a)^b" },
     { "(a + 1", "never closed" },
     { "a % 2", "%% (remainder)" },
     { "a in (1, 2)", "%in% c(1, 2)" },

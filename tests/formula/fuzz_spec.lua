@@ -13,6 +13,8 @@ local GRAMMAR = {
     "<outcome> ~ <controls> | <endogenous> ~ <terms>",
     "<outcome> ~ <controls> | <terms> | <endogenous> ~ <terms>",
     "<outcome> ~ x + w | w + <terms>",
+    "<outcome> ~ <controls> | 0 | (<endogenous> ~ <terms>) | <name>",
+    "y <name> <name> (x = <terms>)",
   },
   outcome = { "y", "y", "y", "log(y)", "I(<number>)" },
   endogenous = { "x", "x", "x + x:<term>", "<term>" },
@@ -21,9 +23,10 @@ local GRAMMAR = {
   term = {
     "<name>", "<name>", "<name>", "<name>", "factor(<name>)", "I(<number>)", "I(<truth>)",
     "poly(<name>, 3)", "z1..z10", "starts('z')", "<term>:<term>", "<term>*<term>", "(<terms>)^2",
-    "(<terms>)", "<name>^<name>",
+    "(<terms>)", "<name>^<name>", "<name>[<name>]", "i(<name>, <name>, ref = 1)", "c(<terms>)",
+    "c.<name>##<name>", "(<truth>)", "year(day)",
   },
-  name = { "w", "v", "z1", "z2", "g", "year", "urban", "gappy", "`wild one`" },
+  name = { "w", "v", "z1", "z2", "g", "year", "urban", "gappy", "`wild one`", "day", "Z2" },
   number = {
     "w", "v", "gappy", "<name>", "0", "2.5", "1e300", "-<number>", "(<number> + <number>)",
     "<number> / <number>", "<number> %% <number>", "(<number>)^2", "log(<number>)",
@@ -32,7 +35,8 @@ local GRAMMAR = {
   truth = {
     "urban", "<number> > <number>", "<name> != <name>", "g == 'a'", "is.na(<name>)",
     "<name> %in% c(0, 1:3)", "g %in% c('b', \"\")", "!<truth>", "<truth> & <truth>",
-    "(<truth> or <truth>)",
+    "(<truth> or <truth>)", "<name> <= '2012-07'", "day - <name> > <number>",
+    "<name> %in% c('2012', '1/13/2012')", "as.Date(<name>) + <number> == <name>",
   },
 }
 
@@ -40,6 +44,7 @@ local GRAMMAR = {
 local DEBRIS = {
   "", "(", ")", "~", "|", "+", "-", "^", ":", "..", ".", ",", "=", "`", "'", '"', "\\", "%", "%s",
   "%in%", "\0", "\n", "\255", "\226", "é", "0", "1", "1e", "c(", "()", "TRUE", "poly(", "starts(",
+  "[", "]", "#", "$", " ", "i.", "2012-01-01", "\u{2212}",
 }
 
 local OPTION_RULES = { where = "truth", weights = "number", cluster = "term" }
@@ -98,6 +103,7 @@ end
 
 describe("generated text", function()
   local data = frames.data({
+    day = { "2012-07-01", "2012-07-02", "", "2011-01-13", "2012-07-01", "2012-07-01", "", "" },
     gappy = { 1, 0 / 0, 0, 2, 0 / 0, 1, 3, 0 },
     ["wild one"] = { 1e308, -1e308, math.huge, 5e-324, 0, -1, 1, 2 ^ 53 },
   })

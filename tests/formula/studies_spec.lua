@@ -22,7 +22,7 @@ describe("several outcomes", function()
       { "log(y1) ~ x", "`a b` ~ x" },
       formula.split("c(log(y1), `a b`) ~ x", names, "least_squares")
     )
-    assert.same({ PLAIN }, formula.split(PLAIN, names))
+    assert.same({ PLAIN }, formula.split(PLAIN, frames.data():names()))
     assert.is_false(formula.lists_outcomes(PLAIN))
     raises("y2 is listed twice", formula.split, "c(y1..y3, y2) ~ 1 | x ~ z", names)
     raises("there is no outcome", formula.split, "c() ~ 1 | x ~ z", names)

@@ -5,15 +5,14 @@ local core = require("mdiv.core")
 local csv = require("mdiv.csv")
 local dates = require("mdiv.data.dates")
 local failure = require("mdiv.failure")
+local header = require("mdiv.formula.header")
 local list = require("mdiv.list")
 local new_scope = require("mdiv.data.scope")
 local origin = require("mdiv.data.origin")
 local output = require("mdiv.output")
-local parser = require("mdiv.formula.parser")
 local preview = require("mdiv.data.preview")
 local settings = require("mdiv.formula.settings")
 local tables = require("mdiv.data.tables")
-local variable = require("mdiv.formula.variable")
 
 local data = {}
 
@@ -169,11 +168,11 @@ end
 ---@return mdiv.Column values
 ---@return mdiv.Note[] notes
 local function evaluate(self, text)
-  local wanted, scope = variable.from(parser.expression(text, "the expression")), new_scope(self)
+  local wanted, scope = settings.expression(text, header.of(self)), new_scope(self)
   if wanted.degree then
     check.fail("poly() makes several columns; add each power by itself")
   end
-  local values = scope:evaluate(wanted.expression)
+  local values = scope:evaluate(wanted.expression, wanted.expression.root.kind == "fold")
   return wanted.as_factor and scope:factor(wanted, values) or values, scope.notes
 end
 
@@ -235,7 +234,7 @@ function Data:filter(condition)
   return failure.catch(function()
     local scope = new_scope(self)
     if type(condition) == "string" then
-      condition = scope:condition(settings.where(condition))
+      condition = scope:condition(settings.where(condition, header.of(self)))
     else
       local values = type(condition) == "function" and map_rows(self, condition) or condition
       condition = column.from(values, "the condition")

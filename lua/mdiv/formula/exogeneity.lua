@@ -1,6 +1,11 @@
 ---Refuses a model whose exogenous side holds the outcome or an endogenous regressor.
 local failure = require("mdiv.failure")
+local hint = require("mdiv.formula.hint")
+local list = require("mdiv.list")
+local models = require("mdiv.formula.model")
 local place = require("mdiv.formula.place")
+local record = require("mdiv.record")
+local shape = require("mdiv.formula.shape")
 local terms = require("mdiv.formula.terms")
 
 local exogeneity = {}
@@ -51,41 +56,86 @@ local function place_of(term)
 end
 
 ---@param term mdiv.Term
+---@param model mdiv.Model
+---@return mdiv.Term? the first endogenous term that it involves
+local function regressor_in(term, model)
+  for _, regressor in ipairs(model.endogenous) do
+    if involves(term, regressor) then
+      return regressor
+    end
+  end
+end
+
+---The formula with no endogenous control. One such as x:w becomes a regressor, and the instruments
+---times w are added for it. There is none for I(x^2), whose instrument the user must choose.
+---@param model mdiv.Model
+---@return mdiv.Choice?
+local function without_endogenous_controls(model)
+  local parts, kept, present = record.copy(model.parts), {}, terms.by_key(model.endogenous)
+  local format = model.instruments[2] and "%s + (%s):%s" or "%s + %s:%s"
+  for _, term in ipairs(model.controls) do
+    local regressor = regressor_in(term, model)
+    if not regressor then
+      kept[#kept + 1] = term
+    elseif not present[term.key] then
+      local shared, others = terms.split(term.variables, regressor.variables)
+      if #shared < #regressor.variables then
+        return nil
+      end
+      parts.endogenous = parts.endogenous .. " + " .. terms.spell({ term })
+      parts.instruments =
+        format:format(parts.instruments, model.parts.instruments, terms.joined(others, "text", ":"))
+    end
+  end
+  parts.controls = models.spell_controls(model, kept)
+  return { text = shape.compose(parts) }
+end
+
+---@param model mdiv.Model
+---@param term mdiv.Term
 ---@param role string
 ---@param regressor mdiv.Term
-local function refuse(term, role, regressor)
+local function refuse(model, term, role, regressor)
   local name, x = terms.name(term), terms.name(regressor)
   if term.key == regressor.key and role == "instrument" then
     local problem = "%s is among its own instruments, so the first stage fits %s exactly"
     failure.throw("exact_fit", problem .. "; take it out of them", x, x)
-  elseif name == x or term.key == regressor.key then
-    place.fail(place_of(term), "%s is both endogenous and a %s", x, role)
   end
   local advice = role == "instrument" and "so it is not exogenous; build it from an instrument"
-    or ("so it is endogenous too; write | %s + %s ~ ..., with an instrument for it"):format(x, name)
-  place.fail(place_of(term), "the %s %s involves the endogenous %s, %s", role, name, x, advice)
+    or "so it is endogenous too, and needs an instrument of its own"
+  local problem = (name == x or term.key == regressor.key)
+      and ("%s is both endogenous and a %s"):format(x, role)
+    or ("the %s %s involves the endogenous %s, %s"):format(role, name, x, advice)
+  hint.offer(
+    place_of(term),
+    problem,
+    role == "control" and without_endogenous_controls(model) or nil
+  )
 end
 
----@param list mdiv.Term[]
----@param outcome mdiv.Variable
-local function check_outcome(list, outcome)
-  for _, term in ipairs(list) do
-    if #term.variables == 1 and term.variables[1].expression.key == outcome.expression.key then
+---@param model mdiv.Model
+local function check_outcomes(model)
+  local outcomes = {}
+  for _, outcome in ipairs(model.outcomes) do
+    outcomes[outcome.expression.key] = outcome
+  end
+  local all = list.join(model.endogenous, model.controls, model.fixed_effects, model.instruments)
+  for _, term in ipairs(all) do
+    local outcome = #term.variables == 1 and outcomes[term.variables[1].expression.key]
+    if outcome then
       place.fail(place_of(term), "the outcome %s is on the right-hand side too", outcome.name)
     end
   end
 end
 
----@param model mdiv.Model with one outcome
+---@param model mdiv.Model
 function exogeneity.check(model)
-  check_outcome(model.endogenous, model.outcomes[1])
+  check_outcomes(model)
   for _, role in ipairs(ROLES) do
-    check_outcome(model[role[1]], model.outcomes[1])
     for _, term in ipairs(model[role[1]]) do
-      for _, regressor in ipairs(model.endogenous) do
-        if involves(term, regressor) then
-          refuse(term, role[2], regressor)
-        end
+      local regressor = regressor_in(term, model)
+      if regressor then
+        refuse(model, term, role[2], regressor)
       end
     end
   end

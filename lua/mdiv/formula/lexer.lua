@@ -1,5 +1,7 @@
 ---Splits a formula or an expression into tokens.
 local check = require("mdiv.check")
+local dates = require("mdiv.data.dates")
+local hint = require("mdiv.formula.hint")
 local limits = require("mdiv.formula.limits")
 local lpeg = require("lpeg")
 local number = require("mdiv.number")
@@ -26,12 +28,12 @@ local SPELLINGS = {
 
 local TRUTHS = { TRUE = 1.0, ["true"] = 1.0, FALSE = 0.0, ["false"] = 0.0 }
 
-local HINTS = {
-  ["#"] = "write Stata's a#b as a:b, and a##b as a*b",
-  ["["] = "a slope for each level is factor(g):x among the controls, and a set is c(1, 2)",
-  ["%"] = "the operators with % are %in%, %% (remainder) and %/% (whole division)",
-  ["$"] = "name a column by itself, without its data set",
-  ["."] = "name each column, or use a..b or starts(); test for a missing value with is.na()",
+---What a word processor or a PDF made of plain characters.
+-- stylua: ignore
+local PLAIN = {
+  ["\u{2018}"] = "'", ["\u{2019}"] = "'", ["\u{201C}"] = '"', ["\u{201D}"] = '"',
+  ["\u{2212}"] = "-", ["\u{2013}"] = "-", ["\u{223C}"] = "~", ["\u{2DC}"] = "~",
+  ["\u{2217}"] = "*", ["\u{D7}"] = "*", ["\u{2223}"] = "|",
 }
 
 local no_break_space = P("\u{A0}")
@@ -55,8 +57,29 @@ local symbol = P("%in%")
   + "||"
   + "**"
   + "<>"
+  + "##"
   + S("=!~<>") * "="
-  + S("~|&!<>=+-*/^:(),")
+  + S("~|&!<>=+-*/^:(),[]#$%.")
+
+-- Dates that lack their quotes, such as 2012-01-31, 1/31/2012 and 31.1.2012.
+local short, year, between = digit * digit ^ -1, digit * digit * digit * digit, S("-/.")
+local time_of_day = S(" T") * short * (":" * short) ^ 1
+local bare_date = (
+  year * between * short * between * short + short * between * short * between * year
+)
+  * time_of_day ^ -1
+  * -(letter + digit + ".")
+
+---@param text string
+---@return boolean
+local function is_date(text)
+  local days, reason = dates.parse(text)
+  return days ~= nil or reason == "ambiguous"
+end
+
+local function accept_date(_, position, text)
+  return is_date(text) and position, text
+end
 
 ---A backslash escapes the quote or a backslash, and is otherwise itself.
 ---@param quote string
@@ -66,6 +89,7 @@ end
 
 -- stylua: ignore
 local kind_and_value = Cc("word") * C(name)
+  + Cc("date") * lpeg.Cmt(bare_date, accept_date)
   + Cc("digit_first") * C(decimal * name)
   + Cc("number") * C(decimal)
   + Cc("symbol") * C(symbol)
@@ -98,13 +122,27 @@ function FINISH.number(numeral)
   end
 end
 
+function FINISH.date(date)
+  local problem = "a date needs quotes, or it would be arithmetic"
+  hint.replace(date, problem, lexer.quote(date.value))
+end
+
+---A column's name, a date such as 31dec2012, or Stata's dummy 2.g.
 function FINISH.digit_first(word)
-  place.fail(word, "a name that starts with a digit needs backticks, as in `%s`", place.quote(word))
+  local text = place.text(word)
+  local level, factor = text:match("^(%d+)%.(.+)")
+  local other = level and hint.replacing(word, ("I(%s == %s)"):format(factor, level), "for a dummy")
+    or is_date(text) and hint.replacing(word, lexer.quote(text), "for a date")
+  local as_name = hint.replacing(word, lexer.spell(text), other and "for a column" or nil)
+  local problem = "a name that starts with a digit needs `backticks`, and a date needs quotes"
+  hint.offer(word, problem, other or as_name, other and as_name or nil)
 end
 
 function FINISH.typographic(character)
   local problem = "%s is a typographic character; type the plain one, or use `backticks` for a name"
-  place.fail(character, problem, character.value)
+  local plain = character.source.text:gsub(utf8.charpattern, PLAIN)
+  local choice = PLAIN[character.value] and { text = plain }
+  hint.offer(character, problem:format(character.value), choice)
 end
 
 function FINISH.stray(character)
@@ -114,12 +152,7 @@ function FINISH.stray(character)
   elseif not text:find("[!-~]") then
     place.fail(character, "unexpected byte 0x%02X; the text must be UTF-8", text:byte())
   end
-  place.fail(
-    character,
-    "unexpected '%s'; %s",
-    text,
-    HINTS[text] or "a name that holds it needs `backticks`"
-  )
+  place.fail(character, "unexpected '%s'; a name that holds it needs `backticks`", text)
 end
 
 ---The tokens of a text, the last being of kind "end".
@@ -151,6 +184,20 @@ function lexer.spell(text)
     return text
   end
   return "`" .. text:gsub("[`\\]", "\\%0") .. "`"
+end
+
+---A text as a formula must spell it.
+---@param text string
+---@return string
+function lexer.quote(text)
+  return '"' .. text:gsub('["\\]', "\\%0") .. '"'
+end
+
+---@param found mdiv.Token?
+---@param text string
+---@return boolean
+function lexer.is_symbol(found, text)
+  return found ~= nil and found.kind == "symbol" and found.value == text
 end
 
 return lexer

@@ -1,230 +1,185 @@
----Gives each part of a formula its role.
+---Reads each part of a formula as the terms of its role.
+local hint = require("mdiv.formula.hint")
 local limits = require("mdiv.formula.limits")
+local list = require("mdiv.list")
 local outcomes = require("mdiv.formula.outcomes")
+local parser = require("mdiv.formula.parser")
 local place = require("mdiv.formula.place")
+local record = require("mdiv.record")
+local shape = require("mdiv.formula.shape")
 local terms = require("mdiv.formula.terms")
 
----@alias mdiv.Method "iv"|"least_squares"
-
----@class mdiv.FormulaParts the texts of the parts, in mdiv's own form
----@field outcome string
----@field controls string
----@field fixed_effects string?
----@field endogenous string? this and the next are absent for least squares
----@field instruments string?
-
----@class mdiv.Model
+---@class mdiv.Model shared between callers, who must not change it
+---@field shape mdiv.Shape
+---@field parts mdiv.FormulaParts
 ---@field outcomes mdiv.Variable[]
 ---@field listed boolean whether they were written as a list, even of one
----@field constant boolean
+---@field constant boolean whether it is a term
+---@field spans_constant boolean whether it is, or fixed effects stand in for it
 ---@field controls mdiv.Term[]
 ---@field fixed_effects mdiv.Term[]
 ---@field endogenous mdiv.Term[]
 ---@field instruments mdiv.Term[]
----@field variables mdiv.Variable[] all of them, each once
----@field parts mdiv.FormulaParts
----@field rewritten boolean? true for R's two-part form
----@field needs_header boolean whether the terms depend on the data's names
+---@field variables mdiv.Variable[] those of the terms, each once
+---@field mentions mdiv.Variable[] each time that one is typed
+---@field self_crossed mdiv.SelfCrossing[]
+---@field made_controls mdiv.Term[]? terms of x*w ~ z*w that stand on both sides
+---@field rewritten boolean? whether the parts are spelled from the terms, rather than as typed
+---@field needs_header true? whether the terms depend on the data's names
 
 local model = {}
 
-local FORM = "outcome ~ controls | fixed effects | endogenous ~ instruments"
-model.FORM, model.LEAST_SQUARES_FORM = FORM, "outcome ~ controls | fixed effects"
+model.FORM, model.LEAST_SQUARES_FORM = shape.FORMS.iv, shape.FORMS.least_squares
 
----@param parts mdiv.FormulaParts
+---The text of a model's controls, if they were these.
+---@param self mdiv.Model
+---@param controls mdiv.Term[]
 ---@return string
-function model.compose(parts)
-  return ("%s ~ %s%s%s"):format(
-    parts.outcome,
-    parts.controls,
-    parts.fixed_effects and " | " .. parts.fixed_effects or "",
-    parts.endogenous and (" | %s ~ %s"):format(parts.endogenous, parts.instruments) or ""
-  )
-end
-
----@param nodes mdiv.Node[]
----@return mdiv.Place
-local function span(nodes)
-  return { source = nodes[1].source, from = nodes[1].from, to = nodes[#nodes].to }
-end
-
----@param nodes mdiv.Node[]
----@param marks string
-local function refuse_shape(nodes, marks)
-  local first, second, third, fourth = table.unpack(nodes, 1, 4)
-  local quote = place.quote
-  if marks == "~~" then
-    local problem = "the controls are missing; for a constant alone write %s ~ 1 | %s ~ %s"
-    place.fail(second, problem, quote(first), quote(second), quote(third))
-  elseif marks == "~||" then
-    local problem = "a ~ goes before the instruments, as in %s ~ %s | %s ~ %s"
-    place.fail(fourth, problem, quote(first), quote(second), quote(third), quote(fourth))
-  elseif marks == "~" then
-    local stata = place.text(second):find("%([^()=]+=[^=]") and ", so (x = z) is | x ~ z" or ""
-    place.fail(second, "there are no instruments; the form is %s%s", FORM, stata)
-  elseif marks:find("^~||?~|$") then
-    place.fail(nodes[#nodes], "nothing follows the instruments; the form is %s", FORM)
+function model.spell_controls(self, controls)
+  if #controls == 0 then
+    return self.spans_constant and "1" or "0"
   end
-  place.fail(span(nodes), "the form must be %s", FORM)
+  return (self.spans_constant and "" or "0 + ") .. terms.spell(controls)
+end
+
+---Makes the texts of the parts say what the terms are, once those have been moved about.
+---@param self mdiv.Model
+local function respell(self)
+  self.rewritten = true
+  self.parts.controls = model.spell_controls(self, self.controls)
+  self.parts.endogenous = terms.spell(self.endogenous)
+  self.parts.instruments = terms.spell(self.instruments)
 end
 
 ---A part that must have terms, and has no say in the constant.
----@param node mdiv.Node
+---@param node mdiv.Node?
 ---@param what string
 ---@param state mdiv.Expansion
 ---@return mdiv.Term[]
 local function read_part(node, what, state)
-  local list, _, said_at = terms.expand(node, state)
-  if #list == 0 then
+  if not node then
+    return {}
+  end
+  local found, _, said_at = terms.expand(node, state)
+  if #found == 0 then
     place.fail(node, "there are no %s", what)
   elseif said_at then
-    place.fail(said_at, "1, 0 and -1 belong among the controls, not the %s", what)
+    local problem = "1, 0 and -1 belong among the controls, not the " .. what
+    hint.offer(said_at, problem, hint.replacing(node, place.text(parser.without(node, said_at))))
   end
-  return list
+  return found
 end
 
----The controls and the fixed effects, which are all of a model for least squares.
----@param controls mdiv.Node
----@param effects mdiv.Node?
----@param state mdiv.Expansion
----@return table
-local function read_exogenous(controls, effects, state)
-  if effects and effects.kind == "number" and (effects.value == 0 or effects.value == 1) then
-    effects = nil -- fixest's way to say that there are none
+---In x*w ~ z*w, the crossing puts w on both sides, where it can only be a control. But the first
+---endogenous term, written out as an instrument, is more likely a slip.
+---@param self mdiv.Model
+local function move_shared_terms(self)
+  local controls = terms.by_key(list.join(self.controls, self.fixed_effects))
+  local excluded, moved, kept = terms.by_key(self.instruments), {}, {}
+  for i, term in ipairs(self.endogenous) do
+    local twin = excluded[term.key]
+    local is_shared = controls[term.key] or twin and (i > 1 or twin.is_crossed)
+    table.insert(term.is_crossed and is_shared and moved or kept, term)
   end
-  local list, constant = terms.expand(controls, state)
-  local self = { controls = list, endogenous = {}, instruments = {} }
-  self.constant = constant ~= false and not effects
+  local _, instruments = terms.split(self.instruments, moved)
+  if #moved > 0 and #instruments > 0 and kept[1] and #kept[1].variables == 1 then
+    local _, new = terms.split(moved, list.join(self.controls, self.fixed_effects))
+    self.controls, self.made_controls = list.join(self.controls, new), moved
+    self.endogenous, self.instruments = kept, instruments
+    respell(self)
+  end
+end
+
+---@param self mdiv.Model
+---@param state mdiv.Expansion
+local function read_own_form(self, state)
+  local nodes, controls, constant = self.shape, terms.expand(self.shape.controls, state)
   state.as_factor = true
-  self.fixed_effects = effects and read_part(effects, "fixed effects", state) or {}
+  self.controls, self.fixed_effects =
+    controls, read_part(nodes.fixed_effects, "fixed effects", state)
   state.as_factor = nil
-  self.parts = { controls = place.text(controls), fixed_effects = effects and place.text(effects) }
-  return self
+  self.endogenous = read_part(nodes.endogenous, "endogenous regressors", state)
+  self.instruments = read_part(nodes.instruments, "instruments", state)
+  local absorbed = false
+  for _, term in ipairs(self.fixed_effects) do
+    absorbed = absorbed or terms.spans_constant(term)
+  end
+  self.constant = constant ~= false and not absorbed
+  self.spans_constant = self.constant or absorbed
+  move_shared_terms(self)
+  if #self.endogenous > limits.endogenous then
+    local problem = "there are %d endogenous regressors, and the limit is %d"
+    place.fail(nodes.endogenous, problem, #self.endogenous, limits.endogenous)
+  end
 end
 
----@param nodes mdiv.Node[]
----@param state mdiv.Expansion
----@return table
-local function read_own_form(nodes, state)
-  local self = read_exogenous(nodes[2], #nodes == 5 and nodes[3] or nil, state)
-  local endogenous, instruments = nodes[#nodes - 1], nodes[#nodes]
-  self.endogenous = read_part(endogenous, "endogenous regressors", state)
-  self.instruments = read_part(instruments, "instruments", state)
-  self.parts.endogenous, self.parts.instruments = place.text(endogenous), place.text(instruments)
-  return self
+---Where no term is repeated, the formula may be ManyIV's, whose first regressor is the endogenous
+---one, or fixest's least squares.
+---@param self mdiv.Model
+local function refuse_unrepeated(self)
+  local problem = ("%d terms are not repeated after |"):format(#self.endogenous)
+  local all = { text = shape.compose(self.parts), purpose = "if all of them are endogenous" }
+  if self.controls[1] then
+    hint.offer(self.shape.controls, problem, all)
+  end
+  local parts, others = record.copy(self.parts), list.copy(self.endogenous)
+  parts.endogenous = terms.spell({ table.remove(others, 1) })
+  parts.controls = model.spell_controls(self, others)
+  local first =
+    { text = shape.compose(parts), purpose = "if only the first is endogenous, as in ManyIV" }
+  problem = problem .. "; for least squares with fixed effects, as in fixest, use mdiv regress"
+  hint.offer(self.shape.controls, problem, first, all)
 end
 
----@param nodes mdiv.Node[]
----@param state mdiv.Expansion
----@return table
-local function read_least_squares(nodes, state)
-  return read_exogenous(nodes[2], nodes[3], state)
+---@param self mdiv.Model
+local function check_two_part_form(self)
+  local left, right = self.shape.controls, self.shape.instruments
+  if #self.endogenous == 0 then
+    local problem = "every regressor is repeated after |, so none is endogenous; the form is %s"
+    place.fail(left, problem, model.FORM)
+  elseif #self.instruments == 0 then
+    local problem = "all of these are regressors, so there are no instruments; the form is %s"
+    place.fail(right, problem, model.FORM)
+  elseif #self.endogenous > 1 then
+    refuse_unrepeated(self)
+  end
 end
 
 ---R's y ~ x + w | z + w, where the controls are the terms on both sides.
----@param nodes mdiv.Node[]
+---@param self mdiv.Model
 ---@param state mdiv.Expansion
----@return table
-local function read_two_part_form(nodes, state)
-  local regressors, constant = terms.expand(nodes[2], state)
-  local exogenous, constant_on_right = terms.expand(nodes[3], state)
+local function read_two_part_form(self, state)
+  local left, right = self.shape.controls, self.shape.instruments
+  local regressors, constant = terms.expand(left, state)
+  local exogenous, constant_on_right = terms.expand(right, state)
   if (constant == false) ~= (constant_on_right == false) then
-    place.fail(
-      span({ nodes[2], nodes[3] }),
-      "remove the constant on both sides of |, or on neither"
-    )
+    place.fail(place.span(left, right), "remove the constant on both sides of |, or on neither")
   end
-  local self = { constant = constant ~= false, fixed_effects = {}, rewritten = true }
+  self.constant, self.spans_constant, self.fixed_effects = constant ~= false, constant ~= false, {}
   self.controls, self.endogenous = terms.split(regressors, exogenous)
   self.instruments = select(2, terms.split(exogenous, regressors))
-  local controls = terms.spell(self.controls)
-  if not self.constant or controls == "" then
-    controls = (self.constant and "1" or "0") .. (controls == "" and "" or " + " .. controls)
-  end
-  self.parts = {
-    controls = controls,
-    endogenous = terms.spell(self.endogenous),
-    instruments = terms.spell(self.instruments),
-  }
-  return self
-end
-
----@param self mdiv.Model
----@param nodes mdiv.Node[]
-local function check_two_part_form(self, nodes)
-  if #self.endogenous == 0 then
-    place.fail(
-      nodes[2],
-      "every regressor is repeated after |, so none is endogenous; the form is %s",
-      FORM
-    )
-  elseif #self.instruments == 0 then
-    place.fail(
-      nodes[3],
-      "all of these are regressors, so there are no instruments; the form is %s",
-      FORM
-    )
-  elseif #self.endogenous > 1 then
-    place.fail(
-      nodes[2],
-      "%d terms are not repeated after |. If all of them are endogenous, write %s",
-      #self.endogenous,
-      place.clip(model.compose(self.parts), 2000)
-    )
+  respell(self)
+  if left.source.header or not state.needs_header then
+    check_two_part_form(self)
   end
 end
-
----@param self mdiv.Model
----@return mdiv.Variable[]
-local function list_variables(self)
-  local variables, listed = {}, {}
-  for i, outcome in ipairs(self.outcomes) do
-    variables[i], listed[outcome.key] = outcome, true
-  end
-  for _, list in ipairs({ self.endogenous, self.controls, self.fixed_effects, self.instruments }) do
-    for _, term in ipairs(list) do
-      for _, member in ipairs(term.variables) do
-        if not listed[member.key] then
-          variables[#variables + 1], listed[member.key] = member, true
-        end
-      end
-    end
-  end
-  return variables
-end
-
----By the marks between the parts.
-local READERS = {
-  iv = { ["~|~"] = read_own_form, ["~||~"] = read_own_form, ["~|"] = read_two_part_form },
-  least_squares = { ["~"] = read_least_squares, ["~|"] = read_least_squares },
-}
 
 ---Without a header, a model that `needs_header` has been checked as far as it can be, but its terms
 ---are not to be used.
----@param nodes mdiv.Node[]
----@param marks string
+---@param source mdiv.Source
 ---@param method mdiv.Method
----@param header mdiv.Header?
 ---@return mdiv.Model
-function model.read(nodes, marks, method, header)
-  local read, state = READERS[method][marks], terms.new_expansion(header)
-  if not read and method == "least_squares" then
-    local advice = marks:find("~.*~") and "; with instruments, use mdiv fit" or ""
-    place.fail(span(nodes), "the form must be %s%s", model.LEAST_SQUARES_FORM, advice)
-  elseif not read then
-    refuse_shape(nodes, marks)
-  end
-  local left, listed = outcomes.read(nodes[1], state)
-  local self = read(nodes, state)
-  self.outcomes, self.listed, self.parts.outcome = left, listed, place.text(nodes[1])
+function model.read(source, method)
+  local nodes, marks = parser.formula(source, method)
+  local self, state = { shape = shape.read(nodes, marks, method) }, terms.new_expansion()
+  self.parts = shape.parts(self.shape)
+  self.outcomes, self.listed = outcomes.read(self.shape.outcome, state)
+  local read_terms = self.shape.is_two_part and read_two_part_form or read_own_form
+  read_terms(self, state)
+  local all = list.join(self.endogenous, self.controls, self.fixed_effects, self.instruments)
+  self.variables = list.unique(terms.variables(all), "key")
+  self.mentions, self.self_crossed = state.mentions, state.self_crossed
   self.needs_header = state.needs_header
-  if self.rewritten and (header or not self.needs_header) then
-    check_two_part_form(self, nodes)
-  elseif #self.endogenous > limits.endogenous and not self.rewritten then
-    local problem = "there are %d endogenous regressors, and the limit is %d"
-    place.fail(nodes[#nodes - 1], problem, #self.endogenous, limits.endogenous)
-  end
-  self.variables = list_variables(self)
   return self
 end
 

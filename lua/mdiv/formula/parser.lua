@@ -1,18 +1,24 @@
 ---Builds a tree from tokens, with R's precedence. Terms and arithmetic share this one grammar;
 ---terms.lua and expression.lua give a tree its meaning.
+local hint = require("mdiv.formula.hint")
 local lexer = require("mdiv.formula.lexer")
 local limits = require("mdiv.formula.limits")
+local list = require("mdiv.list")
 local place = require("mdiv.formula.place")
+local stata = require("mdiv.formula.hint.stata")
+local token_hints = require("mdiv.formula.hint.tokens")
 
 ---A run of operators of one precedence is a single chain, so that a long sum is not a deep tree.
+---An index is g[x] or g[[x]], and a stage is (x ~ z) or [x ~ z].
 ---@class mdiv.Node: mdiv.Place
----@field kind "name"|"number"|"string"|"range"|"group"|"call"|"prefix"|"chain"
----@field value string|number? a leaf's value, a function's name or a prefix operator
+---@field kind "name"|"number"|"string"|"range"|"group"|"call"|"prefix"|"chain"|"index"|"stage"
+---@field value string|number? a leaf's value, a function's name, a prefix or an opening bracket
 ---@field operands mdiv.Node[]?
 ---@field operators mdiv.Token[]? of a chain: operators[i] stands before operands[i + 1]
 ---@field level string? of a chain: its precedence, from LEVELS
 ---@field keyword mdiv.Token? of an argument given as `keyword = value`
----@field may_be_text boolean? after == or !=, where a name may be a text that lacks its quotes
+---@field tested_in mdiv.Node? the ==, != or %in% that it is an operand of
+---@field is_picked boolean? of a name that a range or a prefix stands for
 
 local parser = {}
 
@@ -45,27 +51,26 @@ local INFIX = {
 ---The loosest operator that each prefix takes into its operand.
 local PREFIX = { ["!"] = RANK.comparison, ["-"] = RANK.power, ["+"] = RANK.power }
 
-local MISPLACED = {
-  ["="] = "compare with ==",
-  ["~"] = "a condition is negated with !",
-  [")"] = "it closes no bracket",
-  [","] = "join terms with +, and conditions with &",
-  [".."] = "it stands between two column names, as in z1..z9",
-}
+local CLOSING = { ["("] = ")", ["["] = "]" }
 
 ---@class mdiv.Reader
 ---@field tokens mdiv.Token[]
 ---@field position integer
 ---@field depth integer
+---@field calls integer how many are open
+---@field is_formula boolean?
 local Reader = {}
 Reader.__index = Reader
 
----@param text string
----@param what string
+---@param source mdiv.Source
 ---@return mdiv.Reader
-local function new_reader(text, what)
-  local tokens = lexer.tokens({ text = text, what = what })
-  return setmetatable({ tokens = tokens, position = 1, depth = 0 }, Reader)
+local function new_reader(source)
+  return setmetatable({ tokens = lexer.tokens(source), position = 1, depth = 0, calls = 0 }, Reader)
+end
+
+---@return boolean
+function Reader:expects_terms()
+  return self.is_formula and self.calls == 0 or false
 end
 
 ---The symbol that comes next, or `ahead` tokens later; nil for any other token.
@@ -76,9 +81,10 @@ function Reader:symbol(ahead)
   return token.kind == "symbol" and token.value or nil
 end
 
+---@param ahead integer? -1 for the token last read
 ---@return mdiv.Token
-function Reader:peek()
-  return self.tokens[self.position]
+function Reader:peek(ahead)
+  return self.tokens[self.position + (ahead or 0)]
 end
 
 ---@return mdiv.Token
@@ -96,24 +102,14 @@ function Reader:node(first, node)
   return node
 end
 
----Refuses the next token, which follows a complete expression.
-function Reader:refuse_next()
-  local token, hint = self:peek(), MISPLACED[self:symbol()]
-  if token.value == "in" then
-    hint = "write x %in% c(1, 2)"
-  end
-  hint = hint or "an operator is missing before it, or a name with spaces needs `backticks`"
-  place.fail(token, "unexpected '%s'; %s", place.quote(token), hint)
-end
-
 ---@param opening mdiv.Token
 function Reader:close(opening)
   if self:peek().kind == "end" then
     place.fail(opening, "this bracket is never closed")
-  elseif self:symbol() == "~" then
-    place.fail(opening, "this bracket is still open at the ~, which must be outside all brackets")
-  elseif self:symbol() ~= ")" then
-    self:refuse_next()
+  elseif self:symbol() == "~" and self.is_formula then
+    place.fail(opening, "this bracket is still open at the ~")
+  elseif self:symbol() ~= CLOSING[opening.value] then
+    token_hints.refuse_after_expression(self)
   end
   self:advance()
 end
@@ -131,11 +127,12 @@ function Reader:nested(opening, loosest)
   return node
 end
 
----@param name mdiv.Token
----@return mdiv.Node
-function Reader:call(name)
+---Reads from an opening bracket through its closing one.
+---@return mdiv.Node[]
+function Reader:arguments()
   local opening, arguments = self:advance(), {}
   local more = self:symbol() ~= ")"
+  self.calls = self.calls + 1
   while more do
     local keyword = self:peek().kind == "name" and self:symbol(1) == "=" and self:advance() or nil
     if keyword then
@@ -146,7 +143,32 @@ function Reader:call(name)
     more = self:symbol() == "," and self:advance()
   end
   self:close(opening)
-  return self:node(name, { kind = "call", value = name.value, operands = arguments })
+  self.calls = self.calls - 1
+  return arguments
+end
+
+---@param subject mdiv.Node
+---@return mdiv.Node
+function Reader:index(subject)
+  local outer = self:symbol(1) == "[" and self:advance()
+  local operands = list.append({ subject }, self:arguments())
+  if outer then
+    self:close(outer)
+  end
+  return self:node(subject, { kind = "index", value = outer and "[[" or "[", operands = operands })
+end
+
+---@param opening mdiv.Token
+---@return mdiv.Node
+function Reader:bracketed(opening)
+  local node = { kind = "group", value = opening.value, operands = { self:nested(opening, 1) } }
+  if self:symbol() == "~" and self:expects_terms() then
+    node.kind, node.operands[2] = "stage", self:nested(self:advance(), 1)
+  elseif opening.value == "[" then
+    place.fail(opening, "square brackets give slopes, as in g[x], and a set is c(1, 2)")
+  end
+  self:close(opening)
+  return self:node(opening, node)
 end
 
 ---@param first mdiv.Token
@@ -164,24 +186,22 @@ end
 
 ---@return mdiv.Node
 function Reader:operand()
-  local symbol, token = self:symbol(), self:advance()
+  local symbol = self:symbol()
+  if symbol and not PREFIX[symbol] and not CLOSING[symbol] then
+    token_hints.refuse_as_operand(self)
+  end
+  local token = self:advance()
   if token.kind == "end" then
     place.fail(token, "the text ends where a column or a value should be")
   elseif token.kind == "name" and self:symbol() == "(" then
-    return self:call(token)
+    return self:node(token, { kind = "call", value = token.value, operands = self:arguments() })
   elseif token.kind == "name" and self:symbol() == ".." then
     return self:range(token)
-  elseif not symbol then
-    return token
   elseif PREFIX[symbol] then
     local operand = self:nested(token, PREFIX[symbol])
     return self:node(token, { kind = "prefix", value = symbol, operands = { operand } })
-  elseif symbol ~= "(" then
-    place.fail(token, "a column or a value should come before '%s'", place.text(token))
   end
-  local inner = self:nested(token, 1)
-  self:close(token)
-  return self:node(token, { kind = "group", operands = { inner } })
+  return symbol and self:bracketed(token) or token
 end
 
 ---Reads as far as the first operator that is looser than `loosest`.
@@ -189,6 +209,7 @@ end
 ---@return mdiv.Node
 function Reader:expression(loosest)
   local node = self:operand()
+  node = self:symbol() == "[" and self:index(node) or node
   while (INFIX[self:symbol()] or 0) >= loosest do
     local rank, operands, operators = INFIX[self:symbol()], { node }, {}
     while INFIX[self:symbol()] == rank do
@@ -203,26 +224,27 @@ end
 
 function Reader:finish()
   if self:peek().kind ~= "end" then
-    self:refuse_next()
+    token_hints.refuse_after_expression(self)
   end
 end
 
----@param text string
----@param what string how a message names the text
+---@param source mdiv.Source
 ---@return mdiv.Node
-function parser.expression(text, what)
-  local reader = new_reader(text, what)
+function parser.expression(source)
+  local reader = new_reader(source)
   local node = reader:expression(1)
   reader:finish()
   return node
 end
 
----Expressions with commas between them.
----@param text string
----@param what string
+---Expressions with commas between them, perhaps after fixest's ~.
+---@param source mdiv.Source
 ---@return mdiv.Node[]
-function parser.list(text, what)
-  local reader, nodes = new_reader(text, what), {}
+function parser.list(source)
+  local reader, nodes = new_reader(source), {}
+  if reader:symbol() == "~" then
+    reader:advance()
+  end
   repeat
     nodes[#nodes + 1] = reader:expression(1)
   until not (reader:symbol() == "," and reader:advance())
@@ -230,20 +252,80 @@ function parser.list(text, what)
   return nodes
 end
 
+---A sum that was not typed in one piece. With no entries it is 1, the constant.
+---@param entries mdiv.Node[]
+---@param signs string[] before each entry, where that is not +
+---@param at mdiv.Place
+---@return mdiv.Node
+function parser.sum(entries, signs, at)
+  if #entries == 1 then
+    return entries[1]
+  end
+  local node, texts = place.span(at, at), {}
+  if #entries == 0 then
+    node.kind, node.value, node.spelling = "number", 1.0, "1"
+    return node
+  end
+  node.kind, node.level, node.operands, node.operators = "chain", "sum", entries, {}
+  for i, entry in ipairs(entries) do
+    node.operators[#node.operators + 1] = i > 1 and { value = signs[i] or "+" } or nil
+    texts[i] = (i > 1 and (signs[i] or "+") .. " " or "") .. place.text(entry)
+  end
+  node.spelling = table.concat(texts, " ")
+  return node
+end
+
+---The entries of a sum, or the node by itself, and the sign before each.
+---@param node mdiv.Node
+---@return mdiv.Node[]
+---@return string[]
+function parser.entries(node)
+  local signs = { "+" }
+  for i, operator in ipairs(node.level == "sum" and node.operators or {}) do
+    signs[i + 1] = operator.value
+  end
+  return list.copy(node.level == "sum" and node.operands or { node }), signs
+end
+
+---@param node mdiv.Node
+---@param entry mdiv.Node one of its entries
+---@return mdiv.Node
+function parser.without(node, entry)
+  local entries, signs = parser.entries(node)
+  local position = list.position(entries, entry)
+  table.remove(entries, position)
+  table.remove(signs, position)
+  if signs[1] == "-" then
+    table.insert(entries, 1, parser.sum({}, {}, entry))
+    table.insert(signs, 1, "+")
+  end
+  return parser.sum(entries, signs, node)
+end
+
+---A part that is left empty, as the controls are in y ~ | g | x ~ z, counts as 1.
+---@return mdiv.Node
+function Reader:part()
+  local is_empty = self:symbol() == "|" and self.position > 1
+  return is_empty and parser.sum({}, {}, self:peek()) or self:expression(RANK["and"])
+end
+
 ---The parts of a formula, and the marks between them, such as "~||~".
----@param text string
+---@param source mdiv.Source
+---@param method mdiv.Method
 ---@return mdiv.Node[] parts
 ---@return string marks
-function parser.formula(text)
-  local reader = new_reader(text, "the formula")
-  local parts, marks = { reader:expression(RANK["and"]) }, {}
+function parser.formula(source, method)
+  local reader = new_reader(source)
+  reader.is_formula = true
+  stata.check(reader, method)
+  local parts, marks = { reader:part() }, {}
   while reader:symbol() == "~" or reader:symbol() == "|" do
     local mark = reader:advance()
     if place.text(mark) ~= mark.value then
-      place.fail(mark, "the parts of a formula are divided by one |, and a condition goes in I()")
+      local problem = "the parts of a formula are divided by one |, and a condition goes in I()"
+      hint.offer(mark, problem, place.text(mark) == "||" and hint.replacing(mark, "|") or nil)
     end
-    marks[#marks + 1] = mark.value
-    parts[#parts + 1] = reader:expression(RANK["and"])
+    marks[#marks + 1], parts[#parts + 1] = mark.value, reader:part()
   end
   reader:finish()
   return parts, table.concat(marks)
@@ -271,6 +353,13 @@ end
 ---@return boolean
 function parser.is_list(node)
   return parser.is_call(node, "c") or parser.is_call(node, "cbind")
+end
+
+---Whether a node is a sum with no minus sign.
+---@param node mdiv.Node
+---@return boolean
+function parser.only_adds(node)
+  return node.level == "sum" and #list.where(node.operators, "value", "-") == 0
 end
 
 return parser

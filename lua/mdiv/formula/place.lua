@@ -5,15 +5,37 @@ local unicode = require("mdiv.unicode")
 ---@class mdiv.Source
 ---@field text string
 ---@field what string how a message names it, such as "the formula"
+---@field header mdiv.Header? the data's columns, once they are known
+---@field read fun(source: mdiv.Source) reads a text of this kind, and raises if it cannot
+---@field recased string[] the names that were found in another case, such as "Y as y"
+---@field is_draft boolean? true for a rewriting that is being tried as a hint
 
 ---@class mdiv.Place
 ---@field source mdiv.Source
 ---@field from integer its first byte
 ---@field to integer its last byte
+---@field spelling string? its text, if that was not typed in one piece
 
 local place = {}
 
 local MARGIN, LONGEST_WHOLE, LONGEST_QUOTE = 22, 76, 200
+
+---@param text string
+---@param what string
+---@param header mdiv.Header?
+---@param read fun(source: mdiv.Source)
+---@return mdiv.Source
+function place.source(text, what, header, read)
+  return { text = text, what = what, header = header, read = read, recased = {} }
+end
+
+---From the start of one place to the end of another.
+---@param first mdiv.Place
+---@param last mdiv.Place
+---@return mdiv.Place
+function place.span(first, last)
+  return { source = first.source, from = first.from, to = last.to }
+end
 
 ---The start of the character that holds byte `at`.
 ---@param text string
@@ -39,7 +61,7 @@ end
 ---@param at mdiv.Place
 ---@return string
 function place.text(at)
-  return at.source.text:sub(at.from, at.to)
+  return at.spelling or at.source.text:sub(at.from, at.to)
 end
 
 ---@param at mdiv.Place
@@ -62,7 +84,7 @@ local function excerpt(at)
   local margin = #text <= LONGEST_WHOLE and LONGEST_WHOLE or MARGIN
   local first = boundary(text, math.max(at.from - margin, 1))
   local before = (first > 1 and "..." or "") .. on_one_line(text:sub(first, at.from - 1))
-  local marked = on_one_line(place.clip(place.text(at), margin))
+  local marked = on_one_line(place.clip(text:sub(at.from, at.to), margin))
   local after = on_one_line(place.clip(text:sub(at.to + 1), margin))
   local mark = (" "):rep(unicode.width(before)) .. ("^"):rep(math.max(unicode.width(marked), 1))
   return ("  %s%s%s\n  %s"):format(before, marked, after, mark)

@@ -1,7 +1,7 @@
----Reads the options that are written in the language of formulas.
+---Reads the options that are written in the language of formulas. Each is checked as far as it can
+---be if there is no header yet.
 local check = require("mdiv.check")
 local expression = require("mdiv.formula.expression")
-local header = require("mdiv.formula.header")
 local list = require("mdiv.list")
 local parser = require("mdiv.formula.parser")
 local place = require("mdiv.formula.place")
@@ -22,42 +22,68 @@ settings.rules = {
   cluster = cluster_rule,
 }
 
----@param text string
----@return mdiv.Expression
-function settings.where(text)
-  return expression.compile(parser.expression(text, "where"))
+---@generic T
+---@param what string how a message names the text
+---@param read fun(source: mdiv.Source): T
+---@return fun(text: string, header: mdiv.Header?, what: string?): T
+local function reading(what, read)
+  return function(text, header, own_name)
+    return read(place.source(text, own_name or what, header, read))
+  end
 end
 
----What a text lists with commas. A column's exact name needs no backticks here, and fixest's
----leading ~ is passed over.
----@param text string
----@param what string
----@param columns table<string, integer> by name
----@return mdiv.Node[]
-local function read_list(text, what, columns)
-  local source, nodes = { text = text, what = what }, {}
-  for from, piece in (text .. ","):gmatch(columns[text] and "()(.+)," or "%s*()(.-)%s*,") do
-    if not columns[piece] then
-      return parser.list(text:gsub("^~", " "), what)
+---A condition on the rows.
+---@type fun(text: string, header: mdiv.Header?): mdiv.Expression
+settings.where = reading("where", function(source)
+  return expression.compile(parser.expression(source))
+end)
+
+---A column, an expression, or factor() of one.
+---@type fun(text: string, header: mdiv.Header): mdiv.Variable
+settings.expression = reading("the expression", function(source)
+  return variable.from(parser.expression(source))
+end)
+
+---The names in a text that has nothing else but what `piece` passes over.
+---@param source mdiv.Source
+---@param piece string a pattern that captures a position and a name, in the text and a comma
+---@return mdiv.Node[]?
+local function names_in(source, piece)
+  local nodes = {}
+  for from, name in (source.text .. ","):gmatch(piece) do
+    if #source.header:matches(name) == 0 then
+      return nil
     end
     nodes[#nodes + 1] =
-      { kind = "name", value = piece, source = source, from = from, to = from + #piece - 1 }
+      { kind = "name", value = name, source = source, from = from, to = from + #name - 1 }
   end
-  return nodes
+  return nodes[1] and nodes
 end
 
----@param text string a column's name, or an expression such as "1/v"
----@param what string
----@param columns table<string, integer> by name
----@return mdiv.Variable
-function settings.weights(text, what, columns)
-  local nodes = read_list(text, what, columns)
+---What a text lists, with commas. A list of nothing but columns needs no backticks, or may have
+---spaces in place of its commas.
+---@param source mdiv.Source
+---@return mdiv.Node[]
+local function read_list(source)
+  return names_in(source, "()(.+),")
+    or names_in(source, "%s*()(.-)%s*,")
+    or names_in(source, "()([^,;%s]+)")
+    or parser.list(source)
+end
+
+---A column's name, or an expression such as "1/v".
+---@type fun(text: string, header: mdiv.Header, what: string?): mdiv.Variable
+settings.weights = reading("weights", function(source)
+  local nodes = read_list(source)
   local weights = variable.from(nodes[#nodes])
   if #nodes > 1 or weights.as_factor or weights.degree or #weights.expression.columns == 0 then
     place.fail(weights.at, "the weights must be one column of numbers")
   end
+  if weights.at.level then
+    weights.name = place.quote(weights.at) -- here it needs no I()
+  end
   return weights
-end
+end)
 
 ---@param node mdiv.Node a column, or a crossing such as state^year
 ---@return mdiv.Variable[] factors to cross
@@ -77,51 +103,49 @@ local function read_crossing(node)
   return factors
 end
 
----@param node mdiv.Node
----@return boolean
-local function only_adds(node)
-  return node.level == "sum" and #list.where(node.operators, "value", "-") == 0
-end
-
----Groupings of the rows, listed as "a,b", or as fixest's "~a + b" or Stata's "a b".
----@param text string
----@param what string
----@param columns table<string, integer> by name
+---Ways to group the rows, listed as "a, b", as "c(a, b)" or as "a + b".
+---@param nodes mdiv.Node[]
 ---@return mdiv.Variable[][] for each, the factors to cross
-function settings.groupings(text, what, columns)
-  local first, second = text:match("^%s*([^,;%s]+)[;%s]+([^,;%s]+)%s*$")
-  if not columns[text] and columns[first] and columns[second] then
-    text = first .. "," .. second
-  end
+local function groupings_of(nodes)
   local groupings = {}
-  for _, node in ipairs(read_list(text, what, columns)) do
+  for _, node in ipairs(nodes) do
     node = parser.unwrap(node)
-    for _, part in ipairs((only_adds(node) or parser.is_list(node)) and node.operands or { node }) do
+    local is_several = parser.only_adds(node) or parser.is_list(node)
+    for _, part in ipairs(is_several and node.operands or { node }) do
       groupings[#groupings + 1] = read_crossing(part)
     end
   end
   return groupings
 end
 
----@param given string|string[]
----@param columns table<string, integer> by name
----@return mdiv.Variable[][] for each of one or two ways, the factors to cross
-function settings.cluster(given, columns)
-  local ways = {}
-  for _, text in ipairs(type(given) == "string" and { given } or given) do
-    list.append(ways, settings.groupings(text, "cluster", columns))
+---@type fun(text: string, header: mdiv.Header, what: string?): mdiv.Variable[][]
+local read_groupings = reading("cluster", function(source)
+  return groupings_of(read_list(source))
+end)
+
+---@param given string|string[]|nil
+---@param header mdiv.Header
+---@param in_formula mdiv.Node? the last part of felm's form
+---@return mdiv.Variable[][] for each of up to two ways, the factors to cross
+function settings.cluster(given, header, in_formula)
+  if given and in_formula then
+    place.fail(in_formula, "the clusters are given here and as an option too; leave out one")
   end
-  if #ways == 0 or #ways > 2 then
+  local ways = groupings_of({ in_formula })
+  for _, text in ipairs(type(given) == "string" and { given } or given or {}) do
+    list.append(ways, read_groupings(text, header))
+  end
+  if #ways > 2 or given and #ways == 0 then
     check.fail("errors are clustered in one way or two, not %d; a^b is one way, by cells", #ways)
   end
   return ways
 end
 
 ---@param text string a column, or a crossing of several
----@param columns table<string, integer> by name
+---@param header mdiv.Header
 ---@return mdiv.Variable[] factors to cross
-function settings.split(text, columns)
-  local groupings = settings.groupings(text, "split", columns)
+function settings.split(text, header)
+  local groupings = read_groupings(text, header, "split")
   if #groupings ~= 1 then
     check.fail("split takes one column; a^b makes a subsample of each pair")
   end
@@ -131,14 +155,17 @@ end
 ---Terms that are not in the formula, with commas or + between them.
 ---@param given string|string[]
 ---@param what string
----@param names string[]
+---@param header mdiv.Header
 ---@return mdiv.Term[]
-function settings.terms(given, what, names)
-  local known, nodes = header.new(names), {}
+function settings.terms(given, what, header)
+  local state, found = terms.new_expansion(), {}
+  local read = reading(what, function(source)
+    return terms.of_nodes(read_list(source), source.is_draft and terms.new_expansion() or state)
+  end)
   for _, text in ipairs(type(given) == "string" and { given } or given) do
-    list.append(nodes, read_list(text, what, known.position))
+    list.append(found, read(text, header))
   end
-  return terms.of_nodes(nodes, terms.new_expansion(known))
+  return list.unique(found, "key")
 end
 
 return settings

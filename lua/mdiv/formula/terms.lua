@@ -1,28 +1,41 @@
 ---Reads a tree as a list of terms, by R's algebra of +, -, :, * and ^.
+local arithmetic = require("mdiv.formula.hint.arithmetic")
 local expression = require("mdiv.formula.expression")
+local hint = require("mdiv.formula.hint")
+local lexer = require("mdiv.formula.lexer")
 local limits = require("mdiv.formula.limits")
+local list = require("mdiv.list")
+local parser = require("mdiv.formula.parser")
 local place = require("mdiv.formula.place")
+local powers = require("mdiv.formula.hint.powers")
 local variable = require("mdiv.formula.variable")
 
 ---@class mdiv.Term
 ---@field variables mdiv.Variable[] in the order typed
 ---@field key string equal for a:b and b:a
 ---@field width integer its columns, counting a factor as one
+---@field is_crossed boolean? whether a * made it
+---@field joined_at mdiv.Node? the a:b that made it
+
+---@class mdiv.SelfCrossing such as age*age, which has no square
+---@field at mdiv.Node
+---@field variable mdiv.Variable
 
 ---@class mdiv.Expansion what the parts of one formula share
----@field header mdiv.Header? without one, a range or a prefix is left as a stand-in
----@field needs_header boolean whether there was such a range or prefix
+---@field needs_header true? whether there was a range or a prefix, which needs one
 ---@field as_factor boolean? true while reading fixed effects
 ---@field ids table<string, integer> a short stand-in for each variable's key
+---@field mentions mdiv.Variable[]
+---@field repeated mdiv.Variable? one that the entry being read has joined with itself
+---@field self_crossed mdiv.SelfCrossing[]
 ---@field made integer
 ---@field prefixes integer
 
 local terms = {}
 
----@param header mdiv.Header?
 ---@return mdiv.Expansion
-function terms.new_expansion(header)
-  return { header = header, needs_header = false, ids = {}, made = 0, prefixes = 0 }
+function terms.new_expansion()
+  return { ids = {}, mentions = {}, self_crossed = {}, made = 0, prefixes = 0 }
 end
 
 ---Counts terms before they are made, so that a refusal is quick.
@@ -57,6 +70,7 @@ local function single(member, state)
     place.fail(member.at, "this term uses no column")
   end
   charge(member.degree or 1, member.at, state)
+  table.insert(state.mentions, member)
   return new_term({ member }, state)
 end
 
@@ -66,14 +80,8 @@ end
 ---@param state mdiv.Expansion
 ---@return mdiv.Term
 local function join(a, b, at, state)
-  local variables, present = {}, {}
-  for _, term in ipairs({ a, b }) do
-    for _, member in ipairs(term.variables) do
-      if not present[member.key] then
-        variables[#variables + 1], present[member.key] = member, true
-      end
-    end
-  end
+  local variables, repeated = list.unique(list.join(a.variables, b.variables), "key")
+  state.repeated = repeated and not repeated.as_factor and repeated or state.repeated
   if #variables > limits.interaction then
     place.fail(at, "a term joins more than %d variables, which is the limit", limits.interaction)
   end
@@ -82,48 +90,11 @@ local function join(a, b, at, state)
   return term
 end
 
----Terms in the order in which they were added, each once.
----@class mdiv.TermSet
----@field order mdiv.Term[]
----@field present table<string, mdiv.Term>
-local Set = {}
-Set.__index = Set
-
----@return mdiv.TermSet
-local function new_set()
-  return setmetatable({ order = {}, present = {} }, Set)
-end
-
----@param list mdiv.Term[]
----@return mdiv.TermSet
-function Set:add(list)
-  for _, term in ipairs(list) do
-    if not self.present[term.key] then
-      self.order[#self.order + 1], self.present[term.key] = term, term
-    end
-  end
-  return self
-end
-
----@param list mdiv.Term[]
----@param at mdiv.Place
-function Set:remove(list, at)
-  for _, term in ipairs(list) do
-    if not self.present[term.key] then
-      local advice = "write a difference as I(a - b), and a range of columns as a..b"
-      place.fail(at, "'-' takes away a term, and %s is not there; %s", terms.name(term), advice)
-    end
-    self.present[term.key] = nil
-  end
-end
-
+---The terms of all these lists, each once, in the order in which they come.
+---@param ... mdiv.Term[]
 ---@return mdiv.Term[]
-function Set:list()
-  local list = {}
-  for _, term in ipairs(self.order) do
-    list[#list + 1] = self.present[term.key] == term and term or nil
-  end
-  return list
+local function union(...)
+  return (list.unique(list.join(...), "key"))
 end
 
 ---Every term of `left` joined with every term of `right`.
@@ -134,13 +105,13 @@ end
 ---@return mdiv.Term[]
 local function interact(left, right, at, state)
   charge(#left * #right, at, state)
-  local list = {}
+  local joined = {}
   for _, a in ipairs(left) do
     for _, b in ipairs(right) do
-      list[#list + 1] = join(a, b, at, state)
+      joined[#joined + 1] = join(a, b, at, state)
     end
   end
-  return new_set():add(list):list()
+  return union(joined)
 end
 
 ---By a chain's level, or else by a node's kind.
@@ -151,11 +122,19 @@ local EXPAND = {}
 ---@param state mdiv.Expansion
 ---@return mdiv.Term[]
 local function expand(node, state)
-  local rule = EXPAND[node.level or node.kind]
-  if not rule then
-    place.fail(node, "this is not a term; arithmetic and comparisons go inside I()")
+  return (EXPAND[node.level or node.kind] or arithmetic.refuse)(node, state)
+end
+
+---The terms of all these nodes, each once.
+---@param nodes mdiv.Node[]
+---@param state mdiv.Expansion
+---@return mdiv.Term[]
+function terms.of_nodes(nodes, state)
+  local found = {}
+  for _, node in ipairs(nodes) do
+    list.append(found, expand(node, state))
   end
-  return rule(node, state)
+  return union(found)
 end
 
 function EXPAND.name(node, state)
@@ -163,15 +142,23 @@ function EXPAND.name(node, state)
 end
 
 function EXPAND.string(node)
-  place.fail(
+  hint.replace(
     node,
-    "quotes make text; a column's name goes in backticks: `%s`",
-    place.clip(node.value)
+    "quotes make text; an unusual name goes in `backticks`",
+    lexer.spell(node.value)
   )
 end
 
+function EXPAND.stage(node)
+  place.fail(node, "the instruments come last, as in y ~ w | x ~ z")
+end
+
+local CONDITIONS = { comparison = true, ["and"] = true, special = true }
+
+---A condition in brackets is a variable, as it is in R.
 function EXPAND.group(node, state)
-  return expand(node.operands[1], state)
+  local inner = node.operands[1]
+  return (CONDITIONS[inner.level] and EXPAND.name or expand)(inner, state)
 end
 
 ---@param names string[]?
@@ -180,70 +167,105 @@ end
 ---@return mdiv.Term[]
 local function of_columns(names, at, state)
   state.needs_header = true
-  local list = {}
+  local found = {}
   for i, name in ipairs(names or { place.text(at) }) do
-    list[i] = single(variable.of_column(name, at, state.as_factor), state)
+    found[i] = single(variable.of_column(name, at, state.as_factor), state)
   end
-  return list
+  return found
 end
 
 function EXPAND.range(node, state)
-  return of_columns(state.header and state.header:range(node), node, state)
+  local header = node.source.header
+  return of_columns(header and header:range(node), node, state)
 end
 
-function EXPAND.call(node, state)
-  if node.value ~= "starts" then
-    return EXPAND.name(node, state)
-  end
+---@param node mdiv.Node
+---@param state mdiv.Expansion
+---@return mdiv.Term[]
+local function expand_prefix(node, state)
   expression.check_arguments(node, 1)
-  local prefix = node.operands[1]
+  local prefix, header = node.operands[1], node.source.header
   state.prefixes = state.prefixes + 1
   if prefix.kind ~= "string" then
-    place.fail(prefix, 'starts() takes quoted text, as in starts("z")')
+    hint.replace(prefix, "starts() takes quoted text", lexer.quote(place.text(prefix)))
   elseif state.prefixes > limits.prefixes then
     place.fail(node, "starts() is used more than %d times, which is the limit", limits.prefixes)
   end
-  return of_columns(state.header and state.header:starting(prefix), node, state)
+  return of_columns(header and header:starting(prefix), node, state)
+end
+
+function EXPAND.call(node, state)
+  if node.value == "starts" then
+    return expand_prefix(node, state)
+  elseif parser.is_list(node) then
+    expression.check_arguments(node)
+    return terms.of_nodes(node.operands, state)
+  elseif node.value ~= "i" or #node.operands < 2 then
+    return EXPAND.name(node, state)
+  end
+  local factor, other = variable.interaction(node)
+  local term = single(factor, state)
+  return { other and join(term, single(other, state), node, state) or term }
+end
+
+---fixest's g[x] is an effect and a slope for each level, and g[[x]] is only the slope.
+function EXPAND.index(node, state)
+  local as_factor = state.as_factor
+  expression.check_arguments({ value = "g[x]", operands = node.operands })
+  state.as_factor = true
+  local groups = expand(node.operands[1], state)
+  state.as_factor = nil
+  local slopes = terms.of_nodes(table.move(node.operands, 2, #node.operands, 1, {}), state)
+  state.as_factor = as_factor
+  for _, member in ipairs(terms.variables(slopes)) do
+    member.is_slope = true
+  end
+  return union(node.value == "[" and groups or {}, interact(groups, slopes, node, state))
 end
 
 function EXPAND.colon(node, state)
-  local list = expand(node.operands[1], state)
+  local found = expand(node.operands[1], state)
   for i = 2, #node.operands do
-    list = interact(list, expand(node.operands[i], state), node, state)
+    found = interact(found, expand(node.operands[i], state), node, state)
   end
-  return list
+  for _, term in ipairs(node.level == "colon" and found or {}) do
+    term.joined_at = node
+  end
+  return found
 end
 
 function EXPAND.product(node, state)
-  local list = expand(node.operands[1], state)
-  for i, operator in ipairs(node.operators) do
-    if operator.value == "/" then
-      place.fail(operator, "write a ratio as I(a/b), and b nested in a as a + a:b")
-    end
-    local right = expand(node.operands[i + 1], state)
-    list = new_set():add(list):add(right):add(interact(list, right, node, state)):list()
+  arithmetic.check_product(node)
+  local found = expand(node.operands[1], state)
+  for i = 2, #node.operands do
+    local right = expand(node.operands[i], state)
+    found = union(found, right, interact(found, right, node, state))
   end
-  return list
+  for _, term in ipairs(found) do
+    term.is_crossed = true
+  end
+  return found
 end
 
 function EXPAND.power(node, state)
   local base, exponent = node.operands[1], node.operands[2]
   if exponent.kind ~= "number" and state.as_factor then
     return EXPAND.colon(node, state)
-  elseif exponent.kind == "name" or exponent.kind == "call" then
-    local advice = "write factor(a):factor(b), or I(a^b) for a power"
-    place.fail(node, "a^b crosses factors only among the fixed effects; %s", advice)
   end
-  local terms_of_base, order = expand(base, state), exponent.kind == "number" and exponent.value
-  local several = #terms_of_base > 1 or state.needs_header and not state.header
-  if not several or not order or order % 1 ~= 0 or order < 1 or #node.operands > 2 then
-    place.fail(node, "write a power as I(%s); only (a + b)^2 means interactions", place.quote(node))
+  local order = exponent.kind == "number" and #node.operands == 2 and exponent.value
+  if not order or order % 1 ~= 0 or order < 1 then
+    arithmetic.refuse_power(node)
   end
-  local list = terms_of_base
+  local terms_of_base = expand(base, state)
+  if #terms_of_base < 2 and (node.source.header or not state.needs_header) then
+    arithmetic.refuse_power(node)
+  end
+  local found, repeated = terms_of_base, state.repeated
   for _ = 2, math.min(order, #terms_of_base) do
-    list = new_set():add(list):add(interact(list, terms_of_base, node, state)):list()
+    found = union(found, interact(found, terms_of_base, node, state))
   end
-  return list
+  state.repeated = repeated
+  return found
 end
 
 ---Whether an entry of a sum asks for the constant; nil when it is not 1, 0 or -1.
@@ -259,6 +281,24 @@ local function constant_wish(node, sign)
   end
 end
 
+---The terms of an entry that is added. A hint must not cross a number with itself.
+---@param entry mdiv.Node
+---@param state mdiv.Expansion
+---@return mdiv.Term[]
+local function expand_entry(entry, state)
+  local outer = state.repeated
+  state.repeated = nil
+  local found = expand(entry, state)
+  local spelled = state.repeated and entry.source.is_draft and powers.spell(entry)
+  if spelled and spelled ~= place.text(entry) then
+    hint.replace(entry, "a number is crossed with itself", spelled)
+  elseif state.repeated then
+    table.insert(state.self_crossed, { at = entry, variable = state.repeated })
+  end
+  state.repeated = outer
+  return found
+end
+
 ---The terms of one part of a formula, and what it says of the constant.
 ---@param node mdiv.Node
 ---@param state mdiv.Expansion
@@ -266,92 +306,121 @@ end
 ---@return boolean? constant nil when it says nothing
 ---@return mdiv.Node? said_at
 function terms.expand(node, state)
-  local set, constant, said_at = new_set(), nil, nil
-  for i, entry in ipairs(node.level == "sum" and node.operands or { node }) do
-    local sign = i > 1 and node.operators[i - 1].value or "+"
-    local wish = constant_wish(entry, sign)
+  local entries, signs = parser.entries(node)
+  local added, present, constant, said_at = {}, {}, nil, nil
+  for i, entry in ipairs(entries) do
+    local wish = constant_wish(entry, signs[i])
     if wish ~= nil and constant == not wish then
       place.fail(entry, "the constant is both kept and removed")
     elseif wish ~= nil then
       constant, said_at = wish, entry
-    elseif sign == "+" then
-      set:add(expand(entry, state))
+    elseif signs[i] == "+" then
+      for _, term in ipairs(expand_entry(entry, state)) do
+        added[#added + 1], present[term.key] = term, present[term.key] or term
+      end
     else
-      local removed = expand(entry, state)
-      set:remove(state.needs_header and not state.header and {} or removed, entry)
+      for _, term in ipairs(expand(entry, state)) do
+        if not present[term.key] and (node.source.header or not state.needs_header) then
+          arithmetic.refuse_difference(entries[i - 1], entry, terms.name(term))
+        end
+        present[term.key] = nil
+      end
     end
   end
-  return set:list(), constant, said_at
-end
-
----The terms of all these nodes, each once.
----@param nodes mdiv.Node[]
----@param state mdiv.Expansion
----@return mdiv.Term[]
-function terms.of_nodes(nodes, state)
-  local set = new_set()
-  for _, node in ipairs(nodes) do
-    set:add(expand(node, state))
+  local kept = {}
+  for _, term in ipairs(added) do
+    kept[#kept + 1] = present[term.key] == term and term or nil
   end
-  return set:list()
+  return kept, constant, said_at
 end
 
 function EXPAND.sum(node, state)
-  local list, _, said_at = terms.expand(node, state)
+  local found, _, said_at = terms.expand(node, state)
   if said_at then
     place.fail(said_at, "1 and 0 cannot be inside brackets; arithmetic goes inside I()")
   end
-  return list
+  return found
 end
 
----@param list mdiv.Term[]
+---@param all mdiv.Term[]
 ---@return mdiv.Variable[] with repeats
-function terms.variables(list)
+function terms.variables(all)
   local variables = {}
-  for _, term in ipairs(list) do
-    table.move(term.variables, 1, #term.variables, #variables + 1, variables)
+  for _, term in ipairs(all) do
+    list.append(variables, term.variables)
   end
   return variables
 end
 
+---Whether a term is dummies that add up to the constant.
 ---@param term mdiv.Term
+---@return boolean
+function terms.spans_constant(term)
+  for _, member in ipairs(term.variables) do
+    if not member.as_factor or member.selections then
+      return false
+    end
+  end
+  return true
+end
+
+---@param variables mdiv.Variable[]
 ---@param field "name"|"text"
 ---@param separator string
 ---@return string
-local function joined(term, field, separator)
+function terms.joined(variables, field, separator)
   local words = {}
-  for i, member in ipairs(term.variables) do
+  for i, member in ipairs(variables) do
     words[i] = member[field]
   end
   return table.concat(words, separator)
 end
 
 ---@param term mdiv.Term
----@param separator string?
 ---@return string
-function terms.name(term, separator)
-  return joined(term, "name", separator or ":")
+function terms.name(term)
+  return terms.joined(term.variables, "name", ":")
 end
 
----The terms as a formula spells them, such as "a + b:c".
----@param list mdiv.Term[]
+---Such as "state^year", or "state[year]" for slopes.
+---@param term mdiv.Term a fixed effect
 ---@return string
-function terms.spell(list)
+function terms.effect_name(term)
+  local cells = terms.joined(list.where(term.variables, "as_factor", true), "name", "^")
+  local slope = terms.joined(list.where(term.variables, "as_factor", nil), "name", ":")
+  return slope == "" and cells or ("%s[%s]"):format(cells, slope)
+end
+
+---The terms as a formula spells them outside its fixed effects, such as "a + b:c".
+---@param all mdiv.Term[]
+---@return string
+function terms.spell(all)
   local texts = {}
-  for i, term in ipairs(list) do
-    texts[i] = joined(term, "text", ":")
+  for i, term in ipairs(all) do
+    texts[i] = terms.joined(term.variables, "text", ":")
   end
   return table.concat(texts, " + ")
 end
 
----The terms of `list` that are in `other`, and those that are not.
----@param list mdiv.Term[]
----@param other mdiv.Term[]
----@return mdiv.Term[] shared
----@return mdiv.Term[] own
-function terms.split(list, other)
-  local present, shared, own = new_set():add(other).present, {}, {}
-  for _, term in ipairs(list) do
+---@param all mdiv.Term[]
+---@return table<string, mdiv.Term>
+function terms.by_key(all)
+  local by_key = {}
+  for _, term in ipairs(all) do
+    by_key[term.key] = term
+  end
+  return by_key
+end
+
+---The terms, or variables, of `all` that are in `other`, and those that are not.
+---@generic T: mdiv.Term|mdiv.Variable
+---@param all T[]
+---@param other T[]
+---@return T[] shared
+---@return T[] own
+function terms.split(all, other)
+  local present, shared, own = terms.by_key(other), {}, {}
+  for _, term in ipairs(all) do
     table.insert(present[term.key] and shared or own, term)
   end
   return shared, own

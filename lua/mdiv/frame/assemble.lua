@@ -1,13 +1,11 @@
 ---Puts a model and a data set together, as the columns that the core takes.
+local codes = require("mdiv.frame.codes")
 local column = require("mdiv.data.column")
+local doubts = require("mdiv.frame.doubts")
 local failure = require("mdiv.failure")
-local formula = require("mdiv.formula")
-local identifier = require("mdiv.frame.identifier")
 local list = require("mdiv.list")
 local new_builder = require("mdiv.frame.builder")
 local new_scope = require("mdiv.data.scope")
-local note = require("mdiv.note")
-local origin = require("mdiv.data.origin")
 local record = require("mdiv.record")
 local requests = require("mdiv.frame.request")
 local sample = require("mdiv.frame.sample")
@@ -38,16 +36,15 @@ local terms = require("mdiv.formula.terms")
 local assemble = {}
 
 local ROLES = {
-  { part = "controls", role = "control", separator = ":" },
-  { part = "fixed_effects", role = "fixed_effect", separator = "^" },
-  { part = "instruments", role = "instrument", separator = ":" },
+  { part = "controls", role = "control", name = terms.name },
+  { part = "fixed_effects", role = "fixed_effect", name = terms.effect_name },
+  { part = "instruments", role = "instrument", name = terms.name },
 }
 
 ---@param scope mdiv.Scope
 ---@param model mdiv.Model
 ---@param request mdiv.Request
 local function check_kinds(scope, model, request)
-  scope:require_numbers(model.outcomes[1], "the outcome must be numbers")
   for _, term in ipairs(model.endogenous) do
     if #term.variables == 1 and not term.variables[1].as_factor then
       scope:require_numbers(term.variables[1], "an endogenous regressor must be numbers")
@@ -81,8 +78,9 @@ local function list_terms(builder, model)
   local listed = { model.constant and { role = "control", name = "(constant)" } or nil }
   for _, kind in ipairs(ROLES) do
     for _, term in ipairs(model[kind.part]) do
-      for _, made in ipairs(builder:columns(term, kind.separator)) do
-        made.role = kind.role
+      for _, made in ipairs(builder:columns(term)) do
+        made.role, made.name =
+          kind.role, kind.role == "fixed_effect" and kind.name(term) or made.name
         listed[#listed + 1] = made
       end
     end
@@ -97,7 +95,7 @@ local function name_terms(model)
   for _, kind in ipairs(ROLES) do
     roles[kind.part] = {}
     for i, term in ipairs(model[kind.part]) do
-      roles[kind.part][i] = terms.name(term, kind.separator)
+      roles[kind.part][i] = kind.name(term)
     end
   end
   return roles
@@ -107,7 +105,7 @@ end
 ---@param factors mdiv.Variable[]
 ---@return mdiv.FrameColumn
 local function cluster_column(builder, factors)
-  local name, cells = terms.name({ variables = factors }, "^"), builder:cells(factors)
+  local name, cells = terms.joined(factors, "name", "^"), builder:cells(factors)
   if cells:levels() < 2 then
     local format =
       "there is only one cluster, since %s is %s in every row used; at least two are needed"
@@ -116,52 +114,14 @@ local function cluster_column(builder, factors)
   return { name = name, factor = cells }
 end
 
----A question about a bare numeric term that may have been meant as a factor. Controls are often
----counts, so only their labels speak against them.
----@param builder mdiv.TermBuilder
----@param term mdiv.Term
----@param role "control"|"instrument"
----@return mdiv.Note?
-local function ask_about_codes(builder, term, role)
-  local variable = term.variables[1]
-  if #term.variables > 1 or variable.at.kind ~= "name" then
-    return nil
-  end
-  local values = builder:values(variable)
-  local count = identifier.labelled(values, origin.value_labels(builder.scope.data, variable.name))
-    or role == "instrument" and identifier.count(variable.name, values)
-  if not count then
-    return nil
-  end
-  local format = "The %s %s is used as one number, but its %d values look like IDs or categories; "
-    .. "did you mean factor(%s)?"
-  return note.new("warning", "numeric_id", format, role, variable.name, count, variable.text)
-end
-
----@param builder mdiv.TermBuilder
----@param model mdiv.Model
----@param notes mdiv.Note[]
-local function note_readings(builder, model, notes)
-  if model.rewritten then
-    local format, text = "The two-part formula was read as %s.", formula.compose(model.parts)
-    notes[#notes + 1] = note.new("note", "formula_two_part", format, text)
-  end
-  for _, term in ipairs(model.controls) do
-    notes[#notes + 1] = ask_about_codes(builder, term, "control")
-  end
-  for _, term in ipairs(model.instruments) do
-    notes[#notes + 1] = ask_about_codes(builder, term, "instrument")
-  end
-end
-
 ---@param data mdiv.Data
 ---@param request mdiv.Request
 ---@return mdiv.Note[]
 local function notes_of_data(data, request)
   local notes, by_column = list.copy(data.origin.general_notes), data.origin.notes or {}
   if next(by_column) then
-    for _, node in ipairs(requests.columns(request)) do
-      list.append(notes, by_column[node.value])
+    for _, name in ipairs(requests.columns(request)) do
+      list.append(notes, by_column[name])
     end
   end
   return notes
@@ -172,8 +132,8 @@ end
 ---@return table[]
 local function inputs_of(data, request)
   local inputs, labels = {}, data.origin.descriptions or {}
-  for i, node in ipairs(requests.columns(request)) do
-    inputs[i] = { name = node.value, values = data:column(node.value), label = labels[node.value] }
+  for i, name in ipairs(requests.columns(request)) do
+    inputs[i] = { name = name, values = data:column(name), label = labels[name] }
   end
   return inputs
 end
@@ -202,7 +162,7 @@ local function right_side(builder, model, request)
     second_cluster = clusters[2] and cluster_column(builder, clusters[2]),
     term_notes = scope.notes,
   }
-  note_readings(builder, model, frame.term_notes)
+  doubts.raise(builder, model)
   return frame
 end
 
@@ -217,21 +177,23 @@ local function with_rows(frames, rows)
   end
 end
 
----@param text string
+---A frame that lacks only its `formula`.
 ---@param model mdiv.Model
+---@param outcome mdiv.Variable
 ---@param data mdiv.Data
 ---@param request mdiv.Request
----@param built mdiv.Frame[]? frames of other outcomes, whose columns serve if their rows do
+---@param built mdiv.Frame[] frames of other outcomes, whose columns serve if their rows do
 ---@return mdiv.Frame
-function assemble.frame(text, model, data, request, built)
+function assemble.frame(model, outcome, data, request, built)
   local scope = new_scope(data)
+  scope:require_numbers(outcome, "the outcome must be numbers")
   check_kinds(scope, model, request)
   local builder = new_builder(scope, sample.choose(scope, request))
+  codes.check(scope, request, builder.rows)
   local notes = list.append(notes_of_data(data, request), scope.notes)
-  local shared = with_rows(built or {}, builder.rows) or right_side(builder, model, request)
+  local shared = with_rows(built, builder.rows) or right_side(builder, model, request)
   return record.merge(shared, {
-    formula = text,
-    outcome = builder:named(model.outcomes[1]),
+    outcome = builder:named(outcome),
     inputs = inputs_of(data, request),
     notes = list.append(notes, shared.term_notes),
   })

@@ -4,12 +4,14 @@ local column = require("mdiv.data.column")
 local failure = require("mdiv.failure")
 local limits = require("mdiv.formula.limits")
 local list = require("mdiv.list")
+local place = require("mdiv.formula.place")
 local terms = require("mdiv.formula.terms")
 
 ---@class mdiv.FrameColumn
 ---@field name string
 ---@field values mdiv.Column?
 ---@field factor mdiv.Column?
+---@field is_partial boolean? whether `values` is 0 at the levels that are left out
 
 ---@class mdiv.TermBuilder
 ---@field scope mdiv.Scope
@@ -95,20 +97,41 @@ function Builder:powers(variable)
   return powers
 end
 
+---True in the rows of the levels that a factor keeps.
+---@param variable mdiv.Variable
+---@return mdiv.Column? nil if it keeps all
+function Builder:selection(variable)
+  local kept
+  for _, selection in ipairs(variable.selections or {}) do
+    local chosen = selection.levels and self.scope:evaluate(selection.levels)
+    if chosen and chosen:summary().max ~= 1 then
+      local subject = place.quote(variable.expression.root.at)
+      failure.throw("data", "%s has no level %s", subject, place.quote(selection.at))
+    end
+    chosen = chosen and column.take(chosen, self.rows)
+      or column.compute("==", column.level_numbers(self:factor(variable)), 1)
+    kept = column.compute("&", kept or 1, selection.keep and chosen or column.compute("!", chosen))
+  end
+  return kept
+end
+
 ---Joins one more variable to each of `partial`. A polynomial multiplies their number.
 ---@param partial mdiv.FrameColumn[]
 ---@param variable mdiv.Variable
----@param separator string
 ---@return mdiv.FrameColumn[]
-function Builder:extend(partial, variable, separator)
-  local extended, is_factor = {}, self:is_factor(variable)
-  local columns = variable.degree and self:powers(variable) or { self:values(variable) }
+function Builder:extend(partial, variable)
+  local extended = {}
+  local columns = variable.degree and self:powers(variable)
+    or { self:selection(variable) or not self:is_factor(variable) and self:values(variable) }
   for _, so_far in ipairs(partial) do
     for degree, values in ipairs(columns) do
       local name = variable.degree and variable.name .. degree or variable.name
-      name = so_far.name and so_far.name .. separator .. name or name
-      local product = not is_factor and multiply(so_far.values, values, name) or so_far.values
-      extended[#extended + 1] = { name = name, values = product }
+      name = so_far.name and so_far.name .. ":" .. name or name
+      extended[#extended + 1] = {
+        name = name,
+        values = values and multiply(so_far.values, values, name) or so_far.values,
+        is_partial = so_far.is_partial or variable.selections and true,
+      }
     end
   end
   return extended
@@ -116,16 +139,15 @@ end
 
 ---A term's columns: the product of its numbers, within the cells of its factors.
 ---@param term mdiv.Term
----@param separator string between the names of its variables
 ---@return mdiv.FrameColumn[]
-function Builder:columns(term, separator)
+function Builder:columns(term)
   local first = term.variables[1]
   if #term.variables == 1 and not first.degree and not self:is_factor(first) then
     return { self:named(first) }
   end
   local columns, cells = { {} }, self:cells(term.variables)
   for _, variable in ipairs(term.variables) do
-    columns = self:extend(columns, variable, separator)
+    columns = self:extend(columns, variable)
   end
   for _, made in ipairs(columns) do
     made.factor = cells
@@ -145,16 +167,32 @@ function Builder:slope_key(term)
   return table.concat(keys, ":")
 end
 
----A column of numbers for each level of a column's factor, if it has one.
+---The levels that a column has a coefficient for. One without a factor has a single level.
 ---@param made mdiv.FrameColumn
----@param first integer the first level to keep
+---@param first integer the first level to keep, unless the column has its own selection
+---@return integer[]
+function Builder.levels_of(made, first)
+  if not made.factor then
+    return { 1 }
+  end
+  local levels, kept = {}, made.is_partial and column.rows_where(made.values)
+  local counts = kept and column.take(made.factor, kept):counts()
+  for level = counts and 1 or first, made.factor:levels() do
+    levels[#levels + 1] = (not counts or counts[level] > 0) and level or nil
+  end
+  return levels
+end
+
+---A column of numbers for each of these levels.
+---@param made mdiv.FrameColumn
+---@param wanted integer[]
 ---@return mdiv.FrameColumn[]
-function Builder.by_level(made, first)
+function Builder.by_level(made, wanted)
   if not made.factor then
     return { made }
   end
   local levels, columns = column.level_numbers(made.factor), {}
-  for level = first, made.factor:levels() do
+  for _, level in ipairs(wanted) do
     columns[#columns + 1] = {
       name = ("%s=%s"):format(made.name, made.factor:label(level)),
       values = column.compute("*", column.compute("==", levels, level), made.values or 1),
@@ -168,7 +206,7 @@ end
 ---@param model mdiv.Model
 ---@return mdiv.FrameColumn[]
 function Builder:endogenous(model)
-  local spanned = { [""] = model.constant or #model.fixed_effects > 0 }
+  local spanned = { [""] = model.spans_constant }
   for _, term in ipairs(model.endogenous) do
     if not self:cells(term.variables) then
       spanned[self:slope_key(term)] = true
@@ -178,17 +216,18 @@ function Builder:endogenous(model)
   for _, term in ipairs(model.endogenous) do
     local key = self:slope_key(term)
     local first = spanned[key] and 2 or 1
-    for _, made in ipairs(self:columns(term, ":")) do
-      local count = made.factor and made.factor:levels() - first + 1 or 1
+    for _, made in ipairs(self:columns(term)) do
+      local levels = self.levels_of(made, first)
+      local count = #levels
       if count == 0 then
         failure.throw("data", "the endogenous %s has only one level", terms.name(term))
       elseif #columns + count > limits.endogenous then
         local format = "with the %d columns of %s, there are more than %d endogenous regressors"
         failure.throw("limit", format, count, made.name, limits.endogenous)
       end
-      list.append(columns, self.by_level(made, first))
+      list.append(columns, self.by_level(made, levels))
+      spanned[key] = spanned[key] or not made.is_partial
     end
-    spanned[key] = true
   end
   return columns
 end

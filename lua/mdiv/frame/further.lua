@@ -1,10 +1,10 @@
 ---Columns that are not in a model, on the rows of its frame. These functions throw a failure.
+local codes = require("mdiv.frame.codes")
 local column = require("mdiv.data.column")
 local failure = require("mdiv.failure")
 local header = require("mdiv.formula.header")
 local new_builder = require("mdiv.frame.builder")
 local new_scope = require("mdiv.data.scope")
-local origin = require("mdiv.data.origin")
 local settings = require("mdiv.formula.settings")
 local terms = require("mdiv.formula.terms")
 
@@ -37,12 +37,14 @@ local function columns_of(scope, term, frame)
   end
   local absent = #unknown > 0 and in_data(unknown) or nil
   local builder = new_builder(scope, absent and in_data(known) or frame.rows)
-  for _, made in ipairs(builder:columns(term, ":")) do
-    if made.factor and made.factor:levels() > MOST_LEVELS then
+  codes.check(scope, { variables = term.variables }, builder.rows)
+  for _, made in ipairs(builder:columns(term)) do
+    local levels = builder.levels_of(made, 1)
+    if #levels > MOST_LEVELS then
       local format = "%s has %d levels, and at most %d can each have a column"
-      failure.throw("limit", format, name, made.factor:levels(), MOST_LEVELS)
+      failure.throw("limit", format, name, #levels, MOST_LEVELS)
     end
-    for _, one in ipairs(builder.by_level(made, 1)) do
+    for _, one in ipairs(builder.by_level(made, levels)) do
       local values = absent and failure.unless(one.values:scatter(known, frame.n)) or one.values
       columns[#columns + 1] = { name = one.name, term = name, values = values, absent = absent }
     end
@@ -60,7 +62,7 @@ end
 ---@return mdiv.Note[]
 function further.evaluate(given, data, frame, what)
   local scope, columns = new_scope(data), {}
-  for _, term in ipairs(settings.terms(given, what or "the terms", origin.header(data))) do
+  for _, term in ipairs(settings.terms(given, what or "the terms", header.of(data))) do
     for _, made in ipairs(columns_of(scope, term, frame)) do
       columns[#columns + 1] = made
     end
@@ -74,8 +76,16 @@ end
 ---@return mdiv.Column factor
 ---@return string name
 function further.groups(text, data)
-  local factors = settings.split(text, header.new(origin.header(data)).position)
-  return new_builder(new_scope(data)):cells(factors), terms.name({ variables = factors }, "^")
+  local factors = settings.split(text, header.of(data))
+  return new_builder(new_scope(data)):cells(factors), terms.joined(factors, "name", "^")
+end
+
+---Whether a filter holds, in each of the data's rows.
+---@param text string
+---@param data mdiv.Data
+---@return mdiv.Column
+function further.condition(text, data)
+  return new_scope(data):condition(settings.where(text, header.of(data)))
 end
 
 return further

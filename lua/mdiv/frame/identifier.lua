@@ -1,4 +1,5 @@
 ---Guesses whether a numeric column holds IDs or categories, and so was meant as a factor.
+local ascii = require("mdiv.ascii")
 local column = require("mdiv.data.column")
 local record = require("mdiv.record")
 
@@ -15,21 +16,32 @@ for word in WHO:gmatch("%S+") do
   end
 end
 
+local SURE_WORDS = { judge = true, examiner = true, court = true, magistrate = true }
 local NUMBER_WORDS = { no = true, nr = true, num = true, number = true }
 local COUNT_WORDS = { n = true, num = true, number = true, per = true }
 local MANY_VALUES, ROWS_PER_VALUE = 20, 3
 local FIRST_SERIALS = { [0] = 0, [100] = 100, [1000] = 1000 }
 
----True for judge, judge_id, JudgeID and examiner_no, but not for judge_age or cases_per_judge.
+---The word that ends a name, less a word such as "no": judge for judge_no, id for JudgeID, and
+---none for cases_per_judge.
 ---@param name string
----@return boolean
-local function named_like_id(name)
+---@return string?
+local function head_word(name)
   local words = {}
-  for word in name:gsub("(%l)(%u)", "%1 %2"):lower():gmatch("[a-z]+") do
+  for word in ascii.lower(name:gsub("([a-z])([A-Z])", "%1 %2")):gmatch("[a-z]+") do
     words[#words + 1] = word
   end
   local last = NUMBER_WORDS[words[#words]] and #words - 1 or #words
-  return ID_WORDS[words[last]] and not COUNT_WORDS[words[last - 1]] or false
+  return not COUNT_WORDS[words[last - 1]] and words[last] or nil
+end
+
+---Whether a name can hardly be that of a count, as school or doctor can.
+---@param name string
+---@return boolean
+function identifier.is_surely_named(name)
+  local word = head_word(name)
+  return ID_WORDS[word] and (SURE_WORDS[word] or word:find("id$") or word:find("code$")) and true
+    or false
 end
 
 ---IDs handed out in sequence leave few gaps, and the first and last quarters of them have their
@@ -66,7 +78,7 @@ function identifier.count(name, values)
   if not summary.whole or summary.negative > 0 or summary.max - summary.min < 2 then
     return nil
   end
-  local named = named_like_id(name)
+  local named = ID_WORDS[head_word(name)]
   if not named and summary.max - summary.min + 1 < MANY_VALUES then
     return nil
   end

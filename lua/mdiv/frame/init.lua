@@ -17,7 +17,7 @@ local framing = {}
 local READ_RULES = record.merge(request.rules, { split = check.string })
 
 ---A function for `mdiv.read`'s option `columns`, which picks out of a header the columns that these
----formulas and options use. It raises for a name that is not there, before any row is read.
+---formulas and options use. It raises for a fault in them, before any row is read.
 ---Its second result is the set of columns in which the first formula would refuse a stray word.
 ---@param texts string[]|string
 ---@param options mdiv.FrameOptions|{ split: string? }|nil `split` is a text for `framing.groups`
@@ -26,53 +26,28 @@ function framing.columns(texts, options)
   texts = type(texts) == "string" and { texts } or texts
   check.value("the formulas", texts, request.texts_rule)
   options = check.options(options, READ_RULES)
-  for _, text in ipairs(texts) do
-    formula.parse(text, options.method)
-  end
-  if options.where then
-    settings.where(options.where)
-  end
   return function(names)
-    local known, wanted, chosen, strict = header.new(names), {}, {}, {}
-    local asked = request.new(texts, options, names)
-    list.append(asked.variables, options.split and settings.split(options.split, known.position))
-    for _, node in ipairs(request.columns(asked)) do
-      wanted[known:find(node)] = true
-    end
-    for position, name in ipairs(names) do
-      chosen[#chosen + 1] = wanted[position] and name or nil
-    end
-    local first = texts[1] and formula.variables(texts[1], names, options.method)
-    for _, variable in ipairs(first or {}) do
-      if variable.column and not variable.as_factor then
-        strict[variable.column] = true
+    local wanted, chosen, strict = {}, {}, {}
+    for i, text in ipairs(texts) do
+      local model = formula.expand(text, names, options.method)
+      local asked = request.new(model, model.outcomes, options, names)
+      list.append(
+        asked.variables,
+        options.split and settings.split(options.split, header.new(names))
+      )
+      list.append(wanted, request.columns(asked))
+      for _, variable in ipairs(i == 1 and list.join(model.outcomes, model.variables) or {}) do
+        if variable.column and not variable.as_factor then
+          strict[variable.column] = true
+        end
       end
+    end
+    wanted = list.positions(wanted)
+    for _, name in ipairs(names) do
+      chosen[#chosen + 1] = wanted[name] and name or nil
     end
     return chosen, strict
   end
-end
-
----@param text string
----@param data mdiv.Data
----@param options mdiv.FrameOptions
----@param built mdiv.Frame[]? frames that differ from this one only in their outcomes
----@return mdiv.Frame
-local function build(text, data, options, built)
-  local names = origin.header(data)
-  local model = formula.model(text, names, options.method)
-  return assemble.frame(text, model, data, request.new({ text }, options, names), built)
-end
-
----The columns of a model with one outcome, on one sample.
----@param text string
----@param data mdiv.Data
----@param options mdiv.FrameOptions?
----@return mdiv.Frame? frame
----@return string? message
----@return string? code
-function framing.from_formula(text, data, options)
-  check.value("the data", data, data_object.rule)
-  return failure.catch(build, text, data, check.options(options, request.rules))
 end
 
 ---A frame for each outcome of a formula, each on its own complete rows. Frames that have the same
@@ -86,18 +61,48 @@ end
 function framing.for_each_outcome(text, data, options)
   check.value("the data", data, data_object.rule)
   options = check.options(options, request.rules)
-  local frames, texts = {}, formula.split(text, origin.header(data), options.method)
-  for i, single in ipairs(texts) do
-    local frame, message, code = failure.catch(build, single, data, options, frames)
-    if not frame then
-      local outcome = formula.variables(single, origin.header(data), options.method)[1]
-      return nil, (#texts > 1 and ("for %s, "):format(outcome.name) or "") .. message, code
+  local names, frames, lead = origin.header(data), {}, ""
+  local done, message, code = failure.catch(function()
+    local model = formula.model(text, names, options.method)
+    for i, own in ipairs(formula.split(text, names, options.method)) do
+      local outcome = model.outcomes[i]
+      lead = model.outcomes[2] and ("for %s, "):format(outcome.name) or ""
+      frames[i] = assemble.frame(
+        model,
+        outcome,
+        data,
+        request.new(model, { outcome }, options, names),
+        frames
+      )
+      frames[i].formula = own
     end
-    frames[i] = frame
+    return frames
+  end)
+  if not done then
+    return nil, lead .. message, code
   end
   return frames
 end
 
-framing.evaluate, framing.groups = further.evaluate, further.groups
+---The columns of a model with one outcome, on one sample.
+---@param text string
+---@param data mdiv.Data
+---@param options mdiv.FrameOptions?
+---@return mdiv.Frame? frame
+---@return string? message
+---@return string? code
+function framing.from_formula(text, data, options)
+  check.value("the data", data, data_object.rule)
+  options = check.options(options, request.rules)
+  formula.with_one_outcome(formula.expand(text, origin.header(data), options.method))
+  local frames, message, code = framing.for_each_outcome(text, data, options)
+  if not frames then
+    return nil, message, code
+  end
+  return frames[1]
+end
+
+framing.evaluate, framing.groups, framing.condition =
+  further.evaluate, further.groups, further.condition
 
 return framing

@@ -44,54 +44,60 @@ request.rules = record.merge(settings.rules, {
   exclude = column_rule,
 })
 
----@param texts string[]
+---@param model mdiv.Model
+---@param outcomes mdiv.Variable[] those of its outcomes that must be complete
 ---@param options mdiv.FrameOptions
 ---@param names string[]
 ---@return mdiv.Request
-function request.new(texts, options, names)
-  local variables, columns = {}, header.new(names).position
-  for _, text in ipairs(list.join(texts, options.same_sample_as or {})) do
-    list.append(variables, formula.variables(text, names, options.method))
+function request.new(model, outcomes, options, names)
+  local variables, known = list.join(outcomes, model.variables), header.new(names)
+  for _, text in ipairs(options.same_sample_as or {}) do
+    local other = formula.expand(text, names, options.method)
+    list.append(list.append(variables, other.outcomes), other.variables)
   end
   list.append(
     variables,
-    terms.variables(settings.terms(options.complete or {}, "the terms", names))
+    terms.variables(settings.terms(options.complete or {}, "the terms", known))
   )
+  local frequencies = options.frequency_weights
   local self = {
     variables = variables,
-    where = options.where and settings.where(options.where),
-    weights = options.weights and settings.weights(options.weights, "weights", columns),
-    frequencies = options.frequency_weights
-      and settings.weights(options.frequency_weights, "frequency weights", columns),
-    clusters = options.cluster and settings.cluster(options.cluster, columns) or {},
+    where = options.where and settings.where(options.where, known),
+    weights = options.weights and settings.weights(options.weights, known),
+    frequencies = frequencies and settings.weights(frequencies, known, "frequency weights"),
+    clusters = settings.cluster(options.cluster, known, model.shape.cluster),
     among = options.among,
     exclude = options.exclude,
   }
-  list.append(variables, { self.weights })
-  list.append(variables, { self.frequencies })
-  list.append(variables, list.join(table.unpack(self.clusters)))
+  list.append(
+    variables,
+    list.join({ self.weights }, { self.frequencies }, table.unpack(self.clusters))
+  )
   return self
 end
 
----The first use of each column that a request reads.
 ---@param self mdiv.Request
----@return mdiv.Node[]
-function request.columns(self)
-  local nodes, listed = {}, {}
-  local function add(expression)
-    for _, node in ipairs(expression.columns) do
-      if not listed[node.value] then
-        nodes[#nodes + 1], listed[node.value] = node, true
-      end
-    end
-  end
+---@param wanted? fun(variable: mdiv.Variable): boolean
+---@return mdiv.Expression[] the filter's among them
+function request.expressions(self, wanted)
+  local expressions = {}
   for _, variable in ipairs(self.variables) do
-    add(variable.expression)
+    expressions[#expressions + 1] = (not wanted or wanted(variable)) and variable.expression or nil
   end
-  if self.where then
-    add(self.where)
+  return list.append(expressions, { self.where })
+end
+
+---The names of the columns that a request reads, in the order of their first use.
+---@param self mdiv.Request
+---@return string[]
+function request.columns(self)
+  local nodes = {}
+  for _, expression in ipairs(request.expressions(self)) do
+    list.append(nodes, expression.columns)
   end
-  return nodes
+  return list.distinct(nodes, function(node)
+    return node.value
+  end)
 end
 
 return request

@@ -3,9 +3,7 @@
 local column = require("mdiv.data.column")
 local failure = require("mdiv.failure")
 local framing = require("mdiv.frame")
-local new_scope = require("mdiv.data.scope")
 local note = require("mdiv.note")
-local settings = require("mdiv.formula.settings")
 
 local samples = {}
 
@@ -28,7 +26,7 @@ function samples.subsamples(data, options)
     return { { notes = {} } }
   end
   local groups, name = framing.groups(options.split, data)
-  local condition = options.where and new_scope(data):condition(settings.where(options.where))
+  local condition = options.where and framing.condition(options.where, data)
   local kept = column.take(groups, condition and column.rows_where(condition))
   local missing, numbers, found = kept:summary().missing, column.level_numbers(groups), {}
   local format = "Left out %s where %s, which splits the sample, is missing."

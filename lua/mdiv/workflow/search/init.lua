@@ -260,7 +260,8 @@ local function compare(text, data, given)
     weights = options.weights,
     frequency_weights = options.frequency_weights,
     cluster = type(options.cluster) == "table" and table.concat(options.cluster, ",")
-      or options.cluster,
+      or options.cluster
+      or parts.cluster,
     specifications = {},
   }
   local run = { options = options, fit = fitter(parts, data, options), summary = summary }

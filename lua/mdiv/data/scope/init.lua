@@ -1,11 +1,14 @@
 ---Evaluates expressions on all the rows of one data set, each of them once.
-local check = require("mdiv.check")
+local calendar = require("mdiv.data.scope.calendar")
 local column = require("mdiv.data.column")
+local date_tests = require("mdiv.data.scope.date_tests")
 local header = require("mdiv.formula.header")
-local list = require("mdiv.list")
+local hint = require("mdiv.formula.hint")
 local note = require("mdiv.note")
 local origin = require("mdiv.data.origin")
 local place = require("mdiv.formula.place")
+local precision = require("mdiv.data.scope.precision")
+local text = require("mdiv.data.scope.text")
 
 ---@alias mdiv.Value mdiv.Column|number|string a constant stays a Lua value
 
@@ -13,18 +16,18 @@ local place = require("mdiv.formula.place")
 ---@field data mdiv.Data
 ---@field notes mdiv.Note[]
 ---@field known table<string, mdiv.Column> by an expression's key
+---@field days table<string, mdiv.Column> the dates of columns, by name
+---@field decimals table<string, mdiv.Column> what stands in for some columns just now, by name
+---@field said table<string, true> the notes' messages
 local Scope = {}
 Scope.__index = Scope
+
+local NAMES_SHOWN = 8
 
 ---@type table<string, fun(scope: mdiv.Scope, step: mdiv.Step): mdiv.Value>
 local EVALUATE = {}
 
----@param value mdiv.Value
----@return boolean
-local function is_text(value)
-  return type(value) == "string" or type(value) == "userdata" and value:kind() == "factor"
-end
-
+---As `column.compute`, but numbers alone give a number.
 ---@param operation string
 ---@param ... mdiv.Column|number
 ---@return mdiv.Column|number
@@ -38,9 +41,32 @@ local function compute(operation, ...)
   return result:summary().missing == 0 and column.compute("*", result, 1)[1] or 0 / 0
 end
 
----Adds a note. Takes the arguments of `note.new`.
+Scope.compute = compute
+
+---Adds a note, unless the same has been said.
+---@param remark mdiv.Note
+function Scope:add_note(remark)
+  self.notes[#self.notes + 1] = not self.said[remark.message] and remark or nil
+  self.said[remark.message] = true
+end
+
+---Takes the arguments of `note.new`.
 function Scope:say(...)
-  table.insert(self.notes, note.new(...))
+  self:add_note(note.new(...))
+end
+
+---The data's own column for a name.
+---@param step mdiv.Step
+---@return mdiv.Column
+function Scope:column(step)
+  if self.data:has(step.value) then
+    return self.data:column(step.value)
+  end
+  local known = header.of(self.data)
+  if known.position[step.value] then
+    place.fail(step.at, "the column '%s' is in the file, but was not read", step.value)
+  end
+  return known:refuse(step.at)
 end
 
 ---@param step mdiv.Step
@@ -62,8 +88,9 @@ end
 ---@param user mdiv.Place
 ---@return mdiv.Column|number
 function Scope:number(step, user)
+  calendar.refuse_as_number(self, step)
   local value = self:value(step)
-  return is_text(value) and self:refuse_text(step, user) or value
+  return text.is(value) and self:refuse_text(step, user) or value
 end
 
 ---Other numbers are refused, since `x == 1 | 2` would be true in every row.
@@ -95,15 +122,7 @@ function EVALUATE.constant(_, step)
 end
 
 function EVALUATE.column(scope, step)
-  local data, name = scope.data, step.value
-  if data:has(name) then
-    return data:column(name)
-  end
-  local names = origin.header(data)
-  if header.new(names).position[name] then
-    place.fail(step.at, "the column '%s' is in the file, but was not read", name)
-  end
-  return header.refuse(step.at, names)
+  return scope.decimals[step.value] or scope:column(step)
 end
 
 function EVALUATE.apply(scope, step)
@@ -112,7 +131,7 @@ function EVALUATE.apply(scope, step)
     if operation == "!" or operation == "ifelse" and i == 1 then
       operands[i] = scope:truth(operand)
     elseif operation == "is.na" and operand.kind == "column" then
-      operands[i] = scope:value(operand)
+      operands[i] = scope:column(operand)
     else
       operands[i] = scope:number(operand, step.at)
     end
@@ -120,7 +139,33 @@ function EVALUATE.apply(scope, step)
   return compute(operation, table.unpack(operands))
 end
 
+---Raises for x == 1 | 2, which would be true in every row.
+---@param step mdiv.Step
+local function check_alternatives(step)
+  local test, values = step.operands[1], {}
+  if step.operators[1] ~= "|" or test.kind ~= "compare" or test.value ~= "==" then
+    return
+  end
+  for i, operand in ipairs(step.operands) do
+    operand = i == 1 and test.operands[2] or operand
+    if operand.kind ~= "constant" or i > 1 and (operand.value == 0 or operand.value == 1) then
+      return
+    end
+    values[i] = place.text(operand.at)
+  end
+  local set = ("%s %%in%% c(%s)"):format(
+    place.text(test.operands[1].at),
+    table.concat(values, ", ")
+  )
+  hint.replace(step.at, "each side of | must be true or false", set)
+end
+
 function EVALUATE.fold(scope, step)
+  local days = calendar.sum(scope, step)
+  if days then
+    return days
+  end
+  check_alternatives(step)
   local read = (step.operators[1] == "&" or step.operators[1] == "|") and scope.truth
     or scope.number
   local result = read(scope, step.operands[1], step.at)
@@ -130,83 +175,22 @@ function EVALUATE.fold(scope, step)
   return result
 end
 
----An operand that is compared with text, as text: a labelled number stands for its label.
----@param step mdiv.Step
----@param value mdiv.Value
----@param text mdiv.Step
----@param user mdiv.Place
----@return mdiv.Column|string
-function Scope:as_text(step, value, text, user)
-  if is_text(value) then
-    return value
-  end
-  local labels = step.kind == "column" and origin.value_labels(self.data, step.value)
-  if labels and (user.level ~= "comparison" or user.operators[1].value:find("^[=!]")) then
-    return column.factor(value, labels)
-  end
-  if text.kind == "column" then
-    origin.refuse_text(self.data, text.value, place.quote(user) .. " compares with a number")
-  end
-  return place.fail(
-    text.at,
-    "%s is not text, so it cannot be compared with this",
-    place.quote(step.at)
-  )
-end
-
----Warns of a text that no row has, which is most often a slip.
----@param subject mdiv.Step
----@param labels string[]
----@param wanted mdiv.Step[]
-function Scope:note_absent(subject, labels, wanted)
-  local present = header.new(labels).position
-  for _, step in ipairs(wanted) do
-    if not present[step.value] then
-      local hint = step.value == "" and "; test for a missing value with is.na()."
-        or check.suggestion(step.value, labels)
-      local format, ending = "In no row is %s equal to %s%s", hint == "" and "." or hint
-      local name, text = place.quote(subject.at), place.quote(step.at)
-      return self:say("warning", "value_absent", format, name, text, ending)
-    end
-  end
-end
-
----Replaces texts by their ranks among both sides' texts, so that numbers can be compared instead.
----@param left mdiv.Column|string
----@param right mdiv.Column|string
----@return mdiv.Column|number
----@return mdiv.Column|number
-local function ranked(left, right)
-  local sides, texts, offsets = { left, right }, {}, {}
-  for i, side in ipairs(sides) do
-    local labels = type(side) == "string" and { side } or side:labels()
-    offsets[i] = #texts
-    list.append(texts, labels)
-  end
-  local ranks = column.ranks(texts)
-  for i, side in ipairs(sides) do
-    sides[i] = type(side) == "string" and ranks[offsets[i] + 1]
-      or column.take(ranks, column.compute("+", column.level_numbers(side), offsets[i]))
-  end
-  return sides[1], sides[2]
-end
-
 function EVALUATE.compare(scope, step)
+  local result = date_tests.compare(scope, step)
+  if result then
+    return result
+  end
   local first, second = step.operands[1], step.operands[2]
   local left, right = scope:value(first), scope:value(second)
-  if not is_text(left) and not is_text(right) then
-    return compute(step.value, left, right)
+  if text.is(left) or text.is(right) then
+    return text.compare(scope, step, left, right)
   end
-  left, right =
-    scope:as_text(first, left, second, step.at), scope:as_text(second, right, first, step.at)
-  if step.value == "==" or step.value == "!=" then
-    if type(left) == "userdata" and type(right) == "string" then
-      scope:note_absent(first, left:labels(), { second })
-    elseif type(left) == "string" and type(right) == "userdata" then
-      scope:note_absent(second, right:labels(), { first })
-    end
+  local function beside(other, operand, value)
+    return precision.for_test(scope, operand, value, function(stored)
+      return compute("==", stored, other)
+    end)
   end
-  return compute(step.value, ranked(left, right))
+  return compute(step.value, beside(right, first, left), beside(left, second, right))
 end
 
 function EVALUATE.member(scope, step)
@@ -215,35 +199,39 @@ function EVALUATE.member(scope, step)
   if type(value) ~= "userdata" or #set == 0 then
     place.fail(step.at, "%%in%% needs a column on its left, and some values on its right")
   end
-  local of_text = is_text(set[1].value)
   for i, member in ipairs(set) do
-    if is_text(member.value) ~= of_text then
+    if text.is(member.value) ~= text.is(set[1].value) then
       place.fail(member.at, "a set holds numbers or text, not both")
     end
-    wanted[of_text and member.value or i] = member.value
+    wanted[i] = member.value
   end
-  if of_text then
-    local factor = scope:as_text(subject, value, set[1], step.at)
-    local labels, levels = factor:labels(), {}
-    scope:note_absent(subject, labels, set)
-    for level, label in ipairs(labels) do
-      levels[#levels + 1] = wanted[label] and level or nil
-    end
-    value, wanted = column.level_numbers(factor), levels
-  elseif is_text(value) then
+  if text.is(wanted[1]) then
+    return date_tests.member(scope, step) or text.member(scope, step, value)
+  elseif text.is(value) then
     scope:refuse_text(subject, step.at)
   end
   table.sort(wanted)
-  return column.member(value, column.from(wanted))
+  local function matches(values)
+    return column.member(values, column.from(wanted))
+  end
+  return matches(precision.for_test(scope, subject, value, matches))
 end
+
+EVALUATE.date_part = calendar.part
 
 ---An expression's value in every row.
 ---@param expression mdiv.Expression
+---@param may_be_cut boolean? whether it is kept, so that a later cut-off may be applied to it
 ---@return mdiv.Column
-function Scope:evaluate(expression)
-  local values = self.known[expression.key]
+function Scope:evaluate(expression, may_be_cut)
+  local recased, values = expression.root.at.source.recased, self.known[expression.key]
+  if recased[1] then
+    local format = "Names were matched in another case: %s."
+    self:say("note", "name_case", format, note.some_of(recased, NAMES_SHOWN))
+  end
   if not values then
-    values = self:value(expression.root)
+    values = (may_be_cut or expression.has_steps) and precision.value_in_decimals(self, expression)
+      or self:value(expression.root)
     values = type(values) == "userdata" and values or column.repeated(values, #self.data)
     self.known[expression.key] = values
   end
@@ -254,6 +242,7 @@ end
 ---@param format string says what needs numbers, given the variable's text
 function Scope:require_numbers(variable, format)
   if self:evaluate(variable.expression):kind() == "factor" then
+    calendar.refuse_as_number(self, variable.expression.root)
     origin.refuse_text(self.data, variable.column, format:format(variable.text))
   end
 end
@@ -263,6 +252,8 @@ end
 function Scope:check_kind(variable)
   if variable.degree then
     self:require_numbers(variable, "%s needs numbers")
+  elseif variable.is_slope then
+    self:require_numbers(variable, "a slope needs numbers")
   elseif not variable.as_factor and origin.has_strays(self.data, variable.column) then
     self:require_numbers(variable, "numbers are expected, or else factor(%s)")
   end
@@ -287,10 +278,16 @@ end
 ---@param values mdiv.Column
 ---@return mdiv.Column
 function Scope:factor(variable, values)
-  if values:kind() == "number" and (is_past_exact(values[1]) or is_past_exact(values[#values])) then
-    local format = "The values of %s have more digits than a number holds, so different IDs may "
-      .. "have become one level; store and read them as text."
-    self:say("warning", "ids_rounded", format, variable.column or variable.name)
+  local traits = column.traits(values)
+  local is_long = values:kind() == "number"
+    and (is_past_exact(values[1]) or is_past_exact(values[#values]))
+  local cause = traits.rounded and traits.single and "have more digits than single precision holds"
+    or is_long and "have more digits than a number holds"
+    or traits.rounded and "were saved with their last digits cut off, as in 3.67200E+11"
+  if cause then
+    local format = "The values of %s %s, so different IDs may have become one level; go back "
+      .. "to their source, and store them as text."
+    self:say("warning", "ids_rounded", format, variable.column or variable.name, cause)
   end
   return column.factor(values, variable.column and origin.value_labels(self.data, variable.column))
 end
@@ -298,5 +295,8 @@ end
 ---@param data mdiv.Data
 ---@return mdiv.Scope
 return function(data)
-  return setmetatable({ data = data, notes = {}, known = {} }, Scope)
+  return setmetatable(
+    { data = data, notes = {}, known = {}, days = {}, decimals = {}, said = {} },
+    Scope
+  )
 end
