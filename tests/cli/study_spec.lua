@@ -37,7 +37,7 @@ describe("mdiv fit", function()
       assert.matches(piece, folder:read("t.tex"), 1, true)
     end
     assert.equal(1, select(2, notes:gsub("The filter", "")))
-    assert.matches("^row,residual_2,[^\n]*,leniency_3,convicted,", folder:read("rows.csv"))
+    assert.matches("^row,residual_convicted,[^\n]*,convicted,", folder:read("rows.csv"))
   end)
 
   local with_patents = shell.run({ "test", "-e", PATENTS }).status == 0 and it or pending

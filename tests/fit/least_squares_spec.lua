@@ -83,6 +83,25 @@ describe("least squares", function()
     agree(fit:first_stage()[2].se, stage.coefficients[2].se, 1e-10)
   end)
 
+  it("with frequency weights equals the regression on repeated rows", function()
+    local repeated = {}
+    for i = 1, N do
+      for _ = 1, v.g[i] do
+        repeated[#repeated + 1] = i
+      end
+    end
+    for _, options in ipairs({ {}, { inference = "conventional" }, { cluster = "a" } }) do
+      local expected = assert(mdiv.regress("y ~ x + kind | b", data:take(repeated), options))
+      options.frequency_weights = "g"
+      local found = assert(mdiv.regress("y ~ x + kind | b", data, options))
+      for _, field in ipairs({ "n", "outcome_mean", "r_squared", "within_r_squared" }) do
+        agree(expected[field], found[field])
+      end
+      agree(expected.coefficients[1].se, found.coefficients[1].se, 1e-10)
+      agree(expected.joint_f.statistic, found.joint_f.statistic, 1e-10)
+    end
+  end)
+
   it("gives a mean and its error from a constant alone", function()
     local row = assert(mdiv.regress("y ~ 1", data)):coefficient("(constant)")
     agree(matrix(v.y):mean(), row.estimate)

@@ -153,9 +153,12 @@ describe("a fit's rows", function()
     assert.same(cases.earnings:to_table(), rows.earnings:to_table())
   end)
 
-  it("are numbered by model, for several", function()
-    local fits = assert(mdiv.fit(THREE, cases))
-    assert.same(fits[2]:residuals():to_table(), fits:rows().residual_2:to_table())
-    assert.is_true(fits:rows():has("rearrested"))
+  it("are named by outcome, and join the subsamples", function()
+    local fits = assert(mdiv.fit(THREE, cases, { split = "female" }))
+    local rows, residuals = fits:rows(), { [0] = fits[3]:residuals(), fits[4]:residuals() }
+    for i = 1, #cases do
+      assert.equal(residuals[cases.female[i]][i], rows.residual_earnings[i])
+    end
+    assert.is_true(rows:has("rearrested") and rows:has("female"))
   end)
 end)

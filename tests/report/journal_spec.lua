@@ -68,9 +68,10 @@ describe("a journal's table", function()
     })
     holds(text, "Instrumented by judge judge \u{D7} female", "Sample All age < 40")
     holds(text, "Clustered by shift None", "age Yes Yes priors Yes No court fixed effects Yes No")
-    local by_sex = assert(mdiv.regress("convicted ~ age", cases, { split = "female" }))
+    local by_sex = assert(mdiv.regress("convicted ~ I(priors > 0)", cases, { split = "female" }))
     holds(flowed(by_sex), "female = 0 female = 1")
-    holds(flowed(by_sex, { rename = { ["0"] = "Men", ["1"] = "Women" } }), "Men Women (1) (2)")
+    local rename = { ["0"] = "Men", ["1"] = "Women" }
+    holds(flowed(by_sex, { rename = rename }), "Men Women (1) (2)", "priors > 0")
   end)
 
   it("gives the rows that an estimator really used", function()
@@ -95,6 +96,28 @@ describe("a journal's table", function()
     local text = tostring(three):gsub("%s+", " ")
     assert.same({ 1, 1 }, { count(text, "Standard errors"), count(text, "CUJIVE, with its") })
     holds(text, "(3): Left out 268 rows")
+  end)
+
+  it("merges warnings that differ only in their figures", function()
+    local fits = {}
+    for i, figure in ipairs({ "9.5", "10.2", "0.7" }) do
+      local message = ("With 75 instruments it lies %s away."):format(figure)
+      local notes = { { code = "tsls_biased", severity = "warning", message = message } }
+      fits[i] = sample({ with = { notes = notes } })
+    end
+    holds(mdiv.report(fits), "! With 75 instruments it lies 0.7 to 10.2 away.\n")
+  end)
+
+  it("has the tests and sets that a fit asked for", function()
+    local options = { cluster = "shift", show = "diagnostics", sets = "clr" }
+    local fit = assert(mdiv.fit("convicted ~ age | detained ~ court", cases, options))
+    local strength, agreement = fit:diagnostic("kleibergen_paap_f"), fit:diagnostic("hansen_j")
+    holds(flowed(fit), ("Kleibergen-Paap F %.2f"):format(strength.statistic), "95% CLR set")
+    holds(
+      flowed(fit),
+      ("Hansen J (p) %.3f"):format(agreement.p),
+      "The CLR set ignores the clusters"
+    )
   end)
 
   it("lines up the decimal points", function()
@@ -128,6 +151,7 @@ describe("the options of a journal's table", function()
     holds(text, row_of(fits, "UJIVE", "ujive", "hte") .. " " .. row_of(fits, "LIML", "liml", "md"))
     assert.matches("%-%-%- Observations [%d, ]+ Outcome mean [%d. ]+ %-%-%-", text)
     assert.no_matches("Observations", flowed(fits, { stats = "none" }))
+    holds(tostring(fits):gsub("%s+", " "), "add cujive to the estimators")
   end)
 
   it("name each error where an estimate has two", function()

@@ -3,6 +3,7 @@ local catalog = require("mdiv.fit.catalog")
 local column = require("mdiv.data.column")
 local data = require("mdiv.data")
 local failure = require("mdiv.failure")
+local list = require("mdiv.list")
 
 local rows = {}
 
@@ -24,38 +25,69 @@ function rows.lined_up(fit, kind, estimator)
   return columns
 end
 
----The row's number, each fit's results, and then the data's columns that the models read. One of
+---@param fits mdiv.Fit[] one model's, in subsamples that share no row
+---@param kind string
+---@param estimator string?
+---@return mdiv.Column[]
+local function overlaid(fits, kind, estimator)
+  local columns = {}
+  for _, fit in ipairs(fits) do
+    for j, values in ipairs(rows.lined_up(fit, kind, estimator)) do
+      columns[j] = columns[j]
+          and column.compute("ifelse", column.compute("is.na", values), columns[j], values)
+        or values
+    end
+  end
+  return columns
+end
+
+---@param models (mdiv.Fit|mdiv.Regression)[]
+---@return { suffix: string, [integer]: mdiv.Fit }[] each model's fits, and what ends its names
+local function by_model(models)
+  local fits = {}
+  for _, model in ipairs(models) do
+    fits[#fits + 1] = model.handle and model
+  end
+  local groups = list.group(fits, function(fit)
+    return fit.frame
+        and fit.frame.split
+        and fit.formula .. "\0" .. table.concat(fit.endogenous, "\0")
+      or fit
+  end)
+  local outcomes = list.distinct(groups, function(group)
+    return group[1].outcome
+  end)
+  for i, group in ipairs(groups) do
+    group.suffix = #groups == 1 and "" or "_" .. (#outcomes == #groups and outcomes[i] or i)
+  end
+  return groups
+end
+
+---The row's number, each model's results, and then the data's columns that the models read. One of
 ---those that has a result's name gets "data_" before it.
 ---@param models (mdiv.Fit|mdiv.Regression)[] of one data set; a regression has no such values
 ---@param estimator string?
 ---@return mdiv.Data
 function rows.of_fits(models, estimator)
-  local names, columns, taken, inputs = {}, {}, {}, {}
+  local names, columns, taken, inputs = { "row" }, {}, { row = true }, {}
   local function add(name, values)
     while taken[name] do
       name = "data_" .. name
     end
     names[#names + 1], columns[#names + 1], taken[name] = name, values, true
   end
-  for place, fit in ipairs(models) do
-    for _, kind in ipairs(fit.handle and KINDS or {}) do
-      local values = rows.lined_up(fit, kind, estimator)
-      if not taken.row then
-        add("row", column.complete_rows(#values[1], {}))
-      end
+  for _, fits in ipairs(by_model(models)) do
+    for _, kind in ipairs(KINDS) do
+      local values = overlaid(fits, kind, estimator)
       for j = 1, #values do
-        local name = #values > 1 and kind .. "_" .. fit.endogenous[j] or kind
-        add(#models > 1 and name .. "_" .. place or name, values[j])
+        add(kind .. (#values > 1 and "_" .. fits[1].endogenous[j] or "") .. fits.suffix, values[j])
       end
     end
+    list.append(inputs, fits[1].frame.inputs)
   end
-  for _, fit in ipairs(models) do
-    for _, input in ipairs(fit.frame and fit.frame.inputs or {}) do
-      if not inputs[input.name] then
-        inputs[input.name] = true
-        add(input.name, input.values)
-      end
-    end
+  columns[1] = column.complete_rows(#columns[2], {})
+  for _, same in ipairs(list.group(inputs, "name")) do
+    add(same.key, same[1].values)
   end
   return data.from_columns(names, columns)
 end

@@ -133,6 +133,7 @@ local function fit_subsample(self, subsample, count)
   local planned = (self.options.common_sample and plan_in_common or plan)(self, sample)
   for i, model in ipairs(planned) do
     model.frame.split = subsample.split
+    model.frame.inputs = list.join(model.frame.inputs, subsample.inputs or {})
     list.append(model.frame.notes, subsample.notes)
     models[i] = naming(model.lead, fit_one, self, model, count * #planned)
     local sharers = list.where(planned, "design", model.design)

@@ -22,7 +22,8 @@ function Models:to_table()
   end)
 end
 
----Each fit's `rows`, side by side. With several fits, a result's name ends in its model's number.
+---Each fit's `rows`, side by side. Subsamples share their columns. With several models, a
+---result's name ends in its outcome's, or in its model's number if outcomes repeat.
 ---@param estimator string? for the residuals and fitted values; "liml" unless named
 ---@return mdiv.Data? rows, string? message, string? code
 function Models:rows(estimator)

@@ -14,6 +14,7 @@ local LEVERAGE_ONE = 1 - 1e-8 -- as the core's jackknife has it
 
 ---@class mdiv.Subsample
 ---@field split { column: string, level: string }? absent for the whole of the data
+---@field inputs table[]? the column that it was split by, as a frame lists those that it reads
 ---@field among (fun(): mdiv.Column)? makes the column that is true in its rows
 ---@field notes mdiv.Note[]
 
@@ -30,7 +31,7 @@ function samples.subsamples(data, options)
   local kept = column.take(groups, condition and column.rows_where(condition))
   local missing, numbers, found = kept:summary().missing, column.level_numbers(groups), {}
   local format = "Left out %s where %s, which splits the sample, is missing."
-  local notes = {}
+  local notes, label = {}, (data.origin.descriptions or {})[name]
   notes[1] = missing > 0
       and note.new("note", "split_missing", format, note.counted(missing, "row"), name)
     or nil
@@ -42,6 +43,7 @@ function samples.subsamples(data, options)
       found[#found + 1] = {
         split = { column = name, level = groups:label(level) },
         notes = notes,
+        inputs = data:has(name) and { { name = name, values = data:column(name), label = label } },
         among = function()
           return compute("==", numbers, level)
         end,

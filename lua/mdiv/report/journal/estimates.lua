@@ -3,6 +3,7 @@ local columns = require("mdiv.report.journal.columns")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
+local names = require("mdiv.report.journal.names")
 
 local estimates = {}
 
@@ -32,7 +33,8 @@ local function choose_digits(all, options)
   for _, column in ipairs(all) do
     for _, entry in ipairs(column.entries) do
       local spread = entry.errors[1] or entry.bootstraps[1].term
-      local key = table.concat({ column.result.outcome, entry.part, entry.term }, "\0")
+      local term = names.without_level(entry.term)
+      local key = table.concat({ column.result.outcome, entry.part, term }, "\0")
       scales[#scales + 1] = { key = key, entry = entry, estimate = entry.estimate, se = spread.se }
     end
   end

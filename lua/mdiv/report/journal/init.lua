@@ -69,6 +69,9 @@ local function advice_for(column)
   what[#what + 1] = advice.set and ("the %s set"):format(glossary.set(advice.set))
     or advice.inference and ("its %s error"):format(advice.inference)
   local lead = table.concat(what, ", with "):gsub("^t", "T")
+  if advice.estimator and not list.where(column.entries, "estimator", advice.estimator)[1] then
+    lead = ("%s; add %s to the estimators to show it"):format(lead, advice.estimator)
+  end
   return { what[1] and ("%s. %s"):format(lead, advice.reason) or advice.reason }
 end
 

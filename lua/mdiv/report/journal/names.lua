@@ -34,7 +34,7 @@ local function name_variable(text, labels)
   end
   return (
     text:gsub("([%w_.\128-\255]+)(%(?)", function(word, opens)
-      return opens == "" and labels[word] or nil
+      return opens == "" and not word:find("^[%d.]") and labels[word] or nil
     end)
   )
 end

@@ -13,7 +13,7 @@ local function width_of(text)
 end
 
 ---What the article class's line holds in \footnotesize, and at most in \scriptsize.
-local PAGE = { width = 86, most = 94, least = 46, gap = 2, width_of = width_of }
+local PAGE = { width = 81, most = 94, least = 46, gap = 2, width_of = width_of }
 local LINES_ON_A_PAGE, EMS_IN_A_CHARACTER = 42, 0.45
 
 local FRAME = [[
