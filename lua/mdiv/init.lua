@@ -35,6 +35,7 @@ local mdiv = {
     return require("mdiv.study").regress(...)
   end,
 
+  audit = workflow("audit"),
   search = workflow("search"),
   bootstrap = workflow("bootstrap"),
   simulate = workflow("simulation"),

@@ -506,6 +506,59 @@ MDIV_API size_t mdiv_coefficients_count(const mdiv_coefficients *table);
 MDIV_API const mdiv_coefficient *mdiv_coefficients_row(const mdiv_coefficients *table, size_t row);
 MDIV_API void mdiv_coefficients_free(mdiv_coefficients *table);
 
+/* ---- The audit of a leniency design ---------------------------------------------------------- */
+
+/* Each check is cujive with the adjusted error, on the fit's own design; J = 1. A row is for one
+ * column v. Where its variance is not positive, all of `value` but the estimate is NaN. */
+typedef struct {
+    mdiv_interval value; /* p is NaN except for balance */
+    double mean;         /* of v, over all n rows */
+    /* For balance, what turns the estimate into v's standard deviations: for a step in x from 0 to
+     * 1 if those are its values, and otherwise for one of its own. NaN elsewhere. */
+    double scale;
+} mdiv_audit_row;
+
+/* The effect of x on each of `count` covariates of n entries, which should be zero. It is exactly
+ * zero, with no error, for one that the controls span. `joint` may be NULL. Its statistic is NaN if
+ * no covariate varies, there are too few clusters, or the variance is not positive. */
+MDIV_API mdiv_status mdiv_fit_balance(mdiv_context *ctx, mdiv_fit *fit,
+                                      const double *const *covariates, size_t count, double level,
+                                      mdiv_audit_row *rows, mdiv_test *joint);
+/* Their means among the compliers. This and the next are MDIV_ERR_UNSUPPORTED unless x is 0 or 1.
+ */
+MDIV_API mdiv_status mdiv_fit_compliers(mdiv_context *ctx, mdiv_fit *fit,
+                                        const double *const *covariates, size_t count, double level,
+                                        mdiv_audit_row *rows);
+/* The compliers' shares in y's bins (-inf, c_1], (c_1, c_2], ..., which must lie in [0, 1]. Each of
+ * the count + 1 bins has two rows: if treated, and if not. */
+MDIV_API mdiv_status mdiv_fit_monotonicity(mdiv_context *ctx, mdiv_fit *fit, const double *cuts,
+                                           size_t count, double level, mdiv_audit_row *rows);
+
+#define MDIV_MAX_DEFAULT_CUTS 9
+
+/* Cuts that give each value of y a bin, or with more than ten values make up to five even bins. */
+MDIV_API mdiv_status mdiv_fit_default_cuts(mdiv_context *ctx, mdiv_fit *fit, double *cuts,
+                                           size_t *count);
+
+/* For each of the n rows, the mean of x, net of the controls, in the other rows of its level of the
+ * instrument `term`. It leaves out what cujive does, and is NaN where nothing is left. A term that
+ * is one column is taken for a rate already, and only has the controls taken out. */
+MDIV_API mdiv_status mdiv_fit_treatment_rates(mdiv_context *ctx, mdiv_fit *fit, size_t term,
+                                              double *rates);
+
+#define MDIV_RATE_BINS 30
+
+/* Equal bins from `low` to `high`, which are the rates' 1% and 99% points. */
+typedef struct {
+    double low, high, sd;
+    double shares[MDIV_RATE_BINS]; /* of the rows that have a rate */
+    /* At each bin's middle, a local linear fit of x, net of the controls and with its mean. */
+    double first_stage[MDIV_RATE_BINS];
+} mdiv_rate_picture;
+
+MDIV_API mdiv_status mdiv_fit_rate_picture(mdiv_context *ctx, mdiv_fit *fit, const double *rates,
+                                           mdiv_rate_picture *picture);
+
 /* ---- The lasso: a few instruments out of many ------------------------------------------------ */
 
 /* level is -1 for a term without codes. */

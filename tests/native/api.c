@@ -132,6 +132,13 @@ static void refuse_each_call(lua_State *L, study *self, mdiv_context *ctx, mdiv_
     REFUSED(mdiv_fit_rows(ctx, fit, MDIV_ROW_FITTED, MDIV_LIML, out));
     REFUSED(mdiv_fit_controls(ctx, fit, MDIV_LIML, MDIV_SE_ROBUST, 0.95, &table));
     REFUSED(mdiv_fit_regression(ctx, fit, 0, MDIV_SE_ROBUST, 0.95, &table));
+    mdiv_audit_row rows[4];
+    REFUSED(mdiv_fit_balance(ctx, fit, self->columns, 1, 0.95, rows, &test));
+    REFUSED(mdiv_fit_compliers(ctx, fit, self->columns, 1, 0.95, rows));
+    REFUSED(mdiv_fit_monotonicity(ctx, fit, omega, 1, 0.95, rows));
+    REFUSED(mdiv_fit_default_cuts(ctx, fit, out, &(size_t){0}));
+    REFUSED(mdiv_fit_treatment_rates(ctx, fit, 2, out));
+    REFUSED(mdiv_fit_rate_picture(ctx, fit, self->x, &(mdiv_rate_picture){0}));
 }
 
 static int l_null_objects(lua_State *L) {

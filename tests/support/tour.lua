@@ -132,6 +132,13 @@ function scripts.searching(mdiv, folder)
   return assert(mdiv.report(search, { format = "html" }))
 end
 
+function scripts.auditing(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { covariates = "age, log(w - 1)", cluster = "w" }
+  local audit = assert(mdiv.audit("y ~ 1 | I(x > x2) ~ judge", data, options))
+  return assert(mdiv.report(audit)) .. assert(mdiv.report.plots(audit, { format = "pdf" }))[1].pdf
+end
+
 function scripts.lasso(mdiv, folder)
   local data = assert(mdiv.read(folder .. "/cases.csv"))
   local options = { lasso = true, weights = "w", cluster = "court" }

@@ -22,6 +22,7 @@ local cli = {}
 local COMMANDS = {
   { name = "fit", summary = "Estimate one model, or several side by side" },
   { name = "regress", summary = "Least squares, for first-stage and descriptive tables" },
+  { name = "audit", summary = "Check a judge design: balance, compliers and monotonicity" },
   { name = "search", summary = "Compare specifications, and choose the instruments" },
   { name = "bootstrap", summary = "Bootstrap an estimate" },
   { name = "simulate", summary = "See which estimators can be trusted in a design" },

@@ -17,7 +17,7 @@ local report = {}
 ---@field document fun(results: table[], options: table, sources: table[]): mdiv.Document
 
 ---The values of a result's `kind`, each a module in kinds/.
-local KINDS = { "fit", "regression", "description", "search", "bootstrap", "simulation" }
+local KINDS = { "fit", "regression", "description", "audit", "search", "bootstrap", "simulation" }
 
 report.formats = { "text", "markdown", "latex", "html", "csv", "json" }
 

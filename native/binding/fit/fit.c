@@ -101,6 +101,7 @@ void mdiv_lua_open_fit(lua_State *L) {
     mdiv_lua_new_type(L, FIT_TYPE, metamethods, methods);
     luaL_setfuncs(L, mdiv_lua_fit_results, 0);
     luaL_setfuncs(L, mdiv_lua_fit_tables, 0);
+    luaL_setfuncs(L, mdiv_lua_fit_audit, 0);
     lua_pop(L, 1);
     luaL_setfuncs(L, functions, 0);
     luaL_setfuncs(L, mdiv_lua_fit_names, 0);

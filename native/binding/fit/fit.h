@@ -34,7 +34,8 @@ void mdiv_lua_push_test(lua_State *L, const mdiv_test *test);
 void mdiv_lua_push_region(lua_State *L, const mdiv_region *region);
 
 /* Between the files of this type. */
-extern const luaL_Reg mdiv_lua_fit_results[], mdiv_lua_fit_tables[], mdiv_lua_fit_names[];
+extern const luaL_Reg mdiv_lua_fit_results[], mdiv_lua_fit_tables[], mdiv_lua_fit_audit[],
+    mdiv_lua_fit_names[];
 void mdiv_lua_open_coefficients(lua_State *L);
 
 #endif

@@ -61,23 +61,32 @@ function chart.tick_height(text)
   return #wrapped(text, WIDEST_TICK) * LINE
 end
 
----`height` is that of the plotting area, in pixels.
----@param spec { title: string, x: mdiv.Axis, y: mdiv.Axis, height: number }
----@return mdiv.Chart
-function chart.new(spec)
-  local tick_width = 0
-  for _, tick in ipairs(spec.y.ticks) do
+---@param ticks { text: string }[]
+---@return number pixels
+local function widest(ticks)
+  local columns = 0
+  for _, tick in ipairs(ticks) do
     for _, line in ipairs(wrapped(tick.text, WIDEST_TICK)) do
-      tick_width = math.max(tick_width, unicode.width(line))
+      columns = math.max(columns, unicode.width(line))
     end
   end
-  local heading = spec.y.label and wrapped(spec.y.label, WIDTH - 2 * MARGIN) or {}
-  local top = 1.5 * MARGIN + #heading * LINE
+  return columns * CHARACTER
+end
+
+---`height` is that of the plotting area, in pixels. `right` is a second scale beside y.
+---@param spec { title: string, x: mdiv.Axis, y: mdiv.Axis, right: mdiv.Axis?, height: number }
+---@return mdiv.Chart
+function chart.new(spec)
+  local room = (spec.right and WIDTH / 2 or WIDTH) - 2 * MARGIN
+  local heading = spec.y.label and wrapped(spec.y.label, room) or {}
+  local right_heading = spec.right and wrapped(spec.right.label, room) or {}
+  local top = 1.5 * MARGIN + math.max(#heading, #right_heading) * LINE
   return setmetatable({
     spec = spec,
     heading = heading,
-    left = 2 * MARGIN + tick_width * CHARACTER,
-    right = WIDTH - 2 * MARGIN,
+    right_heading = right_heading,
+    left = 2 * MARGIN + widest(spec.y.ticks),
+    right = WIDTH - 2 * MARGIN - widest(spec.right and spec.right.ticks or {}),
     top = top,
     bottom = top + spec.height,
     marks = {},
@@ -106,6 +115,13 @@ end
 ---@return number, number
 function Chart:place(x, y)
   return self:pixel(share(self.spec.x, x), share(self.spec.y, y))
+end
+
+---@param value number on the right-hand scale
+---@return number y of the same height
+function Chart:from_right(value)
+  local y = self.spec.y
+  return y.low + share(self.spec.right, value) * (y.high - y.low)
 end
 
 ---@param style mdiv.Style
@@ -220,7 +236,13 @@ function Chart:draw_axes(shapes)
     local first = at + MIDDLE_TO_BASELINE - (#lines - 1) * LINE / 2
     write(shapes, self.left - MARGIN, first, "end", lines)
   end
+  for _, tick in ipairs(self.spec.right and self.spec.right.ticks or {}) do
+    local _, at = self:place(x.high, self:from_right(tick.at))
+    shapes[#shapes + 1] = stroke(self.right, at, self.right + MARGIN / 2, at, {})
+    write(shapes, self.right + MARGIN, at + MIDDLE_TO_BASELINE, "start", { tick.text })
+  end
   shapes[#shapes + 1] = stroke(self.left, self.bottom, self.right, self.bottom, {})
+  write(shapes, WIDTH - MARGIN, LINE + 1, "end", self.right_heading)
   write(shapes, MARGIN, LINE + 1, "start", self.heading)
   baseline = baseline + (#x.ticks > 0 and LINE + MARGIN / 2 or 0)
   local lines = x.label and wrapped(x.label, self.right - self.left) or {}

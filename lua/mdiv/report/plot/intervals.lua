@@ -28,12 +28,13 @@ end
 ---@param title string
 ---@param x_label string
 ---@param rows mdiv.IntervalRow[]
+---@param band number[]? the ends of a range to shade
 ---@return mdiv.Picture? picture nil when there are no rows
-function intervals.draw(title, x_label, rows)
+function intervals.draw(title, x_label, rows, band)
   if #rows == 0 then
     return nil
   end
-  local labels, values, row_height = {}, {}, ROW_HEIGHT
+  local labels, values, row_height = {}, list.copy(band), ROW_HEIGHT
   for i, row in ipairs(rows) do
     labels[i], values[#values + 1] = row.label, row.estimate
     row_height = math.max(row_height, chart.tick_height(row.label) + ROW_GAP)
@@ -44,6 +45,9 @@ function intervals.draw(title, x_label, rows)
   local x, y = axis.covering(values, x_label), axis.rows(labels)
   local height = math.max(#rows * row_height, math.min(LEAST_HEIGHT, 2 * #rows * ROW_HEIGHT))
   local plot = chart.new({ title = title, x = x, y = y, height = height })
+  if band then
+    plot:box(band[1], y.low, band[2], y.high, { color = chart.colors.faint, opacity = 0.2 })
+  end
   plot:line(0, y.low, 0, y.high, { color = chart.colors.faint, dash = "4 3" })
   for i, row in ipairs(rows) do
     local style = row.strong and { color = chart.colors.accent, width = 3, radius = 5 }
