@@ -29,8 +29,13 @@ build = {
     LUA_CFLAGS = "-I$(LUA_INCDIR)",
     LUA_DEPENDENCIES = "",
   },
-  install_variables = { BINDIR = "$(BINDIR)", LUADIR = "$(LUADIR)", CMODDIR = "$(LIBDIR)" },
-  copy_directories = { "docs", "examples" },
+  install_variables = {
+    BINDIR = "$(BINDIR)",
+    LUADIR = "$(LUADIR)",
+    CMODDIR = "$(LIBDIR)",
+    DOCDIR = "$(PREFIX)",
+  },
+  copy_directories = {}, -- the Makefile copies the manual and the examples
 }
 
 -- The command finds its own tree, which LuaRocks' wrapper does not under --deps-mode=none.

@@ -5,7 +5,7 @@ SPECS ?= tests
 JOBS ?= $(shell nproc)
 
 TEST_HOST := $(BUILD)/lua/test_host.so
-TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults api)
+TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults api session)
 RUN_SPECS = --cpath='$(BUILD)/lua/?.so' $(SPECS)
 
 check: all $(TEST_HOST) $(BUILD)/free_bytes
@@ -14,7 +14,7 @@ check: all $(TEST_HOST) $(BUILD)/free_bytes
 check-install: all
 	MAKEFLAGS=-j$(JOBS) $(BUSTED) --run=install tests/install
 
-$(TEST_HOST): $(TEST_HOST_OBJECTS) $(BUILD)/libmdiv-lua.a
+$(TEST_HOST): $(TEST_HOST_OBJECTS) $(SESSION_OBJECTS) $(BUILD)/libmdiv-lua.a
 	@mkdir -p $(@D)
 	@echo 'link $@'
 	@$(LINK_SHARED) -o $@ $^ -Wl,-z,nodelete $(LPEG_LIBS) $(MODULE_LIBS) \

@@ -30,9 +30,14 @@ LPEG_LIBS ?= -llua5.4-lpeg
 # Debian's shared LAPACKE loads three more libraries each time the command starts, though OpenBLAS
 # has all that they hold. Its archive is position-independent, so the module takes the few wrappers
 # that it calls from there.
-DEBIAN_LAPACKE := $(wildcard /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)/liblapacke.a)
+DEBIAN_LIBDIR := /usr/lib/$(shell $(CC) -print-multiarch 2>/dev/null)
+DEBIAN_LAPACKE := $(wildcard $(DEBIAN_LIBDIR)/liblapacke.a)
 MODULE_LAPACKE_LIBS := $(if $(and $(filter file,$(origin LAPACKE_LIBS)),$(DEBIAN_LAPACKE)), \
                             $(DEBIAN_LAPACKE),$(LAPACKE_LIBS))
+
+# LPeg and Lua for libmdiv-session. From archives they are private to it, and cannot meet a host's.
+DEBIAN_LUA := $(wildcard $(DEBIAN_LIBDIR)/liblua5.4-lpeg.a $(DEBIAN_LIBDIR)/liblua5.4.a)
+SESSION_LUA_LIBS ?= $(if $(word 2,$(DEBIAN_LUA)),$(DEBIAN_LUA))
 
 # Other people's headers are system headers, so that their warnings are not ours.
 LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include, \

@@ -15,7 +15,7 @@ describe("the C API", function()
   end)
 
   it("has headers that strict C99 accepts, each by itself", function()
-    for _, header in ipairs({ "mdiv.h", "mdiv_lua.h" }) do
+    for _, header in ipairs({ "mdiv.h", "mdiv_lua.h", "mdiv_session.h" }) do
       local compile = "${CC:-cc} -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -x c "
       assert.equal("", shell.output(compile .. "native/include/" .. header))
     end

@@ -57,6 +57,27 @@ describe("LuaRocks #install", function()
     installed.assert_works(folder:path("alone"))
   end)
 
+  it("installs in a tree whose C modules are under lib64", function()
+    local config = folder:read("config.lua") .. 'lib_modules_path = "/lib64/lua/5.4"\n'
+    local options =
+      { cwd = checkout, env = { LUAROCKS_CONFIG = folder:write("lib64.lua", config) } }
+    local tree = folder:path("wide")
+    shell.output({ "luarocks", "--lua-version", "5.4", "make", "--tree", tree }, options)
+    shell.output({ "test", "-f", tree .. "/lib64/lua/5.4/mdiv/core.so" })
+    assert.matches("^mdiv %d", shell.output({ "env", "-i", tree .. "/bin/mdiv", "--version" }))
+  end)
+
+  it("says that Lua 5.4 is needed when it is run for another", function()
+    local words = { "luarocks", "--lua-version", "5.1", "make", "--tree", folder:path("old") }
+    local options = { cwd = checkout, env = env }
+    assert.matches("dependency lua >= 5.4", shell.run(words, options).stderr, 1, true)
+    words[#words + 1] = "--deps-mode=none"
+    assert.matches(
+      "mdiv needs Lua 5.4.*luarocks %-%-lua%-version 5.4 make",
+      shell.run(words, options).stderr
+    )
+  end)
+
   describe("from a local git URL", function()
     local rockspec = ROCK .. ".rockspec"
 

@@ -62,6 +62,17 @@ describe("make install #install", function()
     assert.same(declared(core), exported("--dynamic", "libmdiv.so"))
     assert.same(declared(core), exported("--extern-only", "libmdiv.a"))
     assert.same(declared(core, host), exported("--extern-only", "libmdiv-lua.a"))
+    local session = prefix .. "/include/mdiv_session.h"
+    assert.same(declared(session), exported("--dynamic", "libmdiv-session.so"))
+  end)
+
+  it("gives libmdiv-session a Lua of its own, and no way to the host's streams", function()
+    local library = prefix .. "/lib/libmdiv-session.so"
+    local needs = shell.output({ "nm", "--dynamic", "--undefined-only", library })
+    assert.matches(" U calloc", needs)
+    for _, name in ipairs({ " lua", " stdin", " stdout", " stderr", " exit", " system" }) do
+      assert.not_matches(name, needs)
+    end
   end)
 
   it("keeps Lua and the readers' libraries out of libmdiv", function()

@@ -7,6 +7,7 @@
 #include "api.h"
 #include "guest.h"
 #include "mdiv_lua.h"
+#include "session.h"
 
 #define GUEST "test_host.guest"
 
@@ -125,9 +126,13 @@ static int l_set_locale(lua_State *L) {
 }
 
 int luaopen_test_host(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"open", l_open},         {"close", l_close},           {"run", l_run},
-        {"withdraw", l_withdraw}, {"set_locale", l_set_locale}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"open", l_open},
+                                         {"close", l_close},
+                                         {"run", l_run},
+                                         {"withdraw", l_withdraw},
+                                         {"set_locale", l_set_locale},
+                                         {"session", session_new},
+                                         {NULL, NULL}};
     luaL_newmetatable(L, GUEST);
     lua_pushcfunction(L, l_close);
     lua_setfield(L, -2, "__gc");
