@@ -52,7 +52,7 @@ run-sanitized: $(MODULES) $(TEST_HOST) $(BUILD)/interpreter
 
 # `make lint FILES='...'` looks at those files and folders alone.
 FILES ?= native lua scripts tests examples mk
-files_named = $(sort $(shell find $(FILES) -name '$(1)'))
+files_named = $(sort $(shell find $(FILES) -name '$(1)' ! -path 'tests/release/*/*'))
 C_SOURCES = $(call files_named,*.c)
 C_FILES = $(C_SOURCES) $(call files_named,*.h) $(call files_named,*.cpp)
 LUA_FILES = $(call files_named,*.lua) $(filter scripts/mdiv,$(call files_named,mdiv))

@@ -41,7 +41,9 @@ local function first_loss(old, new, path)
 end
 
 describe("release 0.1.0 #process", function()
-  for page, blocks in (read("examples.md") .. "\n## "):gsub("\n## ", "\0\0"):gmatch("\0([^\n\0]+)([^\0]*)") do
+  for page, blocks in
+    (read("examples.md") .. "\n## "):gsub("\n## ", "\0\0"):gmatch("\0([^\n\0]+)([^\0]*)")
+  do
     it(("has examples in %s that still run"):format(page), function()
       local folder <close> = scratch()
       shell.output({ "cp", "-r", "examples", "examples/judges.csv", folder.root })
@@ -50,7 +52,8 @@ describe("release 0.1.0 #process", function()
       folder:write("page.sh", blocks:match("```sh\n(.-)```") or "")
       folder:write("page.lua", blocks:match("```lua\n(.-)```") or "")
       local env = { PATH = shell.root .. "/scripts:" .. os.getenv("PATH") }
-      local result = shell.run("sh -e page.sh && mdiv run page.lua", { cwd = folder.root, env = env })
+      local result =
+        shell.run("sh -e page.sh && mdiv run page.lua", { cwd = folder.root, env = env })
       assert.equal(0, result.status, result.stderr)
     end)
   end
@@ -65,15 +68,25 @@ describe("release 0.1.0 #process", function()
 
   it("has C examples that, built with its own headers, run with today's libraries", function()
     local folder <close> = scratch()
-    shell.output({ "ln", "-s", shell.root .. "/build/libmdiv.so." .. mdiv.version, folder:path("libmdiv.so.0") })
-    local compile = ("cc -I%sinclude -o %s/program %sembedding/"):format(RELEASE, folder.root, RELEASE)
+    shell.output({
+      "ln",
+      "-s",
+      shell.root .. "/build/libmdiv.so." .. mdiv.version,
+      folder:path("libmdiv.so.0"),
+    })
+    local compile = ("cc -I%sinclude -o %s/program %sembedding/"):format(
+      RELEASE,
+      folder.root,
+      RELEASE
+    )
     local run = ("%s/program %sembedding/analysis.lua"):format(folder.root, RELEASE)
     local options = { env = { LD_LIBRARY_PATH = folder.root, MAKEFLAGS = "" } }
 
     shell.output(compile .. "fit.c -lm " .. folder:path("libmdiv.so.0"))
     assert.equal(read("results/embedding.txt"), shell.output(run, options))
 
-    local flags = "make -s --eval='flags: ; @echo $(LUA_CFLAGS) $(LPEG_LIBS) $(LUA_LIBS) $(MODULE_LIBS)' flags"
+    local flags =
+      "make -s --eval='flags: ; @echo $(LUA_CFLAGS) $(LPEG_LIBS) $(LUA_LIBS) $(MODULE_LIBS)' flags"
     shell.output(compile .. "host.c build/libmdiv-lua.a " .. shell.output(flags, options))
     assert.equal(read("results/embedding.txt"), shell.output(run, options))
   end)
@@ -85,7 +98,9 @@ describe("release 0.1.0 #process", function()
     shell.output(("scripts/mdiv %s --shard 2/2 --output %s/2.shard"):format(arguments, folder.root))
     for _, second in ipairs({ "tests/workflow/shards/bootstrap-2.shard", folder:path("2.shard") }) do
       local merged = assert(mdiv.merge("tests/workflow/shards/bootstrap-1.shard", second))
-      assert.is_nil(first_loss(old, dkjson.decode(mdiv.report(merged, { format = "json" })), "merged"))
+      assert.is_nil(
+        first_loss(old, dkjson.decode(mdiv.report(merged, { format = "json" })), "merged")
+      )
     end
   end)
 
