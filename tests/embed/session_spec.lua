@@ -93,16 +93,9 @@ describe("a session", function()
   it("runs a script, and gives what it returns or else what it printed", function()
     local session <close> = reading()
     local options = [[{"a": [1, -2.5e1, true], "b": {"c": "\"\u00e9\ud83d\ude00\n"}, "d": null}]]
-    assert.same(
-      { rows = 600, options = { a = { 1, -25, true }, b = { c = '"é😀\n' } } },
-      (
-        dkjson.decode(
-          text_of(
-            session:run("script", "local d, o = ... return {rows = #d, options = o}", options)
-          )
-        )
-      )
-    )
+    local echo = "local data, options = ... return { rows = #data, options = options }"
+    local echoed = dkjson.decode(text_of(session:run("script", echo, options)))
+    assert.same({ rows = 600, options = { a = { 1, -25, true }, b = { c = '"é😀\n' } } }, echoed)
     assert.equal("1\tnil\nb\n", text_of(session:run("script", "print(1, nil) print('b')")))
     assert_fails(2, "argument", "no result", session:report())
     local json =

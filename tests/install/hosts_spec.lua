@@ -69,7 +69,7 @@ describe("a host, with the checkout gone #install", function()
     local program = folder:write(
       "frame.py",
       [[
-import json, os, signal, threading, pandas
+import json, signal, threading, pandas
 from host import Error, Session
 
 model = "y ~ age | court | x ~ judge"
@@ -79,19 +79,23 @@ frame["judge"] = frame["judge"].astype("string")
 frame["age"] = frame["age"].convert_dtypes()
 frame["day"] = pandas.Timestamp("2012-07-01")
 frame["id"] = [2**60 + row for row in range(len(frame))]
-stages = set()
-with Session(frame, progress=lambda stage, _: stages.add(stage)) as session:
+unsent = [signal.SIGINT]
+
+def interrupt_once(stage, fraction):
+    if stage == "running the script" and unsent:
+        signal.pthread_kill(threading.main_thread().ident, unsent.pop())
+
+with Session(frame, progress=interrupt_once) as session:
     assert session.run("script", "return (...).id:levels()") == len(frame)
     try:
         session.run("fit", "y ~ age | x ~ I(2*age)")
     except Error as error:
         code = error.code
     try:
-        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
         session.run("script", "while true do end")
     except KeyboardInterrupt:
         pass
-    assert code == "not_identified" and "running the script" in stages
+    assert code == "not_identified"
     print(json.dumps(session.run("fit", model, cluster="court", where='day < "2012-07-02"')))
     assert "tabular" in session.report(format="latex")
 ]]
@@ -111,12 +115,14 @@ cases <- read.csv("gaps.csv", na.strings = c("", "NA"), stringsAsFactors = TRUE)
 cases$day <- as.Date("2012-07-01")
 cases$`så "odd"` <- TRUE
 stopifnot(identical(mdiv("script", "return (...):names()", cases), as.list(names(cases))))
-stopifnot(tryCatch(mdiv("fit", y ~ age | x ~ I(2*age), cases), mdiv = function(e) e$code) == "not_identified")
-system(sprintf("(sleep 0.5; kill -INT %d) &", Sys.getpid()))
-stopifnot(tryCatch(mdiv("script", "while true do end", cases), mdiv = function(e) e$code) == "cancelled")
+code_of <- function(...) tryCatch(mdiv(..., cases), mdiv = function(e) e$code)
+stopifnot(code_of("fit", y ~ age | x ~ I(2*age)) == "not_identified")
+system(sprintf("(sleep 1; kill -INT %d) &", Sys.getpid()))
+stopifnot(code_of("script", "while true do end") == "cancelled")
 model <- y ~ age | court | x ~ judge
 stopifnot(grepl("tabular", mdiv("fit", model, cases, report = list(format = "latex"))))
-stopifnot(length(mdiv("fit", model, cases, estimators = c("ols:robust", "tsls:robust"))$estimates) == 2)
+two <- mdiv("fit", model, cases, estimators = c("ols:robust", "tsls:robust"))
+stopifnot(length(two$estimates) == 2)
 fit <- mdiv("fit", model, cases, cluster = "court", where = 'day == "2012-07-01"', level = 0.9)
 cat(fit$n, sprintf("%.12f", advised_estimate(fit)$estimate))
 ]]

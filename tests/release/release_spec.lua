@@ -85,8 +85,8 @@ describe("release 0.1.0 #process", function()
     shell.output(compile .. "fit.c -lm " .. folder:path("libmdiv.so.0"))
     assert.equal(read("results/embedding.txt"), shell.output(run, options))
 
-    local flags =
-      "make -s --eval='flags: ; @echo $(LUA_CFLAGS) $(LPEG_LIBS) $(LUA_LIBS) $(MODULE_LIBS)' flags"
+    local variables = "$(LUA_CFLAGS) $(LPEG_LIBS) $(LUA_LIBS) $(MODULE_LIBS)"
+    local flags = { "make", "-s", "--eval=flags: ; @echo " .. variables, "flags" }
     shell.output(compile .. "host.c build/libmdiv-lua.a " .. shell.output(flags, options))
     assert.equal(read("results/embedding.txt"), shell.output(run, options))
   end)

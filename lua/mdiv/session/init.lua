@@ -1,4 +1,4 @@
----What a session of mdiv_session.h holds and does. native/session calls these methods, each of which
+---What a session of mdiv_session.h holds and does. native/session calls these methods. Each
 ---returns text, returns a failure, or raises for a wrong call.
 local check = require("mdiv.check")
 local data = require("mdiv.data")
