@@ -98,8 +98,8 @@ describe("a session", function()
     assert.same({ rows = 600, options = { a = { 1, -25, true }, b = { c = '"é😀\n' } } }, echoed)
     assert.equal("1\tnil\nb\n", text_of(session:run("script", "print(1, nil) print('b')")))
     assert_fails(2, "argument", "no result", session:report())
-    local json =
-      text_of(session:run("script", ("return require('mdiv').fit(%q, (...))"):format(MODEL)))
+    local fit = ("return require('mdiv').fit(%q, (...))"):format(MODEL)
+    local json = text_of(session:run("script", fit))
     assert.matches("Effect of x on y", text_of(session:report()))
     assert.equal(json, text_of(session:run("fit", MODEL)))
   end)
@@ -117,7 +117,8 @@ describe("a session", function()
     assert_fails(2, "argument", "cluster", session:run("fit", MODEL, '{"clusters": "court"}'))
     assert_fails(2, "argument", "rep", session:run("bootstrap", MODEL, '{"rep": 9}'))
     assert_fails(2, "argument", "null", session:run("fit", MODEL, '{"estimators": [null]}'))
-    for _, options in ipairs({ "[]", "{a: 1}", '{"a": 1,}', '{"a": "\\x"}', "{} {}", '{"a": NaN}' }) do
+    local malformed = { "[]", "{a: 1}", '{"a": 1,}', '{"a": "\\x"}', "{} {}", '{"a": NaN}' }
+    for _, options in ipairs(malformed) do
       assert_fails(2, "argument", "must be a JSON object", session:run("fit", MODEL, options))
     end
     assert_fails(

@@ -1,12 +1,11 @@
 -- What was written against the first release must keep working. 0.1.0/ holds that release's own
--- examples and headers, and what it gave for the lines of `commands`. Its shards are in
--- tests/workflow/shards.
+-- examples and headers, and what it gave for the lines of `commands`.
 local dkjson = require("dkjson")
 local mdiv = require("mdiv")
 local scratch = require("support.scratch")
 local shell = require("support.shell")
 
-local RELEASE = "tests/release/0.1.0/"
+local RELEASE, SHARDS = "tests/release/0.1.0/", "tests/workflow/shards/"
 
 -- Advice and wording may improve.
 local MAY_CHANGE = { notes = true, recommendation = true }
@@ -96,8 +95,8 @@ describe("release 0.1.0 #process", function()
     local old = dkjson.decode(read("results/residual.json"))
     local arguments = read("commands"):match("\nresidual ([^\n]+)")
     shell.output(("scripts/mdiv %s --shard 2/2 --output %s/2.shard"):format(arguments, folder.root))
-    for _, second in ipairs({ "tests/workflow/shards/bootstrap-2.shard", folder:path("2.shard") }) do
-      local merged = assert(mdiv.merge("tests/workflow/shards/bootstrap-1.shard", second))
+    for _, second in ipairs({ SHARDS .. "bootstrap-2.shard", folder:path("2.shard") }) do
+      local merged = assert(mdiv.merge(SHARDS .. "bootstrap-1.shard", second))
       assert.is_nil(
         first_loss(old, dkjson.decode(mdiv.report(merged, { format = "json" })), "merged")
       )
@@ -105,7 +104,7 @@ describe("release 0.1.0 #process", function()
   end)
 
   it("left a shard of a simulation that makes a report in every format", function()
-    local merged = assert(mdiv.merge("tests/workflow/shards/simulation-1.shard"))
+    local merged = assert(mdiv.merge(SHARDS .. "simulation-1.shard"))
     for _, format in ipairs(mdiv.report.formats) do
       assert.matches("[Mm][Bb][Tt][Ss][Ll][Ss]", mdiv.report(merged, { format = format }))
     end
