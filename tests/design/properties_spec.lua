@@ -31,7 +31,7 @@ local function assert_same_results(expected, found, skipped)
     assert.equal(#expected[part], #found[part])
     for i, row in ipairs(expected[part]) do
       for _, field in
-        ipairs(skipped and row.estimator == skipped and {} or { "estimate", "se", "statistic" })
+        ipairs(skipped and skipped[row.estimator] and {} or { "estimate", "se", "statistic" })
       do
         local what = ("%s %s %s"):format(row.estimator or row.test, row.inference, field)
         assert.equal(row[field] == nil, found[part][i][field] == nil, what)
@@ -119,7 +119,7 @@ describe("a random model", function()
         assert_same_results(fit, rotated)
       end)
 
-      -- UJIVE is defined on the raw y, and so does move: docs/methods.md says why.
+      -- UJIVE and CUJIVE do not take the controls out of y, and so move: docs/methods.md says why.
       it("ignores a combination of the controls that is added to y", function()
         local w = model.textbook.given.w
         local added = w * matrix.normal(select(2, w:size()), 1, { seed = seed }) * 100
@@ -127,7 +127,7 @@ describe("a random model", function()
           return value + added:get(i)
         end)
         local moved = fit_of(model, { y = y })
-        assert_same_results(fit, moved, "ujive")
+        assert_same_results(fit, moved, { ujive = true, cujive = true })
         local function centred(of)
           return of:estimate("ujive") - of:quantity("ujive_level_gap")
         end

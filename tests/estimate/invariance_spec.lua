@@ -12,9 +12,11 @@ local function assert_equivalent(original, changed, scale, shift, tolerance)
   assert.equal(#before.estimates, #after.estimates)
   for i, row in ipairs(before.estimates) do
     local other, label = after.estimates[i], row.estimator .. " " .. row.inference
-    local has_too_few_clusters = row.estimator == "gmm" and before.k > (before.clusters or before.n)
-    assert.equal(has_too_few_clusters, other.estimate == nil, label)
-    for _, field in ipairs(has_too_few_clusters and {} or { "estimate", "ci_low", "ci_high" }) do
+    -- Each court holds its judges, and there are fewer courts than instruments.
+    local is_undefined = before.clusters ~= nil
+      and (row.estimator == "gmm" or row.estimator == "cjive")
+    assert.equal(is_undefined, other.estimate == nil, label)
+    for _, field in ipairs(is_undefined and {} or { "estimate", "ci_low", "ci_high" }) do
       local gap = (other[field] - shift) / scale[row.term] - row[field]
       assert.is_true(math.abs(gap) <= tolerance * (row.ci_high - row.ci_low), label)
     end

@@ -116,7 +116,7 @@ describe("there is no number", function()
     fails("unsupported", "need a cluster variable", one:covariance("tsls", "cluster"))
     fails("unsupported", "no standard error", one:covariance("psd", "boundary"))
     fails("unsupported", "several endogenous", two:covariance("liml", "re"))
-    fails("unsupported", "one endogenous regressor", two:estimate("ujive"))
+    fails("unsupported", "one endogenous regressor", two:estimate("ijive"))
   end)
 end)
 

@@ -1,5 +1,4 @@
 local agree = require("support.agree")
-local cases = require("support.cases")
 local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
 local messages = require("support.messages")
@@ -35,7 +34,7 @@ end
 describe("a fit", function()
   it("answers for any estimator, whatever its table shows", function()
     local tsls = fit({ estimators = "tsls" })
-    assert.equal("tsls conventional, tsls robust, tsls hte", rows_of(tsls))
+    assert.equal("tsls conventional, tsls robust, tsls hte, tsls adjusted", rows_of(tsls))
     agree(0.08642552916051661, tsls:se("liml", "re"), 1e-9)
     assert.equal(tsls:se("liml", "md"), tsls:se())
     assert.same({ tsls:ci("emd") }, { tsls:interval("emd").ci_low, tsls:interval("emd").ci_high })
@@ -45,12 +44,12 @@ describe("a fit", function()
     "shows each main estimator's best error, and the clustered ones when there are clusters",
     function()
       assert.equal(
-        "ols robust, tsls robust, liml md, mbtsls umd, emd md, ujive hte",
+        "ols robust, tsls robust, liml md, mbtsls umd, emd md, ujive hte, cujive adjusted",
         rows_of(fit(), true)
       )
       assert.equal(
-        "ols cluster, tsls cluster, liml cluster, liml md, "
-          .. "mbtsls cluster, mbtsls umd, emd md, ujive cluster",
+        "ols cluster, tsls cluster, liml cluster, "
+          .. "mbtsls cluster, emd md, ujive cluster, cujive adjusted",
         rows_of(fit({ cluster = "court" }), true)
       )
     end
@@ -65,7 +64,10 @@ describe("a fit", function()
     assert.is_true(fit({ small = true }):se("tsls") > fit():se("tsls"))
     assert.is_true(fit({ where = "age < 40" }).n < #data)
     local tests = fit({ beta0 = 0.4 }):to_table().tests
-    assert.same(fit():test("clr", 0.4), tests[#tests])
+    assert.same(fit():test("clr", 0.4), tests[#tests - 1])
+    assert.same(fit():test("jackknife_score", 0.4), tests[#tests])
+    local sets = fit({ sets = "robust_ar" }):to_table().sets
+    assert.same(fit():confidence_set("robust_ar"), sets[#sets].intervals)
     local shown = fit({ show = { "controls", "first_stage" }, estimators = "liml,emd" }):to_table()
     assert.same({ 1, 91, nil }, { #shown.controls, #shown.first_stage, shown.reduced_form })
   end)
@@ -85,6 +87,11 @@ describe("a fit", function()
 
   it("gives nil and a reason for what does not apply", function()
     assert.equal("unsupported", select(3, fit():se("liml", "cluster")))
+    assert.equal("unsupported", select(3, fit():se("cjive")))
+    assert.matches(
+      "cjive needs clusters",
+      select(2, mdiv.fit(FORMULA, data, { estimators = "cjive" }))
+    )
     assert.equal("undefined", select(3, fit():se("psd", "boundary")))
     assert.equal("unsupported", select(3, fit(nil, "y ~ 1 | x ~ age"):test("sargan")))
   end)
@@ -116,51 +123,12 @@ describe("several endogenous regressors", function()
   end)
 
   it("never fall back in silence on what is for one", function()
-    assert.matches("ujive", messages(fit(nil, TWO)).unsupported)
-    assert.equal("unsupported", select(3, fit(nil, TWO):estimate("ujive", "x")))
-    assert.equal("unsupported", select(3, mdiv.fit(TWO, data, { estimators = "ujive" })))
+    assert.matches("ijive", messages(fit({ estimators = "all" }, TWO)).unsupported)
+    assert.equal("unsupported", select(3, fit(nil, TWO):estimate("ijive", "x")))
+    assert.equal("unsupported", select(3, fit(nil, TWO):se("ujive", "hte", "x")))
+    assert.equal("unsupported", select(3, mdiv.fit(TWO, data, { estimators = "ijive" })))
+    assert.equal("unsupported", select(3, mdiv.fit(TWO, data, { sets = "clr" })))
     assert.equal("unsupported", select(3, mdiv.fit(TWO, data, { beta0 = 1 })))
-  end)
-end)
-
-describe("advice", function()
-  local function recommended(result)
-    local choice = result:to_table().recommendation
-    return choice.set or choice.estimator .. " " .. choice.inference
-  end
-
-  it("warns of TSLS's bias only where it is large", function()
-    assert.is_string(messages(fit()).tsls_biased)
-    assert.same({}, messages(cases.judges_strong.fit({})))
-    assert.equal("liml md", recommended(fit()))
-  end)
-
-  it("turns to mbtsls when the test rejects", function()
-    local varying = cases.judges_varying_effect.fit({})
-    assert.matches("mbtsls", messages(varying).overid_rejected)
-    assert.equal("mbtsls umd", recommended(varying))
-  end)
-
-  it("turns to the CLR set when the instruments are weak", function()
-    local weak = fit(nil, "y ~ age | court | x ~ poly(w, 3)")
-    local f = math.min(weak.first_stage_f, weak.effective_f)
-    assert.matches(
-      ("F is %.2f, and k = 3 needs about 6.20"):format(f),
-      messages(weak).weak_instruments
-    )
-    assert.equal("clr", recommended(weak))
-  end)
-
-  it("turns to the jackknife with clusters, and says what it leaves out", function()
-    local clustered = fit({ cluster = "court" })
-    assert.equal("ujive cluster", recommended(clustered))
-    assert.is_string(messages(clustered).jackknife_clusters)
-    assert.matches("leaves out %d+ of", messages(fit({ where = "age > 30" })).leverage_one)
-  end)
-
-  it("warns when the outcome's level moves UJIVE", function()
-    assert.is_nil(messages(fit()).ujive_level)
-    assert.is_string(messages(fit(nil, "I(y + 1000) ~ age | court | x ~ judge")).ujive_level)
   end)
 end)
 

@@ -26,6 +26,8 @@ local function compare_rows(expected, found, keys)
         assert.is_nil(row[field], what)
       elseif type(value) == "number" then
         agree(value, row[field], field == "p" and P_TOLERANCE or TOLERANCE, what)
+      else
+        assert.equal(value, row[field], what)
       end
     end
   end
@@ -77,15 +79,19 @@ describe("the reference models", function()
     test(case.name, function()
       local fit <close> = case.fit()
       local result = assert(fit:to_table())
-      assert.same({ expect.n, expect.k, expect.l }, { result.n, result.k, result.l })
-      for _, name in ipairs({ "first_stage_f", "effective_f" }) do
+      if expect.n then
+        assert.same({ expect.n, expect.k, expect.l }, { result.n, result.k, result.l })
+      end
+      for _, name in ipairs({ "first_stage_f", "effective_f", "jackknife_t" }) do
         if expect[name] then
           agree(expect[name], result[name], TOLERANCE, name)
         end
       end
       compare_rows(expect.estimates, result.estimates, { "estimator", "inference", "term" })
-      assert.equal(#expect.tests, #result.tests)
-      compare_rows(expect.tests, result.tests, { "test" })
+      if expect.tests then
+        assert.equal(#expect.tests, #result.tests)
+        compare_rows(expect.tests, result.tests, { "test" })
+      end
       compare_sets(expect.sets or {}, result.sets)
       if expect.working then
         compare_working(expect.working, fit)

@@ -14,31 +14,37 @@ local function holds(text, ...)
 end
 
 describe("the text of one fit", function()
-  it("has the sizes, the main rows, the test, the set, the advice and the notes", function()
+  local EXPLAIN = { explain = true }
+
+  it("has the sizes, the main rows, the advice and the notes about the sample", function()
     local text = flowed(sample())
     holds(text, "Effect of x on y", "(n) 329,509", "(k) 180", "(l) 60", "First-stage F 2.58")
     holds(text, "> LIML md 0.3333 0.1250 [0.0833, 0.5833] 0.031", "MBTSLS umd -0.2500 n/a n/a n/a")
-    holds(text, "Modified Cragg-Donald 161.46 179 0.821", "CLR [0.1000, 0.6000]")
     holds(text, "LIML (md): 0.3333, with the 95% interval", "The instruments are many.")
+    holds(text, "- 3 rows were dropped", "--explain")
+    for _, left_out in ipairs({ "conventional", "Cragg", "CLR", "Assumes" }) do
+      assert.no_matches(left_out, text)
+    end
+  end)
+
+  it("explains with the test, the sets and what each method assumes", function()
+    local text = flowed(sample(), EXPLAIN)
+    holds(text, "Modified Cragg-Donald 161.46 179 0.821", "CLR [0.1000, 0.6000]")
     holds(text, "LIML (md) Allows many instruments and many controls. Assumes homoskedasticity")
-    holds(text, "LIML: limited-information maximum likelihood", "- 3 rows were dropped")
-    assert.no_matches("conventional", text)
+    holds(text, "LIML: limited-information maximum likelihood", "CLR assumes homoskedasticity")
     assert.no_matches("Sargan", text)
   end)
 
   it("shows every test beside a full list of estimates", function()
     local fit = sample()
     fit.estimates[2].main = true
-    holds(flowed(fit), "TSLS conventional", "Sargan 160.50")
+    holds(flowed(fit, EXPLAIN), "TSLS conventional", "Sargan 160.50")
   end)
 
   it("leads with clustered errors and marks the rest", function()
     local fit = sample({ with = { cluster = "court", clusters = 40 } })
     fit.estimates[2].inference, fit.estimates[2].main = "cluster", true
-    assert.matches(
-      "Clustered by court: TSLS cluster .* These ignore the clusters: OLS",
-      flowed(fit)
-    )
+    assert.matches("Clustered by court: TSLS cluster .* Ignoring the clusters: OLS", flowed(fit))
     holds(flowed({ fit, sample() }), "not clustered for LIML in (1)")
   end)
 
@@ -50,19 +56,20 @@ describe("the text of one fit", function()
       ["LR %(%-inf, %-1.0000%] and %[2.0000, inf%) .* cannot bound"] = { { -inf, -1 }, { 2, inf } },
     }) do
       local sets = { { method = "clr", level = 0.95, intervals = intervals } }
-      assert.matches(expected, flowed(sample({ with = { sets = sets } })))
+      assert.matches(expected, flowed(sample({ with = { sets = sets } }), EXPLAIN))
     end
   end)
 
-  it("names a recommended estimator that was not asked for", function()
+  it("says how to see a recommended estimate that was not asked for", function()
     local advice = { estimator = "ujive", inference = "hte", reason = "Robust." }
-    holds(flowed(sample({ with = { recommendation = advice } })), "UJIVE (hte), which is not among")
+    holds(flowed(sample({ with = { recommendation = advice } })), "add ujive:hte to the estimators")
   end)
 
   it("marks a recommended set, and no estimate", function()
-    local text = flowed(sample({ with = { recommendation = { set = "clr", reason = "Weak." } } }))
-    holds(text, "> CLR", "The 95% CLR set: [0.1000, 0.6000]. Weak.")
-    assert.no_matches("> LIML", text)
+    local fit = sample({ with = { recommendation = { set = "clr", reason = "Weak." } } })
+    holds(flowed(fit), "The 95% set [0.1000, 0.6000] (CLR). Weak.")
+    holds(flowed(fit, EXPLAIN), "> CLR")
+    assert.no_matches("> LIML", flowed(fit))
   end)
 end)
 

@@ -4,8 +4,12 @@ local mdiv = require("mdiv")
 
 local FOLDERS = { "examples", "tests/reference", os.getenv("MDIV_DATA") or "../shared/data" }
 
-local file <close> = assert(io.open("tests/reference/cases.json"))
-local cases, loaded = assert(json.decode(file:read("a"), 1, false)), {}
+local cases, loaded = {}, {}
+for _, name in ipairs({ "cases", "left_out" }) do
+  local file <close> = assert(io.open(("tests/reference/%s.json"):format(name)))
+  local listed = assert(json.decode(file:read("a"), 1, false))
+  table.move(listed, 1, #listed, #cases + 1, cases)
+end
 
 for _, case in ipairs(cases) do
   cases[case.name] = case
@@ -14,10 +18,10 @@ for _, case in ipairs(cases) do
     case.path = case.path or present and folder .. "/" .. case.file
   end
 
-  ---The case's fit, with every estimator and exact moments unless `options` says otherwise.
+  ---The case's fit, with its estimators and exact moments unless `options` says otherwise.
   function case.fit(options)
     loaded[case.path] = loaded[case.path] or assert(mdiv.read(case.path))
-    options = options or { estimators = "all", moments = "exact" }
+    options = options or { estimators = case.estimators or "all", moments = "exact" }
     options.weights, options.cluster = case.options.weights, case.options.cluster
     return assert(mdiv.fit(case.formula, loaded[case.path], options))
   end

@@ -59,6 +59,14 @@ function scripts.reading(mdiv, folder)
   return table.concat(shown, "\n")
 end
 
+function scripts.leaving_out(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { cluster = "w,judge", estimators = "cujive,cjive" }
+  local many = assert(mdiv.fit("y ~ age | court | x ~ judge", data, options))
+  local few = assert(mdiv.fit("y ~ 1 | x ~ x2 + age", data, { cluster = "judge" }))
+  return tostring(many) .. #assert(few:confidence_set("robust_ar"))
+end
+
 function scripts.dates(mdiv, folder)
   local stored = assert(mdiv.read(folder .. "/dates.dta"))
   local typed = assert(mdiv.data({ day = { "31.12.2012", "1.2.2013 10:30" } }))

@@ -69,6 +69,19 @@ local function why(fit, choice)
   return why_nothing(fit, choice)
 end
 
+---The errors follow all the clusters, but the jackknife may leave out fewer.
+---@param fit mdiv.Fit
+---@param choice mdiv.Advice
+---@return string
+local function proviso(fit, choice)
+  if not fit.clusters or choice.estimator ~= "cujive" and choice.set ~= "jackknife_score" then
+    return ""
+  elseif fit:quantity("clusters_left_out") == 0 then
+    return " " .. wording.reason("rows only")
+  end
+  return fit.frame.second_cluster and " " .. wording.reason("first way only") or ""
+end
+
 ---Throws a failure.
 ---@param fit mdiv.Fit
 ---@return mdiv.Recommendation
@@ -78,7 +91,7 @@ function advice.recommend(fit)
     estimator = choice.estimator,
     inference = choice.inference,
     set = choice.set,
-    reason = why(fit, choice),
+    reason = why(fit, choice) .. proviso(fit, choice),
   }
 end
 

@@ -104,9 +104,14 @@ end
 
 ---What an estimator that has no error in this setting lacks.
 ---@param setting mdiv.Setting
+---@param estimator string
 ---@return string
-function catalog.need(setting)
-  return setting.frame and "one endogenous regressor" or "the rows of the data"
+function catalog.need(setting, estimator)
+  if not setting.frame then
+    return "the rows of the data"
+  end
+  local lacks_clusters = catalog.estimator[estimator].needs_clusters and not setting.clusters
+  return lacks_clusters and "clusters" or "one endogenous regressor"
 end
 
 local EXPLAINED = { undefined = true, unsupported = true, limit = true }
@@ -194,6 +199,7 @@ function catalog.check_pair(fit, estimator, inference)
   inference = inference
     or catalog.default_inference(estimator, fit)
     or catalog.default_inference(estimator, fullest)
+    or catalog.estimator[estimator].errors[1]
   if not core.supports(estimator, check.one_of("inference", inference, catalog.inferences), 1) then
     local offered = table.concat(catalog.inferences_of(estimator, fullest), ", ")
     check.fail("%s has no %s error; it has %s", estimator, inference, offered)

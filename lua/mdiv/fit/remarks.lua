@@ -202,8 +202,11 @@ return function(fit, result, inapplicable)
   if result.small then
     remark_on_small(say, result)
   end
-  if #inapplicable > 0 then
-    say("unsupported", catalog.need(fit), note.some_of(inapplicable, NAMES_SHOWN))
+  local by_need = list.group(inapplicable, function(estimator)
+    return catalog.need(fit, estimator)
+  end)
+  for _, estimators in ipairs(by_need) do
+    say("unsupported", estimators.key, note.some_of(estimators, NAMES_SHOWN))
   end
   return notes
 end

@@ -83,7 +83,12 @@ function result.adopt(fit, settings)
   end
   for estimator in pairs(settings.named) do
     if not catalog.default_inference(estimator, fit) then
-      failure.throw("unsupported", "the estimator %s needs %s", estimator, catalog.need(fit))
+      failure.throw(
+        "unsupported",
+        "the estimator %s needs %s",
+        estimator,
+        catalog.need(fit, estimator)
+      )
     end
     for _, inference in ipairs(settings.errors[estimator] or {}) do
       if not catalog.offers(estimator, inference, fit) then

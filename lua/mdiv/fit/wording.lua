@@ -7,7 +7,8 @@ local wording = {}
 ---By code; a suffix after a colon picks one of several texts for the same code.
 local WARNINGS = {
   weak_instruments = [[
-    The jackknife t is %s, below %d, so the instruments may be too weak for the table's intervals.]],
+    The jackknife t is %s, below %d, so the instruments may be too weak for the table's
+    intervals.]],
   ["weak_instruments:f"] = [[
     The instruments are too weak for the table's intervals: the first-stage F is %s, and k = %d
     needs about %s.]],
@@ -106,12 +107,17 @@ local REASONS = {
   ["clr:crowded"] = [[
     Nothing here is robust to unequal variances, so this assumes equal ones, and a constant effect.
     It allows for weak instruments, but with so many for the rows it can be a little narrow.]],
+  ["rows only"] = [[
+    It assumes that no shock within a cluster moves both the regressor and the outcome.]],
+  ["first way only"] = [[
+    It leaves out the first kind of cluster, so name first the one whose shocks may move both the
+    regressor and the outcome.]],
   ["too weak"] = "Nothing: the instruments are too weak for any of these intervals to hold.",
   nothing = "Nothing: no error that allows for many instruments exists here.",
   ["nothing clustered"] = [[
     Nothing: without a jackknife, no result allows for both the clusters and these instruments.]],
   ["no error"] = [[
-    Nothing: neither the adjusted error nor a robust set exists in this sample. The notes say why.]],
+    Nothing: neither the adjusted error nor a robust set exists in this sample.]],
   ["no error:two ways"] = [[
     Nothing: the two-way variance is not positive in this sample. Cluster by each column in turn,
     and report the wider result.]],
