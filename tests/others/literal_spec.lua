@@ -73,6 +73,10 @@ local function check_ivreg2(fit, dense)
     local estimate = expected.estimate and expected.estimate:get(j)
     agree_if_defined(estimate, "gmm", fit:estimate("gmm", term))
   end
+  if #fit.endogenous == 2 then
+    local name, effects = "anderson_rubin_wald", { BETA0, -1 }
+    agree_if_defined(literal.ivreg2(dense, effects)[name], name, fit:diagnostic(name, effects))
+  end
   agree_if_defined(expected.variance, "its variance", fit:covariance("gmm"))
 end
 

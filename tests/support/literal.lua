@@ -83,7 +83,7 @@ function literal.ivreg2(model, beta0)
     local r = tsls_residual(model, x:col(j), others)
     found.sanderson_windmeijer_f[j] = wald(q, r, m * r, (k - count + 1) * factor)
   end
-  local u = y - x:row_sums() * beta0
+  local u = y - (type(beta0) == "table" and x * matrix(beta0) or x:row_sums() * beta0)
   found.anderson_rubin_wald = wald(q, u, m * u, k * factor)
 
   local ols, wider = y - x * x:least_squares(y), basis(q:cbind(x), k + count)

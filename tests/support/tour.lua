@@ -180,6 +180,20 @@ function scripts.simulating_examiners(mdiv)
   return assert(mdiv.report(assert(mdiv.simulate(options)), { format = "json" }))
 end
 
+function scripts.diagnosing(mdiv)
+  local model = { y = {}, x = {}, z = {}, judge = {}, f = {}, g = {} }
+  for i = 1, 24 do
+    model.z[i], model.judge[i], model.f[i], model.g[i] = i % 5, "j" .. i % 3, 1 + i % 2, i // 2
+    model.x[i] = i % 3 + i % 5 + i * i % 7
+    model.y[i] = model.x[i] + i * i * i % 11
+  end
+  local options =
+    { estimators = "gmm,hful", show = "diagnostics", frequency_weights = "f", cluster = "g" }
+  local fit = assert(mdiv.fit("y ~ 1 | x ~ judge + z", assert(mdiv.data(model)), options))
+  local drawn = assert(mdiv.bootstrap(fit, { reps = 2, level = 0.25 }))
+  return assert(mdiv.report(fit, { format = "csv" })) .. drawn.n
+end
+
 ---For a guest: runs one of the scripts.
 function tour.visit(host, script, folder)
   return script(host.open(), folder)

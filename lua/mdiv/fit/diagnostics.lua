@@ -15,20 +15,37 @@ local diagnostics = {}
 ---@field df integer?
 ---@field df2 integer?
 ---@field p number?
----@field beta0 number?
+---@field beta0 number|number[]|nil
+
+---@param fit mdiv.Fit
+---@param given number|number[]|nil
+---@return number[] the effect of each regressor under the hypothesis
+local function effects_of(fit, given)
+  local count, effects = #fit.endogenous, {}
+  if type(given) == "table" and #given ~= count then
+    check.fail("beta0 must have %d effects, one for each regressor, not %d", count, #given)
+  end
+  for j = 1, count do
+    local effect = type(given) == "table" and given[j] or given or 0
+    effects[j] = check.value("beta0", effect, check.number)
+  end
+  return effects
+end
 
 ---@param fit mdiv.Fit
 ---@param name string
----@param term string? needed by `sanderson_windmeijer_f` with several endogenous regressors
+---@param detail string|number|number[]|nil a regressor, or the effects to test
 ---@return mdiv.Diagnostic? diagnostic, string? message, string? code
-function diagnostics.find(fit, name, term)
+function diagnostics.find(fit, name, detail)
   local method = catalog.diagnostic[check.one_of("diagnostic", name, catalog.diagnostics)]
-  if term ~= nil and not method.is_per_regressor then
-    check.fail("%s is a test of the whole model, and takes no regressor", name)
+  local tests_effects = method.option == "beta0"
+  if detail ~= nil and not (method.is_per_regressor or tests_effects) then
+    check.fail("%s is a test of the whole model, and takes nothing more", name)
   end
-  local position = method.is_per_regressor and catalog.check_term(fit, term)
-  local beta0 = method.option == "beta0" and (fit.options.beta0 or 0) or nil
-  local row, message, code = fit.handle:diagnostic(name, position or 1, beta0)
+  local position = method.is_per_regressor and catalog.check_term(fit, detail)
+  local beta0 = tests_effects and (detail or fit.options.beta0 or 0) or nil
+  local row, message, code =
+    fit.handle:diagnostic(name, position or 1, table.unpack(effects_of(fit, beta0)))
   if not row then
     return nil, message, code
   end

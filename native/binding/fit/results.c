@@ -91,12 +91,12 @@ static int l_weak_test(lua_State *L) {
     return push_test(L, &call.ctx, status, &test);
 }
 
-/* diagnostic(name, regressor, beta0): regressors count from 1, and all have the effect beta0. */
+/* diagnostic(name, regressor, beta0...): regressors count from 1, and each has its beta0. */
 static int l_diagnostic(lua_State *L) {
     mdiv_lua_call call = mdiv_lua_begin_call(L, 1);
     const int regressor = mdiv_lua_check_int(L, 3);
     double beta0[MDIV_MAX_ENDOGENOUS];
-    for (int j = 0; j < call.endogenous; j++) beta0[j] = luaL_optnumber(L, 4, 0);
+    for (int j = 0; j < call.endogenous; j++) beta0[j] = luaL_optnumber(L, 4 + j, 0);
     luaL_argcheck(L, regressor >= 1, 3, "regressors count from 1");
     mdiv_test test;
     const mdiv_status status = mdiv_fit_diagnostic(
