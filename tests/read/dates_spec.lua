@@ -141,7 +141,7 @@ describe("a statistical file's numbers", function()
     local _ <close> = folder
   end)
 
-  it("are dates if their format says so, and are written as dates", function()
+  it("are dates if their format says so, and are written as dates on request", function()
     for arguments, expected in pairs({
       ["dta 118 float %td 19358"] = "2012-12-31",
       ["dta 114 double %dD_m_Y -1"] = "1959-12-31",
@@ -163,7 +163,8 @@ describe("a statistical file's numbers", function()
       assert.equal(tonumber(arguments:match("%S+$")), data.X[1])
       assert.equal(expected, mdiv.describe(data).columns[1].first, arguments)
       assert.matches(expected, tostring(data:head(1)), 1, true)
-      assert.same(shown(data.X), shown(reading.read(data:to_csv()).X))
+      assert.same(shown(data.X), shown(reading.read(data:to_csv({ dates = "text" })).X))
+      assert.equal(data.X[1], reading.read(data:to_csv()).X[1])
     end
   end)
 
@@ -173,7 +174,7 @@ describe("a statistical file's numbers", function()
       assert.is_nil(dates.calendar(reading.read(write(arguments .. " 2012")).X))
     end
     local plain = reading.read(write("dta 118 float %td 5"), { types = { X = "number" } })
-    assert.equal("X\n5\n", plain:to_csv())
+    assert.equal("X\n5\n", plain:to_csv({ dates = "text" }))
   end)
 
   it("match a missing code in their own precision", function()

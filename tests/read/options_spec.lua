@@ -25,6 +25,7 @@ describe("mdiv.read", function()
 
   it("reads a column as the type that is given", function()
     assert.same({ "1.50", "2.5" }, reading.cells(read(FILE, { types = { wage = "text" } }).wage))
+    assert.equal("1.50", read(FILE, { types = { WAGE = "text" } }).wage[1])
     refuses("no column 'agee'", FILE, { types = { agee = "text" } })
   end)
 

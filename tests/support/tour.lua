@@ -34,7 +34,7 @@ function tour.prepare(folder)
   folder:write("sample.dta", write("dta 114"))
   folder:write("sample.sav", write("sav"))
   folder:write("sample.xpt", write("xpt 8"))
-  local rows = { { "day", "pay" }, { { 's="1"', "<v>41091</v>" }, 1.1 }, { "a\nb", 2 } }
+  local rows = { { "day", "pay" }, { { 's="1"', "<v>41091</v>" }, 1.1 }, { "a\n’", 2 } }
   folder:write("book.xlsx", workbook.new({ rows, formats = { "d-m-y" } }))
   shell.output({ "cp", "tests/read/files/cyrillic_strl.dta.gz", folder:path("long.dta.gz") })
   folder:write("dates.dta", write("dta 118 float %td 18993 19358"))
@@ -51,12 +51,19 @@ end
 
 function scripts.reading(mdiv, folder)
   local shown = {}
-  local names = "cases.csv.gz excel.csv wide.csv from_r.csv sample.dta sample.sav sample.xpt "
-    .. "long.dta.gz book.xlsx"
-  for name in names:gmatch("%S+") do
+  for name in ("cases.csv.gz excel.csv wide.csv from_r.csv sample.dta sample.sav"):gmatch("%S+") do
     shown[#shown + 1] = tostring(assert(mdiv.read(folder .. "/" .. name)))
   end
   return table.concat(shown, "\n")
+end
+
+function scripts.packages(mdiv, folder)
+  local members = assert(mdiv.read(folder .. "/sample.xpt", { columns = { "WAGE" } }))
+  return members.WAGE[1] .. assert(mdiv.read(folder .. "/long.dta.gz")).ss[1]
+end
+
+function scripts.workbooks(mdiv, folder)
+  return assert(mdiv.read(folder .. "/book.xlsx")).day[1]
 end
 
 function scripts.leaving_out(mdiv, folder)
@@ -70,7 +77,7 @@ end
 function scripts.dates(mdiv, folder)
   local stored = assert(mdiv.read(folder .. "/dates.dta"))
   local typed = assert(mdiv.data({ day = { "31.12.2012", "1.2.2013 10:30" } }))
-  return assert(stored:to_csv()) .. tostring(assert(mdiv.describe(typed)))
+  return assert(stored:to_csv({ dates = "text" })) .. tostring(assert(mdiv.describe(typed)))
 end
 
 function scripts.reading_on_threads(mdiv, folder)

@@ -136,7 +136,7 @@ function fit.run(args)
     results[#results + 1] = model.design and bootstrap(model, args)
   end
   if args.rows then
-    failure.unless(failure.unless(fits:rows()):write_csv(args.rows))
+    failure.unless(failure.unless(fits:rows()):write_csv(args.rows, { dates = "text" }))
   end
   return report_flags.deliver(args, report_options, results)
 end

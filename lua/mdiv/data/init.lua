@@ -269,10 +269,11 @@ end
 
 ---@param self mdiv.Data
 ---@param write fun(text: string): boolean false once a write has failed
-local function write_lines(self, write)
+---@param options mdiv.CsvOptions
+local function write_lines(self, write, options)
   local columns, cells = {}, {}
   for i, values in ipairs(self:columns()) do
-    columns[i] = dates.shown(values)
+    columns[i] = options.dates == "text" and dates.shown(values) or values
   end
   write(csv.line(self._names))
   for row = 1, self._rows do
@@ -287,29 +288,42 @@ local function write_lines(self, write)
   end
 end
 
+---@class mdiv.CsvOptions
+---@field dates? "stored"|"text" how a Stata, SPSS or SAS date is written; by default as its number
+
+local CSV_RULES = {
+  dates = check.rule("'stored' or 'text'", function(value)
+    return value == "stored" or value == "text"
+  end),
+}
+
+---@param options mdiv.CsvOptions?
 ---@return string? text
 ---@return string? message
 ---@return string? code
-function Data:to_csv()
+function Data:to_csv(options)
+  options = check.options(options, CSV_RULES)
   return failure.catch(function()
     local lines = {}
     write_lines(self, function(line)
       lines[#lines + 1] = line
       return true
-    end)
+    end, options)
     return table.concat(lines)
   end)
 end
 
 ---Replaces the file whole, or not at all.
 ---@param path string
+---@param options mdiv.CsvOptions?
 ---@return true? done
 ---@return string? message
 ---@return string? code
-function Data:write_csv(path)
+function Data:write_csv(path, options)
+  options = check.options(options, CSV_RULES)
   return failure.catch(function()
     return failure.unless(output.replace(path, function(write)
-      write_lines(self, write)
+      write_lines(self, write, options)
     end))
   end)
 end

@@ -3,6 +3,8 @@ local check = require("mdiv.check")
 local failure = require("mdiv.failure")
 local list = require("mdiv.list")
 local read_options = require("mdiv.data.read.options")
+local record = require("mdiv.record")
+local unicode = require("mdiv.unicode")
 
 local header = {}
 
@@ -11,6 +13,7 @@ local header = {}
 ---@field field_of table<string, integer>
 ---@field unnamed table<integer, true> the fields that had no name
 ---@field blank table<integer, true> those of them that were found to hold nothing
+---@field chosen table<integer, string>? see `header.choose`
 ---@field repeats table<integer, string> for each field whose name another has too, that name
 
 ---A column with no name is V and its position; the second called x is x_2.
@@ -48,21 +51,33 @@ local function field_or_throw(self, name)
     or failure.throw("data", "there is no column '%s'%s", name, check.suggestion(name, self.names))
 end
 
+---As in a formula, a name may be in another case if only one column then has it.
+---@param self mdiv.FileHeader
+---@param name string
+---@return integer
+local function field_in_any_case(self, name)
+  local alike, folded = {}, unicode.fold(name)
+  for field, other in ipairs(self.field_of[name] and {} or self.names) do
+    alike[#alike + 1] = unicode.fold(other) == folded and field or nil
+  end
+  return #alike == 1 and alike[1] or field_or_throw(self, name)
+end
+
 ---How to read each field that is wanted: as "found", "without_strays", "number" or "text".
 ---A function `columns` may also return a set of those names in which it would refuse a stray word.
 ---@param self mdiv.FileHeader
 ---@param options mdiv.ReadOptions
 ---@return table<integer, string>
 function header.choose(self, options)
-  local types, wanted = options.types or {}, options.columns or self.names
+  local types, wanted = {}, options.columns or self.names
   local lenient = type(wanted) == "function" -- its author has seen the names, and can say more
   local strict
   if lenient then
     wanted, strict = wanted(list.copy(self.names))
     check.value("the result of the function 'columns'", wanted, read_options.names)
   end
-  for name in pairs(types) do
-    field_or_throw(self, name)
+  for _, name in ipairs(record.sorted_keys(options.types or {})) do
+    types[self.names[field_in_any_case(self, name)]] = options.types[name]
   end
   local chosen = {}
   for _, name in ipairs(wanted) do

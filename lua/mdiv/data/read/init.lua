@@ -151,7 +151,7 @@ local function assemble(source, head, body, names, options)
     origin.descriptions[name] = description ~= "" and description or nil
     read[i], columns[i], is_read[name] = name, result.column, true
     mark_traits(result, options)
-    if options.types and options.types[name] == "text" then
+    if names.chosen[result.field] == "text" then
       columns[i] = column.factor(result.column, result.value_labels)
       column.mark(columns[i], { calendar = false, rounded = column.traits(result.column).rounded })
     end
@@ -191,7 +191,8 @@ local function read_file(path, source, given)
   local reader <close>, head = failure.unless(core.open_table(path, settings))
   read_options.check_format(options, head.format)
   local names = header.new(head.names)
-  local body = failure.unless(reader:read(choose_fields(head, names, options), options.threads))
+  names.chosen = choose_fields(head, names, options)
+  local body = failure.unless(reader:read(names.chosen, options.threads))
   if not options.columns and head.header then
     drop_blank_columns(head, names, body)
   end
