@@ -95,12 +95,13 @@ describe("Donald and Newey's criterion", function()
       tsls = cov ^ 2 * k ^ 2 / rows + var_e * (mallows - var_u * k / rows),
       liml = var_e * mallows - cov ^ 2 * k / rows,
       mbtsls = var_e * mallows + cov ^ 2 * k / rows,
+      cujive = var_e * mallows + cov ^ 2 * k / rows,
     }) do
       agree(expected, candidate.handle:approximate_mse(estimator, largest.handle), nil, estimator)
     end
   end)
 
-  it("does not exist for the jackknife", function()
+  it("does not exist for the other jackknives", function()
     assert.equal(
       "unsupported",
       select(3, candidate.handle:approximate_mse("ujive", largest.handle))

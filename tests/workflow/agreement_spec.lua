@@ -3,6 +3,7 @@ local list = require("mdiv.list")
 local mdiv = require("mdiv")
 local messages = require("support.messages")
 local raises = require("support.raises")
+local record = require("mdiv.record")
 local shell = require("support.shell")
 
 local cases = assert(mdiv.read("examples/cases.csv"))
@@ -18,8 +19,9 @@ end
 ---@return string first, string second
 local function follow(words)
   local first = report_of(words)
-  for word in assert(first:match("For that, use (.-)%."), first):gmatch("%S+") do
-    words[#words + 1] = word
+  for flag, value in assert(first:match("For that, use (.-)%."), first):gmatch("(%S+) (%S+)") do
+    local place = list.position(words, flag) or #words + 1
+    words[place], words[place + 1] = flag, value
   end
   return first, report_of(words)
 end
@@ -66,6 +68,14 @@ describe("a bootstrap", function()
     assert.matches("use --estimator tsls.", messages(ols).not_advised, 1, true)
   end)
 
+  it("takes one outcome, as a simulation does", function()
+    for _, command in ipairs({ "bootstrap", "simulate" }) do
+      local run =
+        shell.mdiv({ command, "examples/cases.csv", "c(age, priors) ~ 1 | detained ~ judge" })
+      assert.matches("this takes one outcome, not 2", run.stderr)
+    end
+  end)
+
   it("refuses two-way clusters, or says that it ignores them", function()
     local fit = assert(mdiv.fit(JUDGES, cases, { cluster = "shift,charge" }))
     for _, estimator in ipairs({ "liml", "cujive" }) do
@@ -73,5 +83,32 @@ describe("a bootstrap", function()
     end
     local pairs = assert(mdiv.bootstrap(fit, { method = "pairs", reps = 2 }))
     assert.matches("No bootstrap here", messages(pairs).bootstrap_ignores_clusters)
+  end)
+end)
+
+describe("a search", function()
+  it("carries the advice for its best model", function()
+    for _, options in ipairs({ { cluster = "shift,charge" }, FEW_CASES }) do
+      local search =
+        assert(mdiv.search(JUDGES, cases, record.merge(options, { controls = "female" })))
+      local fit = assert(mdiv.fit(search.best, cases, options))
+      assert_carries_advice(fit, search.recommendation)
+      assert.equal(fit:se("liml", "cluster"), search.specifications[2].se)
+    end
+  end)
+
+  it("names flags that give the advised estimate, and then still chooses", function()
+    for _, case in ipairs({
+      { "CUJIVE", JUDGES, "--instruments", "judge:female", "--cluster", "shift" },
+      { "CUJIVE", JUDGES, "--estimator", "tsls", "--inference", "robust" },
+      { "TSLS", ONE_INSTRUMENT, "--controls", "female" },
+    }) do
+      local first, second = follow({ "search", "examples/cases.csv", table.unpack(case, 2) })
+      assert.matches("What to report " .. case[1], first)
+      assert.matches("Estimator " .. case[1] .. " (adjusted)", second, 1, true)
+      assert.matches("The chosen model", second)
+      assert.no_matches("For that, use", second)
+      assert.no_matches("errors of %a+ ignore the clusters", second)
+    end
   end)
 end)

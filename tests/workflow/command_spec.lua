@@ -161,7 +161,7 @@ end)
 
 describe("the workflows' examples", function()
   for name, expected in pairs({
-    search = "z1 + z2 + z3..z5: 0.4",
+    search = "z1 + z2 + z3..z5. It has all",
     bootstrap = "age_over_x",
     simulate = "> UJIVE",
   }) do

@@ -50,9 +50,6 @@ function bootstrap.run(args)
   local estimator = check.one_of("estimator", args.estimator or "liml", catalog.estimators)
   local model = record.merge(model_flags.options(args), record.select(args, fit_options.estimator))
   workflow_options.check_used(model, estimator)
-  if args.method == "cluster" and not args.cluster then
-    check.fail("--method cluster needs --cluster, to name the column of the clusters")
-  end
   model.estimators = estimator
   local options = record.merge(record.select(args, workflow_options.replicates), {
     method = args.method,
@@ -60,8 +57,10 @@ function bootstrap.run(args)
     inference = args.inference,
     interval = args.interval and (args.interval:gsub("%-", "_")),
   })
-  local data = failure.unless(model_flags.read(args, { args.formula }))
-  local fit = failure.unless(mdiv.fit(args.formula, data, model))
+  local fit = workflow_flags.fit(args, model)
+  if args.method == "cluster" and not fit.clusters then
+    check.fail("--method cluster needs --cluster, to name the column of the clusters")
+  end
   return workflow_flags.deliver(args, report_options, failure.unless(mdiv.bootstrap(fit, options)))
 end
 

@@ -151,8 +151,7 @@ function simulate.run(args)
   )
   options.errors = args.errors and args.errors:gsub("%-", "_")
   if args.file then
-    local data = failure.unless(model_flags.read(args, { args.formula }))
-    options.design = failure.unless(mdiv.fit(args.formula, data, model_flags.options(args)))
+    options.design = workflow_flags.fit(args, model_flags.options(args))
     options.moments, options.cluster = nil, nil -- the fit has them
   end
   return workflow_flags.deliver(args, report_options, failure.unless(mdiv.simulate(options)))

@@ -3,7 +3,10 @@ local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
 local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
+local formula = require("mdiv.formula")
+local mdiv = require("mdiv")
 local model_flags = require("mdiv.cli.model_flags")
+local origin = require("mdiv.data.origin")
 local read_flags = require("mdiv.cli.read_flags")
 local record = require("mdiv.record")
 local report_flags = require("mdiv.cli.report_flags")
@@ -56,6 +59,16 @@ function workflow_flags.check_output(args)
   end
   -- A shard's --output is not a report, so its name says nothing of the format.
   return report_flags.options(args.shard and record.select(args, workflow_flags.REPORT) or args, 1)
+end
+
+---Reads the file, and fits the formula, which must have one outcome. Throws a failure.
+---@param args table
+---@param options mdiv.FitOptions
+---@return mdiv.Fit
+function workflow_flags.fit(args, options)
+  local data = failure.unless(model_flags.read(args, { args.formula }))
+  formula.parts(args.formula, origin.header(data)) -- raises for several outcomes
+  return (failure.unless(mdiv.fit(args.formula, data, options)))
 end
 
 ---Writes a result's report, or a shard's file.

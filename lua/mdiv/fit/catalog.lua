@@ -114,6 +114,25 @@ function catalog.need(setting, estimator)
   return lacks_clusters and "clusters" or "one endogenous regressor"
 end
 
+---Throws a failure if an estimator or an error that was asked for by name does not apply.
+---@param options mdiv.ResultOptions
+---@param setting mdiv.Setting
+function catalog.check_named(options, setting)
+  for estimator in pairs(options.named) do
+    if not catalog.default_inference(estimator, setting) then
+      local need = catalog.need(setting, estimator)
+      failure.throw("unsupported", "the estimator %s needs %s", estimator, need)
+    end
+    for _, inference in ipairs(options.errors[estimator] or {}) do
+      if not catalog.offers(estimator, inference, setting) then
+        local offered = table.concat(catalog.inferences_of(estimator, setting), ", ")
+        local format = "%s has no %s error in this model; it has %s"
+        failure.throw("unsupported", format, estimator, inference, offered)
+      end
+    end
+  end
+end
+
 local EXPLAINED = { undefined = true, unsupported = true, limit = true }
 
 ---A call's value, or nil if it has none in this sample. Throws another failure, such as a cancel.

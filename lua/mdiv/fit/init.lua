@@ -97,10 +97,7 @@ function fitting.from_summary(given)
   local n, k, l = math.tointeger(given.n), math.tointeger(given.k), math.tointeger(given.l)
   return failure.catch(function()
     local handle = failure.unless(core.fit_from_summary(s, matrix(given.t), n, k, l))
-    local endogenous = {}
-    for j = 1, s:size() - 1 do
-      endogenous[j] = s:size() > 2 and "x" .. j or "x"
-    end
+    local endogenous = arrays.regressor_names(s:size() - 1)
     local fields = { handle = handle, outcome = "y", endogenous = endogenous, n = n, k = k, l = l }
     return result.adopt(fields, settings)
   end)

@@ -81,23 +81,7 @@ function result.adopt(fit, settings)
   if next(settings.sets) and #fit.endogenous > 1 then
     failure.throw("unsupported", "a confidence set needs one endogenous regressor")
   end
-  for estimator in pairs(settings.named) do
-    if not catalog.default_inference(estimator, fit) then
-      failure.throw(
-        "unsupported",
-        "the estimator %s needs %s",
-        estimator,
-        catalog.need(fit, estimator)
-      )
-    end
-    for _, inference in ipairs(settings.errors[estimator] or {}) do
-      if not catalog.offers(estimator, inference, fit) then
-        local offered = table.concat(catalog.inferences_of(estimator, fit), ", ")
-        local format = "%s has no %s error in this model; it has %s"
-        failure.throw("unsupported", format, estimator, inference, offered)
-      end
-    end
-  end
+  catalog.check_named(settings, fit)
   return setmetatable(fit, metatable)
 end
 

@@ -221,6 +221,16 @@ function arrays.frame(given)
   return without_zero_weights(frame)
 end
 
+---@param count integer of endogenous regressors that came without names
+---@return string[] x alone, or x1, x2 and so on
+function arrays.regressor_names(count)
+  local names = {}
+  for j = 1, count do
+    names[j] = count > 1 and "x" .. j or "x"
+  end
+  return names
+end
+
 ---`frame` with a new y or x, or both. They may have the input's rows, or just those in use.
 ---@param frame mdiv.Frame
 ---@param given { y: mdiv.Vector?, x: mdiv.MatrixLike? }
@@ -241,9 +251,8 @@ function arrays.with_outcome(frame, given)
     local x = numbers("x")
     local _, cols = shape(x)
     result.endogenous = {}
-    for j = 1, cols do
-      result.endogenous[j] =
-        { name = cols > 1 and "x" .. j or "x", values = cols > 1 and x:col(j) or x }
+    for j, name in ipairs(arrays.regressor_names(cols)) do
+      result.endogenous[j] = { name = name, values = cols > 1 and x:col(j) or x }
     end
   end
   if given.y or given.x then

@@ -77,11 +77,12 @@ mdiv_status mdiv_approximate_mse(mdiv_context *ctx, const mdiv_summary *candidat
     case MDIV_LIML:
     case MDIV_FULLER:
     case MDIV_EMD: *mse = var_e * mallows - bias; return MDIV_OK;
+    case MDIV_CUJIVE: /* with equal variances and leverages, it is MBTSLS */
     case MDIV_MBTSLS:
     case MDIV_BTSLS: *mse = var_e * mallows + bias; return MDIV_OK;
     default:
         return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
-                         "Donald and Newey's criterion exists for tsls, liml, fuller, emd, mbtsls "
-                         "and btsls only");
+                         "Donald and Newey's criterion exists for tsls, liml, fuller, emd, mbtsls, "
+                         "btsls and cujive only");
     }
 }

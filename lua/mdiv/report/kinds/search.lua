@@ -16,7 +16,8 @@ local SPECIFICATION = {
 
 kind.shape = {
   "kind", "formula", "estimator", "inference", "term", "level", "weights", "frequency_weights?",
-  "cluster", "specifications", "best", "lasso?", "notes",
+  "cluster", "specifications", "best", "recommendation?", "lasso?", "notes",
+  recommendation = workflow.recommendation_shape,
   lasso = search_lasso.shape,
   specifications = SPECIFICATION,
   notes = workflow.notes_shape,
@@ -97,15 +98,18 @@ local function specifications_table(result, show)
       value(row.se),
       digits.interval(value, row.ci_low, row.ci_high),
       digits.statistic(row.first_stage_f),
-      digits.p(row.overid_p),
-      has_criterion and extra_mse(row, least[own]) or nil,
       strong = row.best,
     }
+    list.append(rows[i], { not result.cluster and digits.p(row.overid_p) or nil })
+    list.append(rows[i], { has_criterion and extra_mse(row, least[own]) or nil })
     rows[i].group = own ~= (headings[i - 1] or "") and own or nil
   end
   local interval = digits.percent(result.level) .. " interval"
-  local numbers = { "k", "Estimate", "Std. error", interval, "F", "Overid. p" }
-  local caption = "Overid.: the modified Cragg-Donald test."
+  local numbers = { "k", "Estimate", "Std. error", interval, "F" }
+  local caption = "F ignores the clusters."
+  if not result.cluster then
+    numbers[#numbers + 1], caption = "Overid. p", "Overid.: the modified Cragg-Donald test."
+  end
   if has_criterion then
     numbers[#numbers + 1] = "+MSE"
     caption = "* The least approximate mean squared error (Donald and Newey) among the models with"
@@ -135,22 +139,21 @@ end
 ---@param result table
 ---@param show table<string, mdiv.Show>
 ---@return string
-local function advice(result, show)
+local function choice_text(result, show)
   local best = list.where(result.specifications, "best", true)[1]
   local value, low, high = show[best.outcome], math.huge, -math.huge
   for _, row in ipairs(list.where(result.specifications, "outcome", best.outcome)) do
     low, high = math.min(low, row.estimate or low), math.max(high, row.estimate or high)
   end
-  local text = "%s: %s, with the %s interval %s. It has all the controls, and the instruments that"
-    .. " the criterion chooses for them."
-  local interval = digits.interval(value, best.ci_low, best.ci_high)
-  text = text:format(best.formula, value(best.estimate), digits.percent(result.level), interval)
+  local text = best.formula
+    .. ". It has all the controls, and the instruments that the criterion"
+    .. " chooses for them."
   if low == high then
     return text
   end
-  local range = " Over the search the estimate runs from %s to %s; say so, since the interval does"
-    .. " not account for the search."
-  return text .. range:format(value(low), value(high))
+  local range = " Over the search %s runs from %s to %s; say so, since no interval accounts for"
+    .. " the search."
+  return text .. range:format(glossary.estimator(result.estimator), value(low), value(high))
 end
 
 ---@param result table
@@ -191,7 +194,10 @@ function kind.document(results, options)
   if options.compact then
     return page
   elseif result.best then
-    page:paragraph({ title = "What to report", text = advice(result, show), tone = "advice" })
+    page:paragraph({ title = "The chosen model", text = choice_text(result, show) })
+    local outcome = list.where(result.specifications, "best", true)[1].outcome
+    local formats = { [result.term] = show[outcome] }
+    workflow.add_recommendation(page, result.recommendation, { result.term }, formats)
   end
   page:notes(result.notes, "warning")
   search_curve.add(page, result)

@@ -1,10 +1,12 @@
 ---`mdiv.search`: fits every specification on one sample, and chooses the instruments by Donald and
 ---Newey's criterion. It never looks at an estimate's size or significance.
+local advised = require("mdiv.workflow.advised")
 local candidates = require("mdiv.workflow.search.candidates")
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local core = require("mdiv.core")
 local data_object = require("mdiv.data")
+local estimate = require("mdiv.workflow.search.estimate")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local fitting = require("mdiv.fit")
@@ -45,6 +47,7 @@ local search = {}
 ---@field kind "search"
 ---@field specifications mdiv.Specification[]
 ---@field best string? the formula chosen under the fullest controls
+---@field recommendation mdiv.Advised? for the best model, on the shared sample
 ---@field lasso mdiv.Lasso? in place of the specifications
 ---@field notes mdiv.Note[]
 ---@field fit fun(self, number: integer?): mdiv.Fit?, string?, string? the best, unless numbered
@@ -102,17 +105,11 @@ end
 ---@param fit mdiv.Fit
 local function fill_in(run, row, fit)
   local summary = run.summary
-  summary.inference = select(2, catalog.check_pair(fit, summary.estimator, summary.inference))
   summary.term = summary.term or fit.endogenous[1]
   row.n, row.k, row.l, row.first_stage_f = fit.n, fit.k, fit.l, fit.first_stage_f
-  local interval, reason, code =
-    result.unless_stopped(fit:interval(summary.estimator, summary.inference, summary.term))
-  if code == "unsupported" then
-    failure.throw(code, "%s", reason)
-  end
-  row.estimate = result.unless_stopped(fit:estimate(summary.estimator, summary.term))
+  local found, reason = estimate.of(summary, fit)
   row.error = reason
-  for name, value in pairs(interval or {}) do
+  for name, value in pairs(found) do
     row[name] = value
   end
   row.overid_p = (result.unless_stopped(fit:test("modified_cd")) or {}).p
@@ -187,6 +184,25 @@ local function fit_group(run, group)
   end
 end
 
+---@param run mdiv.SearchRun
+---@param fit mdiv.Fit
+---@param advice mdiv.Advised
+local function compare_with_advice(run, fit, advice)
+  local summary, estimator, inference = run.summary, advice.estimator, advice.inference
+  local has_another_error = inference and inference ~= summary.inference
+  if not (advised.is_another(fit, advice, summary.estimator) or has_another_error) then
+    return
+  end
+  local flags, usual = "--estimator " .. estimator, catalog.default_inference(estimator, fit)
+  if run.options.inference or inference and inference ~= usual then
+    flags = flags .. " --inference " .. (inference or usual)
+  end
+  local text = "The table has %s, but the estimate to report is %s. For that, use %s."
+  local own, other =
+    advised.name(summary.estimator, summary.inference), advised.name(estimator, inference)
+  result.notes_to(summary.notes)("warning", "not_advised", text, own, other, flags)
+end
+
 ---Adds the notes of the best model, or else those of the first sample.
 ---@param run mdiv.SearchRun
 local function remark(run)
@@ -207,10 +223,10 @@ local function remark(run)
     local reason = run.no_criterion or "no model with all the controls has an estimate"
     say("warning", "no_choice", "No instruments are chosen: %s.", reason)
   end
-  if summary.cluster and summary.inference ~= "cluster" then
-    local text = "The %s errors of %s ignore the clusters."
-    say("warning", "search_ignores_clusters", text, summary.inference, summary.estimator)
-  end
+  local advice = advised.of(fit)
+  summary.recommendation = shown.best and advice or nil
+  compare_with_advice(run, fit, advice)
+  estimate.remark_on_clusters(summary)
   local text = "The intervals and p-values do not account for the search: each treats its model as"
     .. " if it had been fixed in advance."
   say("note", "search_inference", text)

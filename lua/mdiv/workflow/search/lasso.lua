@@ -1,11 +1,11 @@
 ---`mdiv.search` with `lasso`: chooses among the columns of the formula's instruments, and fits the
 ---model on those. The columns may outnumber the rows, so the whole model is never fitted.
-local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local clusters = require("mdiv.frame.clusters")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
 local design = require("mdiv.fit.design")
+local estimate = require("mdiv.workflow.search.estimate")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
 local fitting = require("mdiv.fit")
@@ -122,24 +122,13 @@ end
 ---@param summary table
 ---@param fit mdiv.Fit
 local function add_estimate(summary, fit)
-  summary.inference = select(2, catalog.check_pair(fit, summary.estimator, summary.inference))
-  local interval, reason, code =
-    result.unless_stopped(fit:interval(summary.estimator, summary.inference, summary.term))
-  if code == "unsupported" then
-    failure.throw(code, "%s", reason)
+  local found, reason = estimate.of(summary, fit)
+  summary.lasso = record.merge(summary.lasso, found, { effective_f = fit.effective_f })
+  if reason then
+    local say = result.notes_to(summary.notes)
+    return say("warning", "lasso_no_interval", "There is no interval: %s.", reason)
   end
-  local estimate = record.merge(interval or {}, { effective_f = fit.effective_f })
-  estimate.estimate = result.unless_stopped(fit:estimate(summary.estimator, summary.term))
-  summary.lasso = record.merge(summary.lasso, estimate)
-  local say = result.notes_to(summary.notes)
-  if not interval then
-    say("warning", "lasso_no_interval", "There is no interval: %s.", reason)
-  elseif
-    summary.cluster and catalog.assumptions(summary.estimator, summary.inference).no_clusters
-  then
-    local text = "The %s errors of %s ignore the clusters."
-    say("warning", "search_ignores_clusters", text, summary.inference, summary.estimator)
-  end
+  estimate.remark_on_clusters(summary)
 end
 
 ---@param summary table

@@ -1,9 +1,12 @@
 ---`mdiv.simulate`: how the estimators and tests behave where the truth is known.
+local arrays = require("mdiv.frame.arrays")
 local check = require("mdiv.check")
+local clusters = require("mdiv.frame.clusters")
 local core = require("mdiv.core")
 local designs = require("mdiv.workflow.simulation.designs")
 local failure = require("mdiv.failure")
 local fit_options = require("mdiv.fit.options")
+local list = require("mdiv.list")
 local matrix = require("mdiv.matrix")
 local measures = require("mdiv.workflow.simulation.measures")
 local record = require("mdiv.record")
@@ -136,18 +139,15 @@ end
 ---@param settings mdiv.ResultOptions
 ---@return table study all that the summary needs beside the draws
 local function describe(options, design, truth, settings)
-  local fit, frame, count, endogenous = designs.fit_of(options), design.frame, #truth.beta, {}
-  for j = 1, count do
-    endogenous[j] = fit and fit.endogenous[j] or count > 1 and "x" .. j or "x"
-  end
+  local fit, frame = designs.fit_of(options), design.frame
+  local endogenous = fit and list.copy(fit.endogenous) or arrays.regressor_names(#truth.beta)
   local setting =
     { endogenous = endogenous, frame = frame, clusters = design.clusters, k = design.k }
   return record.merge(truth, measures.tests(options.tests, setting), {
     kind = "simulation",
     formula = frame.formula,
     weights = frame.weights and frame.weights.name,
-    cluster = frame.cluster
-      and frame.cluster.name .. (frame.second_cluster and "," .. frame.second_cluster.name or ""),
+    cluster = clusters.name(frame),
     n = design.n,
     k = design.k,
     l = design.l,

@@ -65,23 +65,12 @@ end
 ---@param independent boolean
 ---@return mdiv.Pair[]
 function measures.methods(settings, setting, independent)
-  local estimators, inapplicable = catalog.choose_estimators(settings, setting)
-  for _, estimator in ipairs(inapplicable) do
-    if settings.named[estimator] then
-      local need = catalog.need(setting, estimator)
-      failure.throw("unsupported", "the estimator %s needs %s", estimator, need)
-    end
-  end
+  catalog.check_named(settings, setting)
   local methods = {}
-  for _, estimator in ipairs(estimators) do
+  for _, estimator in ipairs((catalog.choose_estimators(settings, setting))) do
     local usual = settings.others == "default" and usual_inferences(estimator, setting, independent)
     local inferences = settings.errors[estimator] or usual
     for _, inference in ipairs(inferences or catalog.inferences_of(estimator, setting)) do
-      if not catalog.offers(estimator, inference, setting) then
-        local offered = table.concat(catalog.inferences_of(estimator, setting), ", ")
-        local format = "%s has no %s error in this model; it has %s"
-        failure.throw("unsupported", format, estimator, inference, offered)
-      end
       methods[#methods + 1] = { estimator = estimator, inference = inference }
     end
   end
