@@ -11,6 +11,9 @@
 /* Shares of a variance that are only rounding: of a column's own, and of a sum of scores'. */
 static const double SPANNED = 1e-18, CANCELLED = 1e-10;
 
+/* The joint test multiplies sums of squares, which must leave room for that. */
+static const double WIDEST = 1e140;
+
 mdiv_status mdiv_check_audited(mdiv_context *ctx, mdiv_fit *fit, const char *what) {
     MDIV_TRY(mdiv_check_one_regressor(ctx, fit, what));
     MDIV_TRY(mdiv_fit_need_rows(ctx, fit));
@@ -36,9 +39,11 @@ typedef struct {
     bool *spanned; /* by the controls, so that its scores are only rounding */
 } scores;
 
-static bool is_spanned(const mdiv_placebo *placebo, const mdiv_split *split) {
+static mdiv_status check_spanned(mdiv_context *ctx, const mdiv_placebo *placebo,
+                                 const mdiv_split *split, bool *spanned) {
     const mdiv_rows rows = placebo->g.controls.projection->rows;
     double left[MDIV_BLOCK], of_left = 0, of_all = 0;
+    bool varies = false;
     for (size_t first = 0; first < rows.count; first += MDIV_BLOCK) {
         const mdiv_block block = mdiv_block_at(first, rows.count);
         mdiv_mix_load(mdiv_part_of(mdiv_mix_of(split), MDIV_PARTIALLED), block, left);
@@ -46,9 +51,13 @@ static bool is_spanned(const mdiv_placebo *placebo, const mdiv_split *split) {
             const double whole = split->values[first + i] - split->origin;
             of_left += mdiv_or_one(rows.weights, first + i) * left[i] * left[i];
             of_all += whole * whole;
+            varies |= whole != 0;
         }
     }
-    return isfinite(of_all) && of_left <= SPANNED * of_all;
+    *spanned = of_left <= SPANNED * of_all;
+    if (!varies || (of_all > 1 / WIDEST && of_all < WIDEST)) return MDIV_OK;
+    return MDIV_FAIL(ctx, MDIV_ERR_DATA,
+                     "a covariate is too large or too small to square; rescale it");
 }
 
 static mdiv_status find_scores(mdiv_context *ctx, mdiv_arena *scratch, const mdiv_placebo *placebo,
@@ -63,7 +72,7 @@ static mdiv_status find_scores(mdiv_context *ctx, mdiv_arena *scratch, const mdi
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     for (size_t j = 0; j < count; j++) {
         MDIV_TRY(mdiv_split_new(ctx, scratch, placebo->g.controls, outcomes[j], &splits[j]));
-        self->spanned[j] = is_spanned(placebo, &splits[j]);
+        MDIV_TRY(check_spanned(ctx, placebo, &splits[j], &self->spanned[j]));
     }
     splits[count] = placebo->regressor;
     for (size_t j = 0; j < order; j++)

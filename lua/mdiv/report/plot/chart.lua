@@ -217,6 +217,17 @@ function Chart:key(text, style)
 end
 
 ---@param shapes mdiv.PictureShape[] to add to
+function Chart:draw_right_axis(shapes)
+  shapes[#shapes + 1] = stroke(self.right, self.top, self.right, self.bottom, {})
+  for _, tick in ipairs(self.spec.right.ticks) do
+    local _, at = self:pixel(1, share(self.spec.right, tick.at))
+    shapes[#shapes + 1] = stroke(self.right - MARGIN / 2, at, self.right, at, {})
+    write(shapes, self.right + MARGIN, at + MIDDLE_TO_BASELINE, "start", { tick.text })
+  end
+  write(shapes, WIDTH - MARGIN, LINE + 1, "end", self.right_heading)
+end
+
+---@param shapes mdiv.PictureShape[] to add to
 ---@return number y of the baseline of a next line of text
 function Chart:draw_axes(shapes)
   local x, y, grid = self.spec.x, self.spec.y, { color = chart.colors.grid }
@@ -236,17 +247,18 @@ function Chart:draw_axes(shapes)
     local first = at + MIDDLE_TO_BASELINE - (#lines - 1) * LINE / 2
     write(shapes, self.left - MARGIN, first, "end", lines)
   end
-  for _, tick in ipairs(self.spec.right and self.spec.right.ticks or {}) do
-    local _, at = self:place(x.high, self:from_right(tick.at))
-    shapes[#shapes + 1] = stroke(self.right, at, self.right + MARGIN / 2, at, {})
-    write(shapes, self.right + MARGIN, at + MIDDLE_TO_BASELINE, "start", { tick.text })
+  if self.spec.right then
+    self:draw_right_axis(shapes)
   end
   shapes[#shapes + 1] = stroke(self.left, self.bottom, self.right, self.bottom, {})
-  write(shapes, WIDTH - MARGIN, LINE + 1, "end", self.right_heading)
   write(shapes, MARGIN, LINE + 1, "start", self.heading)
   baseline = baseline + (#x.ticks > 0 and LINE + MARGIN / 2 or 0)
-  local lines = x.label and wrapped(x.label, self.right - self.left) or {}
-  return write(shapes, (self.left + self.right) / 2, baseline, "middle", lines)
+  local lines, half = x.label and wrapped(x.label, WIDTH - 2 * MARGIN) or {}, 0
+  for _, line in ipairs(lines) do
+    half = math.max(half, unicode.width(line) * CHARACTER / 2)
+  end
+  local middle = math.min(math.max((self.left + self.right) / 2, half), WIDTH - half)
+  return write(shapes, middle, baseline, "middle", lines)
 end
 
 ---Two keys to a row.

@@ -8,12 +8,14 @@ local list = require("mdiv.list")
 local note = require("mdiv.note")
 local result = require("mdiv.workflow.result")
 local sample = require("mdiv.frame.sample")
+local verdict = require("mdiv.workflow.audit.verdict")
 
 local covariates = {}
 
 ---@class mdiv.CovariateGroup
 ---@field rows mdiv.Column? of the frame; nil for all
 ---@field members integer[] places among the covariates
+---@field is_weak boolean? the instruments are, in rows of its own
 ---@field is_common boolean? every covariate is known in these rows, so they have the joint test
 
 ---@param frame mdiv.Frame
@@ -85,6 +87,7 @@ local function check_group(run, columns, group)
       summary.compliers[place], row.term, row.n = row, name, fit.n
     end
   end
+  group.is_weak = own and not verdict.is_strong(result.unless_stopped(own:quantity("jackknife_t")))
   if group.is_common and joint.statistic then
     summary.tests[1], joint.test, joint.n = joint, "joint_balance", fit.n
   end
@@ -113,6 +116,10 @@ local function remark_on_group(run, columns, group, reason)
       n,
       example
     )
+  end
+  if group.is_weak and #group.members > 0 and verdict.is_strong(summary.jackknife_t) then
+    local text = "In the rows that have %s the instruments are weak, so do not trust the interval."
+    run.say("warning", "covariate_weak", text, names)
   end
   if group.is_common and not summary.tests[1] then
     reason = reason

@@ -25,6 +25,23 @@ local NAMED = 4
 ---@field message string
 ---@field checks { check: string, status: mdiv.AuditStatus, message: string }[]
 
+---@param t number? the jackknife t
+---@return boolean
+function verdict.is_strong(t)
+  return t ~= nil and t >= STRONG_T
+end
+
+---@param audit table
+---@return boolean whether some covariate has no interval that can be trusted
+local function has_gaps(audit)
+  for _, own in ipairs(audit.notes) do
+    if own.severity == "warning" and own.code:find("^covariate_") then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param rows table[]
 ---@param holds fun(row: table): boolean
 ---@return table[] those of the rows with an interval
@@ -63,7 +80,7 @@ end
 ---@return mdiv.AuditStatus, string
 local function first_stage(audit)
   local t = audit.jackknife_t
-  if t and t >= STRONG_T then
+  if verdict.is_strong(t) then
     return "pass",
       number.format("The instruments move %s: the jackknife t is %.1f.", audit.treatment, t)
   end
@@ -115,9 +132,12 @@ local function balance(audit, is_strong)
       .. " standard deviations, and a pass allows %g."
     local furthest = math.ceil(100 * reach(wide[1])) / 100
     return "inconclusive", number.format(text, lead, named(wide, term_of), furthest, margin)
-  elseif not is_strong or not joint then
-    return "inconclusive",
-      lead .. (is_strong and ", but there is no joint test." or ", but the instruments are weak.")
+  end
+  local doubt = not is_strong and "the instruments are weak"
+    or not joint and "there is no joint test"
+    or has_gaps(audit) and "some covariate could not be checked"
+  if doubt then
+    return "inconclusive", ("%s, but %s."):format(lead, doubt)
   end
   local text = "%s, and every interval rules out one of %g standard deviations."
   return "pass", number.format(text, lead, margin)

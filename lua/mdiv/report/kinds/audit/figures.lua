@@ -30,24 +30,23 @@ end
 ---@param result table
 local function add_first_stage(page, result)
   local picture, title = result.rate_picture, "First stage"
-  local what = picture.is_factor
-      and ("Leave-out rate of %s, by %s"):format(result.treatment, picture.instrument)
-    or picture.instrument
+  local judge = picture.instrument:match("^factor%(([^()]*)%)$") or picture.instrument
+  local what = picture.is_factor and ("Leave-out rate of %s by %s"):format(result.treatment, judge)
+    or judge
   local meaning = "A row's rate is the mean of %s, net of the controls, in the other %s with the"
     .. " same %s. "
   page:figure({
     name = "first-stage",
     title = title,
     caption = (
-      picture.is_factor and meaning:format(result.treatment, result.left_out, picture.instrument)
-      or ""
+      picture.is_factor and meaning:format(result.treatment, result.left_out, judge) or ""
     )
       .. "The line is a local linear regression of the treatment, net of the controls and with its"
       .. " mean put back. The outer 1% of rows on each side are left out.",
     draw = function()
       return require("mdiv.report.plot.first_stage").draw({
         title = title,
-        label = what .. ", net of the controls",
+        label = what .. ", net of controls",
         line_label = "Mean of " .. result.treatment,
         picture = picture,
       })

@@ -101,7 +101,7 @@ local function balance_table(result, options)
     end
   end
   block.title = "Balance"
-  block.caption = ('The "effect" of %s on each covariate, which should be zero.'):format(
+  block.caption = ("The estimated effect of %s on each covariate, which should be zero."):format(
     result.treatment
   )
   if joint then
