@@ -3,7 +3,6 @@
 #include <limits.h>
 #include <math.h>
 #include <stdarg.h>
-#include <string.h>
 
 int mdiv_lua_check_int(lua_State *L, int index) {
     const lua_Integer value = luaL_checkinteger(L, index);
@@ -70,24 +69,4 @@ void mdiv_lua_set_count(lua_State *L, const char *key, size_t count) {
 void mdiv_lua_set_flag(lua_State *L, const char *key, bool flag) {
     lua_pushboolean(L, flag);
     lua_setfield(L, -2, key);
-}
-
-void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metamethods,
-                       const luaL_Reg *methods) {
-    luaL_newmetatable(L, name);
-    luaL_setfuncs(L, metamethods, 0);
-    mdiv_lua_guard_finaliser(L);
-    lua_pushstring(L, name);
-    lua_setfield(L, -2, "__metatable");
-    lua_newtable(L);
-    luaL_setfuncs(L, methods, 0);
-    lua_pushvalue(L, -1);
-    lua_setfield(L, -3, "__index");
-    lua_remove(L, -2);
-}
-
-void *mdiv_lua_new_object(lua_State *L, const char *type, size_t size, int user_values) {
-    void *object = memset(lua_newuserdatauv(L, size, user_values), 0, size);
-    luaL_setmetatable(L, type);
-    return object;
 }

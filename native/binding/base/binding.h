@@ -19,7 +19,7 @@ void mdiv_lua_check_idle(lua_State *L);
 /* Raises for a path with a zero byte, and if the host has forbidden scripts to use files. */
 const char *mdiv_lua_check_path(lua_State *L, int index);
 
-/* ---- binding.c: arguments, results and types ------------------------------------------------- */
+/* ---- binding.c: arguments and results -------------------------------------------------------- */
 
 int mdiv_lua_check_int(lua_State *L, int index);
 size_t mdiv_lua_check_size(lua_State *L, int index);
@@ -43,6 +43,8 @@ void mdiv_lua_set_number(lua_State *L, const char *key, double value);
 void mdiv_lua_set_count(lua_State *L, const char *key, size_t count);
 void mdiv_lua_set_flag(lua_State *L, const char *key, bool flag);
 
+/* ---- collector.c: types ---------------------------------------------------------------------- */
+
 /* Registers a metatable that scripts cannot reach. `methods` becomes its __index, and is left on
  * the stack. */
 void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metamethods,
@@ -50,8 +52,6 @@ void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metametho
 
 /* Pushes a zeroed userdata of that type, whose __gc must take zeros for owning nothing. */
 void *mdiv_lua_new_object(lua_State *L, const char *type, size_t size, int user_values);
-
-/* ---- collector.c ----------------------------------------------------------------------------- */
 
 /* Keeps the __gc of the metatable on top of the stack from running while the core is at work. */
 void mdiv_lua_guard_finaliser(lua_State *L);

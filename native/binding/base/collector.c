@@ -1,5 +1,7 @@
-/* Tells Lua's collector what it cannot see: memory outside its heap, and objects in use by C. */
+/* Types of userdata, and what Lua's collector cannot see of them: memory outside its heap, and
+ * objects in use by C. */
 #include <limits.h>
+#include <string.h>
 
 #include "binding/base/settings.h"
 
@@ -32,4 +34,24 @@ void mdiv_lua_weigh(lua_State *L, size_t bytes) {
     settings->finalisers_waiting = false;
     if (whole) settings->unswept = 0;
     lua_gc(L, whole ? LUA_GCCOLLECT : LUA_GCSTEP, (int)kilobytes);
+}
+
+void mdiv_lua_new_type(lua_State *L, const char *name, const luaL_Reg *metamethods,
+                       const luaL_Reg *methods) {
+    luaL_newmetatable(L, name);
+    luaL_setfuncs(L, metamethods, 0);
+    mdiv_lua_guard_finaliser(L);
+    lua_pushstring(L, name);
+    lua_setfield(L, -2, "__metatable");
+    lua_newtable(L);
+    luaL_setfuncs(L, methods, 0);
+    lua_pushvalue(L, -1);
+    lua_setfield(L, -3, "__index");
+    lua_remove(L, -2);
+}
+
+void *mdiv_lua_new_object(lua_State *L, const char *type, size_t size, int user_values) {
+    void *object = memset(lua_newuserdatauv(L, size, user_values), 0, size);
+    luaL_setmetatable(L, type);
+    return object;
 }

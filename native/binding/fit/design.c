@@ -184,19 +184,17 @@ static int l_leverages(lua_State *L) {
     return mdiv_lua_return(L, &ctx, status, 1);
 }
 
-void mdiv_lua_open_design(lua_State *L) {
+void mdiv_lua_open_design_type(lua_State *L) {
     static const luaL_Reg metamethods[] = {{"__gc", l_release}, {NULL, NULL}};
     static const luaL_Reg methods[] = {
         {"close", l_close},         {"sizes", l_sizes},         {"term", l_term},
         {"residuals", l_residuals}, {"leverages", l_leverages}, {NULL, NULL},
     };
-    mdiv_lua_new_type(L, DESIGN_TYPE, metamethods, methods);
-    luaL_setfuncs(L, mdiv_lua_design_tables, 0);
-    lua_pop(L, 1);
     lua_pushcfunction(L, l_design);
     lua_setfield(L, -2, "design");
     mdiv_lua_new_type(L, MODEL_TYPE, metamethods, (const luaL_Reg[]){{NULL, NULL}});
     lua_pop(L, 1);
     lua_pushcfunction(L, l_model);
     lua_setfield(L, -2, "model");
+    mdiv_lua_new_type(L, DESIGN_TYPE, metamethods, methods);
 }

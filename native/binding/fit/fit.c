@@ -91,18 +91,12 @@ static int l_set_md_weight(lua_State *L) {
                                 mdiv_fit_set_md_weight(&call.ctx, call.fit, weight->data));
 }
 
-void mdiv_lua_open_fit(lua_State *L) {
+void mdiv_lua_open_fit_type(lua_State *L) {
     static const luaL_Reg metamethods[] = {{"__gc", l_release}, {NULL, NULL}};
     static const luaL_Reg methods[] = {
         {"close", l_close}, {"set", l_set}, {"set_md_weight", l_set_md_weight}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"fit", l_fit}, {"fit_from_summary", l_fit_from_summary}, {NULL, NULL}};
-    mdiv_lua_open_coefficients(L);
-    mdiv_lua_new_type(L, FIT_TYPE, metamethods, methods);
-    luaL_setfuncs(L, mdiv_lua_fit_results, 0);
-    luaL_setfuncs(L, mdiv_lua_fit_tables, 0);
-    luaL_setfuncs(L, mdiv_lua_fit_audit, 0);
-    lua_pop(L, 1);
     luaL_setfuncs(L, functions, 0);
-    luaL_setfuncs(L, mdiv_lua_fit_names, 0);
+    mdiv_lua_new_type(L, FIT_TYPE, metamethods, methods);
 }

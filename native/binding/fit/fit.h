@@ -37,5 +37,7 @@ void mdiv_lua_push_region(lua_State *L, const mdiv_region *region);
 extern const luaL_Reg mdiv_lua_fit_results[], mdiv_lua_fit_tables[], mdiv_lua_fit_audit[],
     mdiv_lua_fit_names[];
 void mdiv_lua_open_coefficients(lua_State *L);
+/* Adds its functions to the table on top of the stack, and pushes the table of a fit's methods. */
+void mdiv_lua_open_fit_type(lua_State *L);
 
 #endif

@@ -35,6 +35,6 @@ int mdiv_lua_shape_error(lua_State *L, const char *operation, const mdiv_matrix 
 
 extern const luaL_Reg mdiv_lua_matrix_constructors[], mdiv_lua_matrix_accessors[];
 extern const luaL_Reg mdiv_lua_matrix_operators[], mdiv_lua_matrix_arithmetic[];
-extern const luaL_Reg mdiv_lua_matrix_decompositions[];
+extern const luaL_Reg mdiv_lua_matrix_decompositions[], mdiv_lua_matrix_metamethods[];
 
 #endif

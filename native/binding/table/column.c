@@ -221,7 +221,7 @@ static int l_traits(lua_State *L) {
     return 1;
 }
 
-void mdiv_lua_open_column(lua_State *L) {
+void mdiv_lua_open_column_type(lua_State *L) {
     static const luaL_Reg metamethods[] = {
         {"__gc", l_release}, {"__len", l_length}, {"__tostring", l_tostring}, {NULL, NULL}};
     static const luaL_Reg methods[] = {{"kind", l_kind},       {"levels", l_levels},
@@ -235,11 +235,6 @@ void mdiv_lua_open_column(lua_State *L) {
     lua_setfield(L, -2, "__index");
     lua_pop(L, 1);
 
-    lua_newtable(L);
     lua_pushcfunction(L, l_traits);
     lua_setfield(L, -2, "traits");
-    mdiv_lua_open_column_arrays(L);
-    mdiv_lua_open_column_dates(L);
-    mdiv_lua_open_column_operations(L);
-    lua_setfield(L, -2, "column");
 }

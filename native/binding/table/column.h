@@ -33,6 +33,7 @@ int mdiv_lua_return_columns(lua_State *L, const mdiv_context *ctx, mdiv_status s
 const char *mdiv_lua_clock_name(mdiv_clock clock);
 
 /* Each adds its functions to the table `core.column`, which is on top of the stack. */
+void mdiv_lua_open_column_type(lua_State *L);
 void mdiv_lua_open_column_arrays(lua_State *L);
 void mdiv_lua_open_column_dates(lua_State *L);
 void mdiv_lua_open_column_operations(lua_State *L);
