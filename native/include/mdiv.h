@@ -29,8 +29,8 @@ extern "C" {
 #define MDIV_API
 #endif
 
-#define MDIV_VERSION "0.1.0"
-#define MDIV_VERSION_NUMBER 100 /* 10000 major + 100 minor + patch */
+#define MDIV_VERSION "0.2.0"
+#define MDIV_VERSION_NUMBER 200 /* 10000 major + 100 minor + patch */
 #define MDIV_MAX_ENDOGENOUS 32
 
 /* The version of the library that is running, which may be later than MDIV_VERSION. */

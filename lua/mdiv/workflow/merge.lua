@@ -14,6 +14,9 @@ local SUMMARIES = {
   simulation = "mdiv.workflow.simulation.summary",
 }
 
+---Releases whose bootstraps draw and measure alike, so that one can finish what another began.
+local SAME_BOOTSTRAP = { ["0.1.0"] = true, ["0.2.0"] = true }
+
 local MISSING_SHOWN = 12
 
 ---Reads on only if the file starts as a shard does, since it may be a large file of data.
@@ -66,9 +69,12 @@ local function difference(a, b)
   if a.kind ~= b.kind then
     return ("one is of a %s and the other of a %s"):format(a.kind, b.kind)
   end
-  local differing = {}
+  local differing, may_differ = {}, { data = true }
+  may_differ.release = a.kind == "bootstrap"
+    and SAME_BOOTSTRAP[a.identity.release]
+    and SAME_BOOTSTRAP[b.identity.release]
   for _, name in ipairs(record.sorted_keys(record.merge(a.identity, b.identity))) do
-    if name ~= "data" and a.identity[name] ~= b.identity[name] then
+    if not may_differ[name] and a.identity[name] ~= b.identity[name] then
       differing[#differing + 1] = name
     end
   end
