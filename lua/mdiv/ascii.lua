@@ -1,4 +1,4 @@
----Changes of case that are the same in every locale. Lua's own follow the host's: under a Turkish
+---Case and order that are the same in every locale. Lua's own follow the host's: under a Turkish
 ---one, `("liml"):upper()` is "LiML".
 local ascii = {}
 
@@ -25,6 +25,20 @@ end
 ---@return string
 function ascii.capitalise(text)
   return (text:gsub("^[a-z]", UPPER))
+end
+
+---`a < b` by their bytes, for `table.sort`.
+---@param a string
+---@param b string
+---@return boolean
+function ascii.before(a, b)
+  for i = 1, math.min(#a, #b) do
+    local first, second = a:byte(i), b:byte(i)
+    if first ~= second then
+      return first < second
+    end
+  end
+  return #a < #b
 end
 
 return ascii

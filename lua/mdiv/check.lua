@@ -1,4 +1,5 @@
 ---Checks of a caller's arguments. A mistake raises, with a message that names it.
+local ascii = require("mdiv.ascii")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
 
@@ -39,9 +40,9 @@ local SHORTEST_ABBREVIATION = 3
 ---@param names string[]
 ---@return string
 function check.suggestion(name, names)
-  local typed, nearest, least = name:lower(), nil, math.min(#name // 3 + 1, 4) + 1
+  local typed, nearest, least = ascii.lower(name), nil, math.min(#name // 3 + 1, 4) + 1
   for _, candidate in ipairs(#name <= 100 and names or {}) do
-    local known = candidate:lower()
+    local known = ascii.lower(candidate)
     local abbreviates = #typed >= SHORTEST_ABBREVIATION and known:sub(1, #typed) == typed
     local distance = edit_distance(typed, known, 1, 1, abbreviates and math.min(least, 1) or least)
     local shares_something = distance < math.max(#typed, #known)

@@ -1,4 +1,6 @@
 ---Operations on tables of named fields.
+local ascii = require("mdiv.ascii")
+
 local record = {}
 
 ---A new table with the fields of each. Where two have a field, the later one's value stands.
@@ -58,7 +60,7 @@ function record.sorted_keys(fields)
   for key in pairs(fields) do
     keys[#keys + 1] = key
   end
-  table.sort(keys)
+  table.sort(keys, type(keys[1]) == "string" and ascii.before or nil)
   return keys
 end
 

@@ -2,6 +2,7 @@
 ---
 ---A module in kinds/ knows one kind of result. It turns results into a document (document.lua),
 ---which the formats for readers set, and into records for the formats that programs read.
+local ascii = require("mdiv.ascii")
 local check = require("mdiv.check")
 local failure = require("mdiv.failure")
 local journal_options = require("mdiv.report.journal.options")
@@ -75,7 +76,7 @@ local RULES = record.merge(journal_options.rules, {
 ---@return mdiv.ReportOptions
 function report.check_options(options, count)
   options = check.options(options, RULES)
-  local extension = (options.output or ""):lower():match("%.(%a+)$")
+  local extension = ascii.lower(options.output or ""):match("%.(%a+)$")
   if FOREIGN[extension] and not options.format then
     check.fail(
       "a report cannot be a .%s file; use .txt, .md, .tex, .html, .csv or .json",

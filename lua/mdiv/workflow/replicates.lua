@@ -1,4 +1,5 @@
 ---Runs a range of replicates, in the core or through a script's function, and keeps their values.
+local ascii = require("mdiv.ascii")
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local core = require("mdiv.core")
@@ -206,7 +207,7 @@ end
 function replicates.names_of(values)
   local names = record.sorted_keys(values)
   table.sort(names, function(a, b)
-    return sort_key(a) < sort_key(b)
+    return ascii.before(sort_key(a), sort_key(b))
   end)
   return names
 end
@@ -237,7 +238,7 @@ function replicates.failures(draws, subject)
     total = total + count
   end
   table.sort(list, function(a, b)
-    return a.count > b.count or a.count == b.count and a.reason < b.reason
+    return a.count > b.count or a.count == b.count and ascii.before(a.reason, b.reason)
   end)
   return list, total
 end

@@ -1,5 +1,6 @@
 ---JSON with its fields in a fixed order, and doubles that read back exactly. The usual libraries
 ---write 14 digits, and cannot tell an undefined value from an absent one.
+local ascii = require("mdiv.ascii")
 local list = require("mdiv.list")
 local number = require("mdiv.number")
 local unicode = require("mdiv.unicode")
@@ -41,7 +42,7 @@ local function field_names(object, shape)
       others[#others + 1] = name
     end
   end
-  table.sort(others)
+  table.sort(others, ascii.before)
   return list.append(names, others)
 end
 

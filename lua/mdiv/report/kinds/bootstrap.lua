@@ -1,4 +1,5 @@
 ---The report of a bootstrap.
+local ascii = require("mdiv.ascii")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
@@ -102,7 +103,7 @@ local function findings(result, options)
     if term.ci_low then
       interval = ("the %s %s interval %s"):format(
         digits.percent(result.level),
-        INTERVALS[result.interval]:lower(),
+        ascii.lower(INTERVALS[result.interval]),
         digits.interval(show, term.ci_low, term.ci_high)
       )
     end
@@ -166,7 +167,7 @@ end
 ---@return string
 local function title_of(result)
   local subject = result.estimator and glossary.estimator(result.estimator) or "a statistic"
-  return ("%s bootstrap of %s"):format(result.method:gsub("^.", string.upper), subject)
+  return ("%s bootstrap of %s"):format(ascii.capitalise(result.method), subject)
 end
 
 ---@param results table[]

@@ -3,6 +3,7 @@
 ---A path is keys with dots between; a whole number is a position in a list. A value is a number,
 ---true, false, "text", {} for an empty table, or [a list of floats]. Keys and texts write what
 ---would be ambiguous as %XX. JSON would not do: it has no NaN, and text need not be UTF-8.
+local ascii = require("mdiv.ascii")
 local number = require("mdiv.number")
 
 local encoding = {}
@@ -96,7 +97,7 @@ end
 function encoding.write(fields)
   local lines = {}
   add_lines(lines, "", fields)
-  table.sort(lines)
+  table.sort(lines, ascii.before)
   return table.concat(lines)
 end
 
