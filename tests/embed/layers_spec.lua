@@ -8,7 +8,7 @@ local LOWEST_FIRST = [[
   table table/read/bytes table/read/cells table/read/text table/read/statistical
   table/read/workbook table/read
   binding/base binding/table binding/matrix binding/fit binding/resample binding
-  host command
+  host session command
 ]]
 
 describe("the folders of native/", function()

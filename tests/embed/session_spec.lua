@@ -51,6 +51,7 @@ describe("a session", function()
     { "fit", MODEL, '{"cluster": "court", "level": 0.9}', "--cluster court --level 0.9" },
     { "fit", "c(y, age) ~ 1 | court | x ~ judge", nil, "" },
     { "regress", "y ~ x + age | court", "{}", "" },
+    { "audit", MODEL, '{"covariates": ["w"]}', "--covariates w" },
     { "search", MODEL, '{"controls": ["I(age^2)"]}', "--controls 'I(age^2)'" },
     {
       "bootstrap",

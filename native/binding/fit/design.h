@@ -15,7 +15,8 @@ const mdiv_lua_design *mdiv_lua_check_design(lua_State *L, int index);
 /* Likewise for a model, which has no design. */
 const mdiv_lua_design *mdiv_lua_check_model(lua_State *L, int index);
 
-/* Adds its functions to the table on top of the stack, and pushes the table of a design's methods. */
+/* Adds its functions to the table on top of the stack, and pushes the table of a design's methods.
+ */
 void mdiv_lua_open_design_type(lua_State *L);
 
 /* The methods that are in tables.c. */

@@ -118,4 +118,4 @@ static int l_tostring(lua_State *L) {
 }
 
 const luaL_Reg mdiv_lua_matrix_metamethods[] = {
-{"__tostring", l_tostring}, {"__withdraw", l_withdraw}, {NULL, NULL}};
+    {"__tostring", l_tostring}, {"__withdraw", l_withdraw}, {NULL, NULL}};
