@@ -130,6 +130,13 @@ describe("a journal's table", function()
     assert.equal(3, #require("mdiv.record").sorted_keys(points))
   end)
 
+  it("has a plot of the estimates for each outcome", function()
+    local plots = assert(mdiv.report.plots(six:to_table()))
+    assert.same({ 3, "estimates-outcome-3" }, { #plots, plots[3].name })
+    holds(plots[3].svg, "on earnings", "(5)", "(6)")
+    assert.no_matches("(4)", plots[3].svg, 1, true)
+  end)
+
   it("is the same from a fit and from its table", function()
     assert.equal(table_of(six), table_of(six:to_table()))
   end)

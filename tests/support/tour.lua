@@ -140,6 +140,13 @@ function scripts.reports(mdiv, folder)
   return table.concat(pages)
 end
 
+function scripts.tables(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  local options = { split = "I(age > 40)", common_sample = true, cluster = "judge,w" }
+  local results = assert(mdiv.regress("y ~ x + x2 | judge", data, options))
+  return tostring(results) .. assert(mdiv.report(results, { format = "latex", stars = true }))
+end
+
 function scripts.searching(mdiv, folder)
   local data = assert(mdiv.read(folder .. "/cases.csv"))
   local options = { instruments = { "x2", "age" }, controls = "age" }

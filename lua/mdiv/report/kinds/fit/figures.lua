@@ -85,25 +85,43 @@ local function numbered(name, place, count)
   return count > 1 and ("%s-%d"):format(name, place) or name
 end
 
----Adds the estimates with their intervals, and each fit's reduced form against its first stage.
+---@param document mdiv.Document
+---@param fits table[] of one outcome
+---@param labels string[]?
+---@param stem string of the files' names
+---@param on string names the outcome, where there are several
+local function add_intervals(document, fits, labels, stem, on)
+  local terms = list.group(parts.all_main_rows(fits), "term")
+  local level = parts.shared_level(fits) or "confidence"
+  for i, term in ipairs(terms) do
+    local title = (#terms > 1 or on ~= "") and "Estimates for " .. term.key .. on or "Estimates"
+    document:figure({
+      name = numbered(stem, i, #terms),
+      title = title,
+      caption = ("With %s intervals. The one to report is in blue."):format(level),
+      draw = function()
+        local rows, axis = interval_rows(fits, labels, term.key), "Effect of " .. term.key .. on
+        return require("mdiv.report.plot.intervals").draw(title, axis, rows)
+      end,
+    })
+  end
+end
+
+---Adds the estimates with their intervals, on an axis for each outcome, and then each fit's reduced
+---form against its first stage.
 ---@param document mdiv.Document
 ---@param fits table[]
 ---@param sources table[]
 ---@param labels string[]?
 function figures.add(document, fits, sources, labels)
-  local terms = list.group(parts.all_main_rows(fits), "term")
-  local level = parts.shared_level(fits) or "confidence"
-  for i, term in ipairs(terms) do
-    local title = #terms > 1 and "Estimates for " .. term.key or "Estimates"
-    document:figure({
-      name = numbered("estimates", i, #terms),
-      title = title,
-      caption = ("With %s intervals. The one to report is in blue."):format(level),
-      draw = function()
-        local rows = interval_rows(fits, labels, term.key)
-        return require("mdiv.report.plot.intervals").draw(title, "Effect of " .. term.key, rows)
-      end,
-    })
+  local outcomes = list.group(fits, "outcome")
+  for i, alike in ipairs(outcomes) do
+    local own = labels and {}
+    for place, fit in ipairs(labels and fits or {}) do
+      own[#own + 1] = fit.outcome == alike.key and labels[place] or nil
+    end
+    local stem = i > 1 and "estimates-outcome-" .. i or "estimates"
+    add_intervals(document, alike, own, stem, #outcomes > 1 and " on " .. alike.key or "")
   end
   for i, fit in ipairs(fits) do
     if sources[i].design and #fit.endogenous == 1 then
