@@ -53,7 +53,8 @@ local ALIASES = {
 local STEPPED = { floor = true, ceiling = true }
 
 ---R's, fixest's and Python's names for factor().
-expression.FACTOR_CALLS = { factor = true, ["as.factor"] = true, i = true, C = true }
+expression.FACTOR_CALLS =
+  { factor = true, ["as.factor"] = true, ["as.character"] = true, i = true, C = true }
 
 ---Whether a function makes terms, rather than a number for each row.
 ---@param name string
@@ -211,7 +212,10 @@ local function literal(node)
     return -inner.value
   elseif node.kind ~= "number" and node.kind ~= "string" then
     local problem = 'a set holds numbers, ranges such as 1:5, or quoted text such as "AL"'
-    local quoted = node.kind == "name" and hint.replacing(node, lexer.quote(node.value))
+    local is_column = node.source.header and node.source.header.position[node.value]
+    local quoted = node.kind == "name"
+      and not is_column
+      and hint.replacing(node, lexer.quote(node.value))
     hint.offer(node, problem, quoted or nil)
   end
   return node.value

@@ -110,9 +110,8 @@ end
 ---@param typed string
 ---@param meant string
 local function record_case(source, typed, meant)
-  local entry = ("%s as %s"):format(typed, meant)
-  if typed ~= meant and not list.position(source.recased, entry) then
-    table.insert(source.recased, entry)
+  if typed ~= meant and not source.recased[typed] then
+    source.recased[typed], source.recased[#source.recased + 1] = true, typed .. " as " .. meant
   end
 end
 

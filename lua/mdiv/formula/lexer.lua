@@ -124,6 +124,9 @@ end
 
 function FINISH.date(date)
   local problem = "a date needs quotes, or it would be arithmetic"
+  if not dates.parse(date.value) then
+    hint.offer(date, problem, lexer.date_readings(date, date.value))
+  end
   hint.replace(date, problem, lexer.quote(date.value))
 end
 
@@ -191,6 +194,22 @@ end
 ---@return string
 function lexer.quote(text)
   return '"' .. text:gsub('["\\]', "\\%0") .. '"'
+end
+
+---The two dates that a text such as 7/1/2012 may be.
+---@param at mdiv.Place
+---@param text string
+---@return mdiv.Choice
+---@return mdiv.Choice
+function lexer.date_readings(at, text)
+  local function read_as(order, purpose)
+    return hint.replacing(
+      at,
+      lexer.quote(dates.text((dates.parse(text, { given = order })))),
+      purpose
+    )
+  end
+  return read_as("mdy", "if the month is first"), read_as("dmy", "if the day is")
 end
 
 ---@param found mdiv.Token?

@@ -75,11 +75,15 @@ end
 ---@param self mdiv.Model
 local function move_shared_terms(self)
   local controls = terms.by_key(list.join(self.controls, self.fixed_effects))
-  local excluded, moved, kept = terms.by_key(self.instruments), {}, {}
+  local excluded, crossed, moved, kept = terms.by_key(self.instruments), {}, {}, {}
+  for _, term in ipairs(self.endogenous) do
+    list.append(crossed, term.variables[2] and term.variables)
+  end
   for i, term in ipairs(self.endogenous) do
     local twin = excluded[term.key]
     local is_shared = controls[term.key] or twin and (i > 1 or twin.is_crossed)
-    table.insert(term.is_crossed and is_shared and moved or kept, term)
+    local is_part = is_shared and #select(2, terms.split(term.variables, crossed)) == 0
+    table.insert(is_part and moved or kept, term)
   end
   local _, instruments = terms.split(self.instruments, moved)
   if #moved > 0 and #instruments > 0 and kept[1] and #kept[1].variables == 1 then
@@ -151,6 +155,7 @@ end
 local function read_two_part_form(self, state)
   local left, right = self.shape.controls, self.shape.instruments
   local regressors, constant = terms.expand(left, state)
+  state.is_after_bar = true
   local exogenous, constant_on_right = terms.expand(right, state)
   if (constant == false) ~= (constant_on_right == false) then
     place.fail(place.span(left, right), "remove the constant on both sides of |, or on neither")

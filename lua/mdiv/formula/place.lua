@@ -7,7 +7,7 @@ local unicode = require("mdiv.unicode")
 ---@field what string how a message names it, such as "the formula"
 ---@field header mdiv.Header? the data's columns, once they are known
 ---@field read fun(source: mdiv.Source) reads a text of this kind, and raises if it cannot
----@field recased string[] the names that were found in another case, such as "Y as y"
+---@field recased string[] such as "Y as y", for each name in another case; also true by that name
 ---@field is_draft boolean? true for a rewriting that is being tried as a hint
 
 ---@class mdiv.Place

@@ -161,7 +161,9 @@ READERS.iv["~||"] = function(nodes)
 end
 
 READERS.iv["~|||"] = function(nodes)
-  if nodes[4].kind ~= "stage" then
+  if not unless_empty(nodes[4]) then
+    place.fail(nodes[4], "there are no instruments; least squares is mdiv regress")
+  elseif nodes[4].kind ~= "stage" then
     hint.offer(nodes[5], "a ~ goes before the instruments", choice_of(READERS.iv["~||~"](nodes)))
   end
   local self = with_stage(nodes, nodes[3], nodes[4])

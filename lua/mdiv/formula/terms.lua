@@ -24,6 +24,7 @@ local variable = require("mdiv.formula.variable")
 ---@class mdiv.Expansion what the parts of one formula share
 ---@field needs_header true? whether there was a range or a prefix, which needs one
 ---@field as_factor boolean? true while reading fixed effects
+---@field is_after_bar boolean? true while reading the second part of the two-part form
 ---@field ids table<string, integer> a short stand-in for each variable's key
 ---@field mentions mdiv.Variable[]
 ---@field repeated mdiv.Variable? one that the entry being read has joined with itself
@@ -235,7 +236,7 @@ function EXPAND.colon(node, state)
 end
 
 function EXPAND.product(node, state)
-  arithmetic.check_product(node)
+  arithmetic.check_product(node, state.as_factor)
   local found = expand(node.operands[1], state)
   for i = 2, #node.operands do
     local right = expand(node.operands[i], state)
@@ -254,11 +255,11 @@ function EXPAND.power(node, state)
   end
   local order = exponent.kind == "number" and #node.operands == 2 and exponent.value
   if not order or order % 1 ~= 0 or order < 1 then
-    arithmetic.refuse_power(node)
+    arithmetic.refuse_power(node, state.is_after_bar)
   end
   local terms_of_base = expand(base, state)
   if #terms_of_base < 2 and (node.source.header or not state.needs_header) then
-    arithmetic.refuse_power(node)
+    arithmetic.refuse_power(node, state.is_after_bar)
   end
   local found, repeated = terms_of_base, state.repeated
   for _ = 2, math.min(order, #terms_of_base) do

@@ -24,7 +24,8 @@ local record = require("mdiv.record")
 ---@class mdiv.Selection fixest's `ref` or `keep`
 ---@field at mdiv.Node
 ---@field keep boolean whether these levels are kept, rather than left out
----@field levels mdiv.Expression? true in their rows; without it, they are the first level
+---@field levels mdiv.Expression? true in their rows; `ref = TRUE` has none, and means the first
+---@field beside mdiv.Variable? for `ref = TRUE`: if this is a factor too, the first cell is meant
 
 local variable = {}
 
@@ -124,9 +125,12 @@ local function selected_factor(subject, given)
   local self, texts = variable.from(subject, true), { place.text(subject) }
   for _, name in ipairs({ "ref", "keep" }) do
     local at = given[name]
-    local truth = at and TRUTHS[place.text(at)]
-    if at and truth ~= false then
-      local levels = not truth and expression.membership(self.expression.root.at, at) or nil
+    if at then
+      local truth = TRUTHS[place.text(at)]
+      local values = truth == nil and at
+        or record.merge(at, { kind = "number", value = truth and 1.0 or 0.0 })
+      local is_first = truth and name == "ref" and given.factor_var
+      local levels = not is_first and expression.membership(self.expression.root.at, values) or nil
       local selection = { at = at, keep = name == "keep", levels = levels }
       self.selections = list.append(self.selections or {}, { selection })
       self.key = ("%s %s %s"):format(self.key, name, levels and levels.key or "first")
@@ -155,12 +159,16 @@ function variable.interaction(node)
   if marked then
     other = record.merge(other, { value = marked, from = other.from + 2 })
   end
-  if other and (marked or given.ref2 or given.keep2) then
-    return factor, selected_factor(other, { ref = given.ref2, keep = given.keep2 })
-  elseif given.ref2 or given.keep2 then
+  if not other and (given.ref2 or given.keep2) then
     place.fail(node, "ref2 and keep2 choose among the levels of a second factor, as in i(g, i.h)")
   end
-  return factor, other and variable.from(other)
+  local is_factor = marked or given.ref2 or given.keep2
+  local second = is_factor and selected_factor(other, { ref = given.ref2, keep = given.keep2 })
+    or other and variable.from(other)
+  for _, selection in ipairs(factor.selections or {}) do
+    selection.beside = second
+  end
+  return factor, second
 end
 
 return variable

@@ -109,7 +109,7 @@ function Builder:selection(variable)
       failure.throw("data", "%s has no level %s", subject, place.quote(selection.at))
     end
     chosen = chosen and column.take(chosen, self.rows)
-      or column.compute("==", column.level_numbers(self:factor(variable)), 1)
+      or column.compute("==", column.level_numbers(self:cells({ variable, selection.beside })), 1)
     kept = column.compute("&", kept or 1, selection.keep and chosen or column.compute("!", chosen))
   end
   return kept

@@ -51,33 +51,40 @@ local function count_codes(builder, variable, role)
     or nil
 end
 
+local NUMERIC_ID = "The %s %s is used as one number, but its %d values look like IDs or "
+  .. "categories; did you mean factor(%s)?%s"
+
+---@param model mdiv.Model
+---@param variable mdiv.Variable
+---@return string a sentence that shows the formula with a factor wherever this is typed
+local function with_factor(model, variable)
+  local edits = {}
+  for _, mention in ipairs(list.where(model.mentions, "key", variable.key)) do
+    edits[#edits + 1] = is_bare(mention) and as_factor(mention.at) or nil
+  end
+  return (rewriting(edits, " Then write"):gsub("'$", "'."))
+end
+
 ---@param builder mdiv.TermBuilder
 ---@param model mdiv.Model
 local function ask_about_codes(builder, model)
   local asked = {}
   for _, role in ipairs({ "instrument", "control" }) do
-    for _, variable in ipairs(list.unique(terms.variables(model[role .. "s"]), "key")) do
+    for _, variable in ipairs(terms.variables(model[role .. "s"])) do
       local count = not asked[variable.key] and count_codes(builder, variable, role)
-      local edits = {}
-      for _, mention in ipairs(count and list.where(model.mentions, "key", variable.key) or {}) do
-        edits[#edits + 1] = is_bare(mention) and as_factor(mention.at) or nil
-      end
+      asked[variable.key] = asked[variable.key] or is_bare(variable)
       if count then
-        local format = "The %s %s is used as one number, but its %d values look like IDs or "
-          .. "categories; did you mean %s?%s"
-        local factor, whole = ("factor(%s)"):format(variable.text), rewriting(edits, " Then write")
-        whole = whole ~= "" and whole .. "." or whole
+        local name, whole = variable.name, with_factor(model, variable)
         builder.scope:say(
           "warning",
           "numeric_id",
-          format,
+          NUMERIC_ID,
           role,
-          variable.name,
+          name,
           count,
-          factor,
+          variable.text,
           whole
         )
-        asked[variable.key] = true
       end
     end
   end
@@ -113,6 +120,30 @@ local function ask_about_squares(builder, model)
   end
 end
 
+---@param variables mdiv.Variable[]
+---@return string the same for terms of the same columns, whether or not they are marked as factors
+local function columns_key(variables)
+  local keys = {}
+  for i, variable in ipairs(variables) do
+    keys[i] = variable.expression.key
+  end
+  table.sort(keys)
+  return table.concat(keys, ":")
+end
+
+---Whether the cells of these variables are a fixed effect by themselves.
+---@param model mdiv.Model
+---@param variables mdiv.Variable[]
+---@return boolean
+local function is_effect(model, variables)
+  for _, term in ipairs(model.fixed_effects) do
+    if columns_key(term.variables) == columns_key(variables) then
+      return true
+    end
+  end
+  return false
+end
+
 ---The variable of a fixed effect a:b that is most likely a number meant for slopes: neither named
 ---like an ID nor an effect by itself, and then the one with most values.
 ---@param builder mdiv.TermBuilder
@@ -124,11 +155,8 @@ local function likely_slope(builder, model, term)
   for _, variable in ipairs(term.variables) do
     if is_bare(variable) and variable.as_factor and is_measure(builder:values(variable)) then
       local score = builder:factor(variable):levels()
-      for _, other in ipairs(model.fixed_effects) do
-        local is_alone = #other.variables == 1 and other.variables[1].key == variable.key
-        score = score - (is_alone and 2 ^ 32 or 0)
-      end
-      score = score - (identifier.is_surely_named(variable.name) and 2 ^ 33 or 0)
+        - (is_effect(model, { variable }) and 2 ^ 32 or 0)
+        - (identifier.is_surely_named(variable.name) and 2 ^ 33 or 0)
       if not best or score > best_score then
         best, best_score = variable, score
       end
@@ -154,7 +182,9 @@ local function ask_about_slopes(builder, model)
         all[i] = variable.column and all[i] or place.text(variable.at)
         others[#others + 1] = variable ~= slope and all[i] or nil
       end
-      local slopes = ("%s[%s]"):format(table.concat(others, "^"), place.text(slope.at))
+      local groups = table.concat(others, "^")
+      local has_effects = is_effect(model, select(2, terms.split(term.variables, { slope })))
+      local slopes = (has_effects and "%s[%s]" or "%s[[%s]]"):format(groups, place.text(slope.at))
       local format = "Among the fixed effects, %s has an effect for each of its %d cells%s%s."
       builder.scope:say(
         "warning",
@@ -167,17 +197,6 @@ local function ask_about_slopes(builder, model)
       )
     end
   end
-end
-
----@param variables mdiv.Variable[]
----@return string the same for terms of the same columns, whether or not they are marked as factors
-local function columns_key(variables)
-  local keys = {}
-  for i, variable in ipairs(variables) do
-    keys[i] = variable.expression.key
-  end
-  table.sort(keys)
-  return table.concat(keys, ":")
 end
 
 ---R takes true and false for a factor, so its z:flag has two slopes unless z is there too.
@@ -221,36 +240,33 @@ local function may_be_least_squares(builder, model)
   return #model.controls == 0
 end
 
+local IV_OR_NOT = "The two-part formula was read as IV with %s as the instrument; to say so, write "
+  .. "%s. For least squares with fixed effects, as in fixest, run mdiv regress with %s."
+local MADE_CONTROL = "The formula has %s both as endogenous and as exogenous, so that was taken "
+  .. "for a control: %s."
+
 ---@param builder mdiv.TermBuilder
----@param model mdiv.Model
+---@param model mdiv.Model whose parts were rewritten
 local function say_how_read(builder, model)
-  local scope, reading = builder.scope, hint.quoted(shape.compose(model.parts))
-  if model.shape.is_two_part and may_be_least_squares(builder, model) then
-    local format = "The two-part formula was read as IV with %s as the instrument; to say so, "
-      .. "write %s. For least squares with fixed effects, as in fixest, run mdiv regress with %s."
-    local typed = hint.quoted(model.shape.outcome.source.text)
-    scope:say(
-      "warning",
-      "formula_two_part",
-      format,
-      place.clip(model.parts.instruments),
-      reading,
-      typed
-    )
-  elseif model.shape.is_two_part then
-    local format = "The two-part formula was read as %s."
-    scope:say("note", "formula_two_part", format, shape.compose(model.parts))
-  elseif model.made_controls then
-    local format =
-      "Since %s is not only among the endogenous terms, it was taken for a control: %s."
-    scope:say("note", "made_control", format, place.clip(terms.spell(model.made_controls)), reading)
+  local scope, reading = builder.scope, shape.compose(model.parts)
+  if model.made_controls then
+    local moved = place.clip(terms.spell(model.made_controls))
+    scope:say("note", "made_control", MADE_CONTROL, moved, hint.quoted(reading))
+  elseif may_be_least_squares(builder, model) then
+    local typed, instruments = model.shape.outcome.source.text, place.clip(model.parts.instruments)
+    reading, typed = hint.quoted(reading), hint.quoted(typed)
+    scope:say("warning", "formula_two_part", IV_OR_NOT, instruments, reading, typed)
+  else
+    scope:say("note", "formula_two_part", "The two-part formula was read as %s.", reading)
   end
 end
 
 ---@param builder mdiv.TermBuilder whose scope gets the notes
 ---@param model mdiv.Model
 function doubts.raise(builder, model)
-  say_how_read(builder, model)
+  if model.rewritten then
+    say_how_read(builder, model)
+  end
   ask_about_codes(builder, model)
   ask_about_squares(builder, model)
   ask_about_slopes(builder, model)

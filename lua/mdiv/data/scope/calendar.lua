@@ -94,13 +94,9 @@ end
 ---@return number? after
 function calendar.typed_date(scope, step, kind)
   local first, after = calendar.span_of(step.value, kind)
-  local function read_as(order, purpose)
-    local days = dates.parse(step.value, { given = order })
-    return hint.replacing(step.at, lexer.quote(dates.text(days)), purpose)
-  end
   if after == "ambiguous" then
     local problem = "nothing shows whether the day or the month comes first in this date"
-    hint.offer(step.at, problem, read_as("mdy", "for the month"), read_as("dmy", "for the day"))
+    hint.offer(step.at, problem, lexer.date_readings(step.at, step.value))
   elseif after == "invalid" then
     place.fail(step.at, "there is no such date")
   elseif not first then

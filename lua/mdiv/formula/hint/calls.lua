@@ -27,6 +27,10 @@ function REWRITINGS.interaction(...)
   return ... and ("factor(%s)"):format(table.concat({ ... }, "):factor("))
 end
 
+function REWRITINGS.relevel(levels)
+  return levels:find("factor%(") and levels or ("factor(%s)"):format(levels)
+end
+
 function REWRITINGS.mdy(month, day, year)
   local text = year and table.concat({ year, month, day }, "-")
   return text and text:find("^%d+%-%d+%-%d+$") and '"' .. text .. '"' or nil

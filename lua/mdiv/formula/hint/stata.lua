@@ -235,8 +235,10 @@ end
 function stata.check(reader, method)
   local equals = method == "iv" and find_instruments(reader.tokens)
   local at = equals
-  for _, token in ipairs(reader.tokens) do
-    at = at or is_joiner(token) and token
+  for i, token in ipairs(reader.tokens) do
+    local is_prefix = (token.value == "i." or token.value == "c.")
+      and is_symbol(reader.tokens[i + 1], "(")
+    at = at or (is_joiner(token) or is_prefix) and token
   end
   if not at then
     return
@@ -249,7 +251,7 @@ function stata.check(reader, method)
     texts[i] = spell_items(part, is_effects and "effect" or nil)
   end
   local problem = equals and "(x = z) is Stata's form, where a formula ends in | x ~ z"
-    or "# is Stata's sign; a formula has a:b and a*b, with factor(a) for a number that names groups"
+    or "this is Stata's way; a formula has a:b and a*b, and factor(a) for numeric groups"
   local is_whole = reader:peek().kind == "end"
   hint.offer(at, problem, is_whole and { text = table.concat(texts, " | ") } or nil)
 end

@@ -34,8 +34,10 @@ AFTER_EXPRESSION["="] = function(reader, at)
 end
 
 AFTER_EXPRESSION[","] = function(reader, at)
-  local joiner = reader.is_formula and " +" or " &"
-  return "join terms with +, and conditions with &", hint.replacing(at, joiner)
+  if reader.is_formula then
+    return "join terms with +, and give options apart from the formula", hint.replacing(at, " +")
+  end
+  return "join conditions with &", hint.replacing(at, " &")
 end
 
 AFTER_EXPRESSION["%"] = function(_, at)
