@@ -125,6 +125,8 @@ static void refuse_each_call(lua_State *L, study *self, mdiv_context *ctx, mdiv_
     REFUSED(mdiv_fit_overid_test(ctx, fit, MDIV_SARGAN, &test));
     REFUSED(mdiv_fit_weak_test(ctx, fit, MDIV_CLR, 0, &test));
     REFUSED(mdiv_fit_weak_set(ctx, fit, MDIV_CLR, 0.95, &set));
+    REFUSED(mdiv_fit_weak_region(ctx, fit, MDIV_CLR, 0.95, &(mdiv_region){0}));
+    REFUSED(mdiv_fit_advice(ctx, fit, 0.95, &(mdiv_advice){0}));
     REFUSED(mdiv_fit_quantity(ctx, fit, MDIV_Q_S, out));
     REFUSED(mdiv_fit_log_likelihood(ctx, fit, MDIV_INVARIANT, 0, 1, omega, out));
     REFUSED(mdiv_fit_approximate_mse(ctx, fit, self->fit, MDIV_LIML, out));
@@ -198,6 +200,8 @@ static int l_null_arrays(lua_State *L) {
     REFUSED(mdiv_fit_overid_test(ctx, fit, MDIV_SARGAN, NULL));
     REFUSED(mdiv_fit_weak_test(ctx, fit, MDIV_CLR, 0, NULL));
     REFUSED(mdiv_fit_weak_set(ctx, fit, MDIV_CLR, 0.95, NULL));
+    REFUSED(mdiv_fit_weak_region(ctx, fit, MDIV_CLR, 0.95, NULL));
+    REFUSED(mdiv_fit_advice(ctx, fit, 0.95, NULL));
     REFUSED(mdiv_fit_quantity(ctx, fit, MDIV_Q_S, NULL));
     REFUSED(mdiv_fit_log_likelihood(ctx, fit, MDIV_INVARIANT, 0, 1, NULL, out));
     REFUSED(mdiv_fit_log_likelihood(ctx, fit, MDIV_INVARIANT, 0, 1, out, NULL));

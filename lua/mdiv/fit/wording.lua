@@ -39,7 +39,7 @@ local WARNINGS = {
     There are only %d clusters; with fewer than about %d, clustered errors tend to be too small.]],
   ["few_clusters:fit"] = [[
     With only %d clusters, the errors labelled cluster tend to be too small. The adjusted error and
-    its sets correct for that.]],
+    its sets do better.]],
   ujive_level = [[
     UJIVE moves with the outcome's level: with the means of the outcome and regressor taken out it
     is %.4g, not %.4g. Subtract those means, or read CUJIVE, which does so itself.]],

@@ -107,7 +107,7 @@ mdiv_status mdiv_solve_products(mdiv_context *ctx, const mdiv_fit *fit, const do
                                 double *beta, double *bread) {
     const mdiv_summary *summary = fit->summary;
     const size_t count = mdiv_fit_endogenous(fit), d = count + 1;
-    mdiv_small_vector size;
+    mdiv_small_vector size = {0};
     for (size_t j = 1; j < d; j++)
         size[j - 1] = sqrt(summary->n * summary->t[j + j * d] + summary->k * summary->s[j + j * d]);
     for (size_t j = 0; j < count; j++)
