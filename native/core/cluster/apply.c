@@ -1,5 +1,6 @@
-/* A function of each cluster's block, times some columns. Each cluster and column is one run of
- * Lanczos's method, and a batch of runs goes in step, so that they share their solves. */
+/* A function of each cluster's block, times some columns. Each cluster without a spectrum and each
+ * column is one run of Lanczos's method, and a batch of runs goes in step, so that they share their
+ * solves. */
 #include <math.h>
 
 #include "core/base/array.h"
@@ -115,6 +116,22 @@ static void add_cluster(const application *self, workspace *work, size_t cluster
     }
 }
 
+static bool is_direct(const application *self, size_t cluster) {
+    return self->part_count == 1 && mdiv_has_spectrum(self->parts[0], cluster);
+}
+
+/* Does the clusters that have spectra. Returns whether there are others. */
+static bool apply_spectra(const application *self, size_t first, size_t end) {
+    bool others = false;
+    for (size_t g = first; g < end; g++) {
+        others |= !is_direct(self, g) && mdiv_cluster_size(self->entries, g) > 0;
+        for (size_t c = 0; c < self->count && is_direct(self, g); c++)
+            mdiv_spectrum_apply(self->parts[0], g, self->function, values_of(self, c, g),
+                                values_of(self, c, g));
+    }
+    return others;
+}
+
 static void run_task(void *job, size_t task, int worker) {
     const application *self = job;
     workspace *work = &self->workspaces[worker];
@@ -128,11 +145,12 @@ static void run_task(void *job, size_t task, int worker) {
         double *values = values_of(self, c, first);
         for (size_t e = 0; e < size; e++) values[e] *= work->roots[e];
     }
-    for (size_t p = 0; p < self->part_count; p++)
+    const bool iterates = apply_spectra(self, first, end);
+    for (size_t p = 0; iterates && p < self->part_count; p++)
         mdiv_products_load(&work->parts[p], start, size, work->roots);
-    for (int solved = 0; solved <= self->solves; solved++) {
+    for (int solved = 0; iterates && solved <= self->solves; solved++) {
         for (size_t g = first; g < end; g++)
-            if (is_solved(self, g) == solved) add_cluster(self, work, g);
+            if (is_solved(self, g) == solved && !is_direct(self, g)) add_cluster(self, work, g);
         run_batch(self, work);
     }
     for (size_t c = 0; c < self->count; c++) {

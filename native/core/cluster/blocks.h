@@ -1,6 +1,6 @@
 /* The blocks H_gg of a projection that lie within clusters, as operators. With B a cluster's rows
  * of the sparse columns and Q its rows of the orthonormal dense ones, H_gg = B S B' + QQ', where S
- * is the inverse of the sparse columns' cross-products. No block is formed. */
+ * is the inverse of the sparse columns' cross-products. Only small blocks are formed. */
 #ifndef MDIV_CLUSTER_BLOCKS_H
 #define MDIV_CLUSTER_BLOCKS_H
 
@@ -20,7 +20,7 @@ typedef struct {
     const mdiv_entries *entries;
     const double *weights; /* of each entry */
     const mdiv_tails *tails;
-    const double *inverses; /* of the tails; NULL if no cluster reads them */
+    mdiv_tail_inverses inverses; /* of the tails; NULL if no cluster reads them */
 
     /* Cluster g touches the positions columns[first_column[g]] to columns[first_column[g + 1] - 1].
      * Each component's are together, with its leaves first. */
@@ -28,9 +28,13 @@ typedef struct {
     int32_t *columns;
     int32_t *slots; /* entries x terms: the entry's column, counted from its cluster's first */
 
-    uint8_t *methods;   /* of each cluster */
-    size_t *first_kept; /* where each cluster's rows of S start in `kept`; NULL if none has any */
-    double *kept;
+    uint8_t *methods;          /* of each cluster */
+    size_t *first_kept;        /* where each cluster's rows of S start */
+    double *kept, *kept_small; /* the second is for those with spectra, until these are found */
+
+    /* A small cluster has the eigenvalues of its M_gg here, and then the eigenvectors. */
+    size_t *first_spectrum;
+    double *spectra;
     size_t most_columns, most_packed; /* of any cluster */
 } mdiv_blocks;
 
@@ -81,10 +85,26 @@ static inline size_t mdiv_component_end(mdiv_touched touched, size_t column) {
     return column;
 }
 
+static inline bool mdiv_has_spectrum(const mdiv_blocks *blocks, size_t cluster) {
+    return blocks->first_spectrum[cluster + 1] > blocks->first_spectrum[cluster];
+}
+
+static inline double *mdiv_kept_rows(const mdiv_blocks *blocks, size_t cluster) {
+    return (mdiv_has_spectrum(blocks, cluster) ? blocks->kept_small : blocks->kept) +
+           blocks->first_kept[cluster];
+}
+
+/* Fills `spectra`. */
+mdiv_status mdiv_find_spectra(mdiv_context *ctx, const mdiv_blocks *blocks);
+
+/* A function of such a cluster's M_gg, times a vector, which may be the result. */
+void mdiv_spectrum_apply(const mdiv_blocks *blocks, size_t cluster, mdiv_matrix_function function,
+                         const double *given, double *result);
+
 /* Sets first_column, columns, slots and most_columns. */
 mdiv_status mdiv_list_columns(mdiv_context *ctx, mdiv_arena *arena, mdiv_blocks *blocks);
 
-/* Fills `kept`. */
+/* Fills `kept` and `kept_small`. */
 mdiv_status mdiv_keep_leaves(mdiv_context *ctx, const mdiv_blocks *blocks);
 
 #endif

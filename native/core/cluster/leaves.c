@@ -2,12 +2,13 @@
  * product of two links' lengths. One product S_tail r_a serves all the clusters that touch leaf a,
  * and leaves the length of one link for each entry. */
 #include "core/base/parallel.h"
+#include "core/base/vector.h"
 #include "core/cluster/blocks.h"
 
-enum { TASK_DOUBLES = 1 << 21, LEAST_TASKS = 16 };
+enum { TASK_DOUBLES = 1 << 22, LEAST_TASKS = 16, AHEAD = 3 };
 
 typedef struct {
-    size_t row; /* where it is kept */
+    double *row; /* where it is kept */
     int32_t cluster, column;
 } use;
 
@@ -17,7 +18,7 @@ typedef struct {
     use *uses;
     int32_t *leaves; /* the positions that have any */
     size_t leaf_count, each;
-    double *products; /* for each worker */
+    double *work; /* for each worker: a strip, and then the products */
 } keeper;
 
 /* Counts each position's uses; or, with room for them, files each just below its position's end. */
@@ -26,15 +27,40 @@ static void visit_uses(const keeper *self) {
     for (size_t g = 0; g < blocks->entries->clusters; g++) {
         if (blocks->methods[g] != MDIV_KEEP_LEAVES) continue;
         const mdiv_touched touched = mdiv_touched_by(blocks, g);
-        for (size_t i = 0, end = 0, row = blocks->first_kept[g]; i < touched.count; i++) {
+        for (size_t i = 0, end = 0, row = 0; i < touched.count; i++) {
             if (i == end) end = mdiv_component_end(touched, i);
             if (mdiv_touched_link(touched, i)->width == 0) continue;
             size_t *place = &self->first_use[touched.positions[i]];
             *place = self->uses ? *place - 1 : *place + 1;
-            if (self->uses) self->uses[*place] = (use){row, (int32_t)g, (int32_t)i};
+            if (self->uses)
+                self->uses[*place] = (use){mdiv_kept_rows(blocks, g) + row, (int32_t)g, (int32_t)i};
             row += end - i;
         }
     }
+}
+
+/* A use leads through a chain of reads from anywhere in memory. Each link of it is asked for a few
+ * uses before it is needed. */
+static void fetch_ahead(const keeper *self, size_t at, size_t end) {
+    const mdiv_blocks *blocks = self->blocks;
+    const use *uses = self->uses + at;
+    if (at + 4 * AHEAD >= end) return;
+    __builtin_prefetch(&blocks->first_column[uses[4 * AHEAD].cluster]);
+    __builtin_prefetch(mdiv_touched_by(blocks, (size_t)uses[3 * AHEAD].cluster).positions);
+    __builtin_prefetch(uses[3 * AHEAD].row, 1);
+    mdiv_touched touched = mdiv_touched_by(blocks, (size_t)uses[2 * AHEAD].cluster);
+    for (size_t j = (size_t)uses[2 * AHEAD].column + 1; j < touched.count; j++)
+        __builtin_prefetch(mdiv_touched_link(touched, j));
+    touched = mdiv_touched_by(blocks, (size_t)uses[AHEAD].cluster);
+    for (size_t j = (size_t)uses[AHEAD].column + 1; j < touched.count; j++) {
+        const mdiv_link *link = mdiv_touched_link(touched, j);
+        mdiv_prefetch(link->values, (size_t)link->count);
+        mdiv_prefetch((const void *)link->places, (size_t)(link->count + 1) / 2);
+    }
+}
+
+static size_t work_size(const keeper *self) {
+    return (MDIV_STRIP + self->each) * self->blocks->tails->largest;
 }
 
 static void fill_rows(void *job, size_t task, int worker) {
@@ -42,14 +68,18 @@ static void fill_rows(void *job, size_t task, int worker) {
     const mdiv_blocks *blocks = self->blocks;
     const int32_t *leaves = self->leaves + task * self->each;
     const size_t count = mdiv_min(self->each, self->leaf_count - task * self->each);
-    double *product = self->products + (size_t)worker * self->each * blocks->tails->largest;
-    mdiv_tails_multiply(blocks->tails, blocks->inverses, leaves, count, product);
+    const size_t end = self->first_use[leaves[count - 1] + 1];
+    double *strip = self->work + (size_t)worker * work_size(self);
+    double *product = strip + MDIV_STRIP * blocks->tails->largest;
+    mdiv_tails_multiply(blocks->tails, blocks->inverses, leaves, count, strip, product);
     for (size_t c = 0; c < count; c++, product += blocks->tails->largest) {
         const mdiv_link *leaf = &blocks->tails->links[leaves[c]];
+        mdiv_prefetch(product, blocks->tails->tails[leaf->component].order);
         const double with_itself = mdiv_leaf_entry(leaf, leaf) + mdiv_link_dot(leaf, product);
         for (size_t at = self->first_use[leaves[c]]; at < self->first_use[leaves[c] + 1]; at++) {
             const mdiv_touched touched = mdiv_touched_by(blocks, (size_t)self->uses[at].cluster);
-            double *entry = blocks->kept + self->uses[at].row;
+            double *entry = self->uses[at].row;
+            fetch_ahead(self, at, end);
             *entry = with_itself;
             for (size_t j = (size_t)self->uses[at].column + 1; j < touched.count; j++) {
                 const mdiv_link *other = mdiv_touched_link(touched, j);
@@ -74,8 +104,7 @@ static mdiv_status keep(mdiv_context *ctx, mdiv_arena *scratch, keeper *self) {
     self->each = 1 + mdiv_min(TASK_DOUBLES / (1 + tails->largest), self->leaf_count / LEAST_TASKS);
     const size_t tasks = (self->leaf_count + self->each - 1) / self->each;
     self->uses = MDIV_NEW(scratch, self->first_use[positions], use);
-    self->products =
-        MDIV_NEW(scratch, (size_t)mdiv_workers(ctx, tasks) * self->each * tails->largest, double);
+    self->work = MDIV_NEW(scratch, (size_t)mdiv_workers(ctx, tasks) * work_size(self), double);
     MDIV_TRY(mdiv_arena_status(ctx, scratch));
     visit_uses(self);
     return mdiv_run_tasks(ctx, "working within clusters", tasks, fill_rows, self);

@@ -4,6 +4,7 @@
 
 #include "core/base/array.h"
 #include "core/base/vector.h"
+#include "core/math/tridiagonal.h"
 
 enum { CACHED_PACKED = 1 << 12 }; /* a batch takes no further cluster once it holds so many */
 
@@ -69,24 +70,20 @@ static void reach_ancestors(mdiv_products *self, mdiv_touched touched) {
 /* Returns how many entries it packed. */
 static size_t pack(const mdiv_blocks *blocks, size_t cluster, double *packed, int32_t *lengths) {
     const mdiv_touched touched = mdiv_touched_by(blocks, cluster);
-    const bool has_kept = blocks->methods[cluster] == MDIV_KEEP_LEAVES;
-    size_t size = 0, kept = blocks->first_kept[cluster];
+    const double *kept =
+        blocks->methods[cluster] == MDIV_KEEP_LEAVES ? mdiv_kept_rows(blocks, cluster) : NULL;
+    size_t size = 0;
     for (size_t i = 0, end = 0; i < touched.count; i++) {
         if (i == end) end = mdiv_component_end(touched, i);
         const mdiv_link *link = mdiv_touched_link(touched, i);
+        const mdiv_tail_inverses inverse = mdiv_inverse_for(blocks->tails, blocks->inverses, link);
         lengths[i] = (int32_t)(end - i);
-        if (link->width == 0) {
-            const mdiv_tail *tail = &blocks->tails->tails[link->component];
-            const double *column =
-                blocks->inverses + tail->offset + (size_t)*link->places * tail->order;
-            for (size_t j = i; j < end; j++)
-                packed[size++] = column[*mdiv_touched_link(touched, j)->places];
-        } else {
-            for (size_t j = i; j < end; j++)
-                packed[size++] = has_kept ? blocks->kept[kept++]
-                                          : mdiv_tails_entry(blocks->tails, blocks->inverses, link,
-                                                             mdiv_touched_link(touched, j));
-        }
+        for (size_t j = i; j < end && link->width == 0; j++)
+            packed[size++] =
+                mdiv_tail_entry(inverse, *link->places, *mdiv_touched_link(touched, j)->places);
+        for (size_t j = i; j < end && link->width > 0; j++)
+            packed[size++] =
+                kept ? *kept++ : mdiv_tails_entry(inverse, link, mdiv_touched_link(touched, j));
     }
     return size;
 }
@@ -108,7 +105,7 @@ void mdiv_products_add(mdiv_products *self, size_t cluster) {
         lengths[0] = lengths[-1];
     } else if (self->blocks->methods[cluster] == MDIV_SOLVE) {
         reach_ancestors(self, touched);
-    } else {
+    } else if (!mdiv_has_spectrum(self->blocks, cluster)) {
         packed[1] += pack(self->blocks, cluster, self->packed + *packed, self->lengths + *lengths);
         lengths[1] += touched.count;
     }
@@ -203,6 +200,14 @@ static void multiply_by_solving(const mdiv_products *self, const mdiv_lanczos *r
     }
 }
 
+static void multiply_by_spectrum(const mdiv_products *self, size_t cluster,
+                                 const mdiv_lanczos *run) {
+    double rest[MDIV_MOST_SMALL];
+    mdiv_spectrum_apply(self->blocks, cluster, MDIV_PRODUCT, run->wanted, rest);
+    for (size_t e = 0; e < run->length; e++)
+        run->product[e] += self->sign * (run->wanted[e] - rest[e]);
+}
+
 void mdiv_products_multiply(const mdiv_products *self, const mdiv_lanczos *runs) {
     size_t solving[MDIV_BATCH], width = 0;
     for (size_t lane = 0; lane < self->count; lane++) {
@@ -210,6 +215,8 @@ void mdiv_products_multiply(const mdiv_products *self, const mdiv_lanczos *runs)
         if (!runs[lane].wanted) continue;
         if (self->blocks->methods[cluster] == MDIV_SOLVE) {
             solving[width++] = lane;
+        } else if (mdiv_has_spectrum(self->blocks, cluster)) {
+            multiply_by_spectrum(self, cluster, &runs[lane]);
         } else {
             gather(self, cluster, &runs[lane]);
             multiply_packed(self, lane);
@@ -217,4 +224,38 @@ void mdiv_products_multiply(const mdiv_products *self, const mdiv_lanczos *runs)
         }
     }
     if (width > 0) multiply_by_solving(self, runs, solving, width);
+}
+
+static void unpack(const mdiv_products *self, size_t count, double *square) {
+    const double *packed = self->packed;
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = i; j < count; j++)
+            square[i + j * count] = square[j + i * count] =
+                j - i < (size_t)self->lengths[i] ? *packed++ : 0;
+}
+
+void mdiv_products_complement(const mdiv_products *self, size_t cluster, double *square,
+                              double *matrix) {
+    const mdiv_projector *projector = &self->blocks->projection->projector;
+    const size_t size = mdiv_cluster_size(self->blocks->entries, cluster);
+    const size_t count = mdiv_touched_by(self->blocks, cluster).count;
+    pack(self->blocks, cluster, self->packed, self->lengths);
+    unpack(self, count, square);
+    for (size_t f = 0; f < size; f++)
+        for (size_t e = 0; e < size; e++) matrix[e + f * size] = e == f;
+    for (size_t t = 0; t < projector->sparse.basis.count; t++)
+        for (size_t u = 0; u < projector->sparse.basis.count; u++) {
+            const term_rows own = rows_of(self, cluster, t), other = rows_of(self, cluster, u);
+            for (size_t f = 0; f < size; f++) {
+                const double *column = square + (size_t)other.slots[f] * count;
+                for (size_t e = f; e < size; e++)
+                    matrix[e + f * size] -= own.values[e] * other.values[f] * column[own.slots[e]];
+            }
+        }
+    const double *q = self->dense + (self->blocks->entries->start[cluster] - self->first);
+    for (size_t j = 0; j < projector->dense.columns.count; j++, q += self->stride)
+        for (size_t f = 0; f < size; f++)
+            for (size_t e = f; e < size; e++) matrix[e + f * size] -= q[e] * q[f];
+    for (size_t f = 0; f < size; f++)
+        for (size_t e = f; e < size; e++) matrix[f + e * size] = matrix[e + f * size];
 }

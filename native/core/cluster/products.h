@@ -43,4 +43,9 @@ void mdiv_products_end(mdiv_products *products);
 /* Adds sign x H_gg times what each run wants to its product. */
 void mdiv_products_multiply(const mdiv_products *products, const mdiv_lanczos *runs);
 
+/* Forms M_gg for a loaded cluster that is not solved, outside any batch. `square` has room for the
+ * square of the columns that it touches. */
+void mdiv_products_complement(const mdiv_products *products, size_t cluster, double *square,
+                              double *matrix);
+
 #endif

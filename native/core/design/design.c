@@ -135,6 +135,12 @@ mdiv_status mdiv_projection_memo(mdiv_context *ctx, mdiv_owned_projection *owner
                       owner, result);
 }
 
+mdiv_status mdiv_factor_memo(mdiv_context *ctx, mdiv_owned_projection *owner,
+                             const mdiv_recipe *recipe, void *result) {
+    const double *factor = owner->projection->projector.sparse.cholesky.values;
+    return get_locked(ctx, owner->design, (mdiv_memo_key){recipe, 0, factor}, owner, result);
+}
+
 size_t mdiv_design_bytes(const mdiv_design *design) {
     return design->arena.bytes + design->memo.arena.bytes;
 }

@@ -105,6 +105,10 @@ typedef struct {
 mdiv_status mdiv_projection_memo(mdiv_context *ctx, mdiv_owned_projection *owner,
                                  const mdiv_recipe *recipe, int variant, void *result);
 
+/* Likewise, for what depends on its sparse factor alone, which two projections may share. */
+mdiv_status mdiv_factor_memo(mdiv_context *ctx, mdiv_owned_projection *owner,
+                             const mdiv_recipe *recipe, void *result);
+
 /* The memory that the design owns, for a host's collector. */
 size_t mdiv_design_bytes(const mdiv_design *design);
 

@@ -35,12 +35,46 @@ static mdiv_status check_kernel(mdiv_context *ctx, size_t cells, const double *k
     return in_range ? MDIV_OK : refuse_weights(ctx);
 }
 
+static mdiv_status make_inverse(mdiv_context *ctx, mdiv_arena *kept, void *owner, int variant,
+                                void *result) {
+    (void)variant;
+    const mdiv_cholesky *cholesky =
+        &((const mdiv_owned_projection *)owner)->projection->projector.sparse.cholesky;
+    double *inverse = *(double **)result = MDIV_NEW(kept, cholesky->pattern.entries, double);
+    MDIV_TRY(mdiv_arena_status(ctx, kept));
+    return mdiv_cholesky_invert(ctx, cholesky, inverse);
+}
+
+mdiv_status mdiv_projection_inverse(mdiv_context *ctx, mdiv_owned_projection *owner,
+                                    const double **inverse) {
+    static const mdiv_recipe recipe = {sizeof *inverse, make_inverse};
+    const double *const *kept = NULL;
+    MDIV_TRY(mdiv_factor_memo(ctx, owner, &recipe, &kept));
+    *inverse = *kept;
+    return MDIV_OK;
+}
+
+/* The inverse is as large as the factor, so it is kept only where clusters will want it again. */
+static mdiv_status add_leverages(mdiv_context *ctx, mdiv_owned_projection owner, double *kernel) {
+    const mdiv_projector *projector = &owner.projection->projector;
+    mdiv_arena scratch = {0};
+    const double *inverse = NULL;
+    mdiv_status status = owner.design->clusters.codes
+                             ? mdiv_projection_inverse(ctx, &owner, &inverse)
+                             : make_inverse(ctx, &scratch, &owner, 0, &inverse);
+    if (status == MDIV_OK)
+        status = mdiv_sparse_add_leverages(ctx, &projector->sparse, inverse, kernel);
+    mdiv_arena_release(&scratch);
+    MDIV_TRY(status);
+    return mdiv_dense_add_leverages(ctx, &projector->dense, kernel);
+}
+
 static mdiv_status find_kernel(mdiv_context *ctx, mdiv_arena *kept, mdiv_design *design,
                                mdiv_projection *projection) {
     if (projection->kernel) return MDIV_OK;
     double *kernel = MDIV_NEW(kept, design->cells.count, double);
     MDIV_TRY(mdiv_arena_status(ctx, kept));
-    MDIV_TRY(mdiv_projector_leverages(ctx, &projection->projector, kernel));
+    MDIV_TRY(add_leverages(ctx, (mdiv_owned_projection){design, projection}, kernel));
     MDIV_TRY(check_kernel(ctx, design->cells.count, kernel, DBL_MAX));
     projection->kernel = kernel;
     return MDIV_OK;

@@ -7,6 +7,11 @@
 /* Past this, a row is fitted by itself alone, and cannot be left out. */
 #define MDIV_LEVERAGE_ONE (1 - 1e-8)
 
+/* The entries of the sparse columns' inverse cross-products that lie in the factor's pattern. The
+ * design keeps them. */
+mdiv_status mdiv_projection_inverse(mdiv_context *ctx, mdiv_owned_projection *owner,
+                                    const double **inverse);
+
 /* Sets the kernel of one of the design's own projections. */
 mdiv_status mdiv_projection_prepare(mdiv_context *ctx, mdiv_design *design,
                                     mdiv_projection *projection);

@@ -77,9 +77,3 @@ mdiv_status mdiv_project(mdiv_context *ctx, const mdiv_projector *projector, mdi
     mdiv_arena_release(&scratch);
     return status;
 }
-
-mdiv_status mdiv_projector_leverages(mdiv_context *ctx, const mdiv_projector *projector,
-                                     double *leverages) {
-    MDIV_TRY(mdiv_sparse_add_leverages(ctx, &projector->sparse, leverages));
-    return mdiv_dense_add_leverages(ctx, &projector->dense, leverages);
-}

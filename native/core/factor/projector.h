@@ -35,8 +35,4 @@ typedef enum { MDIV_RESIDUALS, MDIV_FITTED } mdiv_projected;
 mdiv_status mdiv_project(mdiv_context *ctx, const mdiv_projector *projector, mdiv_projected part,
                          double *columns, size_t count, double *coefficients);
 
-/* The diagonal of K. `leverages` starts as zeros. */
-mdiv_status mdiv_projector_leverages(mdiv_context *ctx, const mdiv_projector *projector,
-                                     double *leverages);
-
 #endif

@@ -132,10 +132,9 @@ static void add_leverages(const void *job, mdiv_block block, double *sums, doubl
 }
 
 mdiv_status mdiv_sparse_add_leverages(mdiv_context *ctx, const mdiv_sparse *sparse,
-                                      double *leverages) {
+                                      const double *inverse, double *leverages) {
     mdiv_arena scratch = {0};
     const mdiv_pattern *pattern = &sparse->cholesky.pattern;
-    double *inverse = MDIV_NEW(&scratch, pattern->entries, double);
     double *diagonal = MDIV_NEW(&scratch, mdiv_sparse_order(sparse), double);
     const leverage_job job = {sparse, inverse, diagonal, leverages};
     const mdiv_sweep sweep = {.stage = "finding leverages",
@@ -144,7 +143,6 @@ mdiv_status mdiv_sparse_add_leverages(mdiv_context *ctx, const mdiv_sparse *spar
                               .visit = add_leverages,
                               .job = &job};
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
-    if (status == MDIV_OK) status = mdiv_cholesky_invert(ctx, &sparse->cholesky, inverse);
     for (int32_t j = 0; status == MDIV_OK && j < pattern->order; j++)
         diagonal[j] = inverse[mdiv_pattern_entry(pattern, j, j)];
     if (status == MDIV_OK) status = mdiv_run_sweep(ctx, sweep, NULL);

@@ -32,8 +32,8 @@ void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block, const dou
 void mdiv_sparse_subtract(const mdiv_sparse *sparse, mdiv_block block, const double *coefficients,
                           size_t width, double *columns);
 
-/* Adds b'(B' diag(weights) B)^-1 b for each row b. */
+/* Adds b'(B' diag(weights) B)^-1 b for each row b. `inverse` is from mdiv_cholesky_invert. */
 mdiv_status mdiv_sparse_add_leverages(mdiv_context *ctx, const mdiv_sparse *sparse,
-                                      double *leverages);
+                                      const double *inverse, double *leverages);
 
 #endif

@@ -35,10 +35,10 @@ static void link_tails(mdiv_tails *self, const bool *in_tail, int32_t *place) {
         if (panel->height > panel->width) continue;
         self->tails[component++] = tail;
         self->largest = mdiv_max(self->largest, tail.order);
-        self->size += tail.order * tail.order;
-        self->steps += (double)tail.order * (double)tail.entries;
-        tail = (mdiv_tail){
-            .first_panel = tail.end_panel, .end_panel = tail.end_panel, .offset = self->size};
+        self->columns += tail.order;
+        tail = (mdiv_tail){.first_panel = tail.end_panel,
+                           .end_panel = tail.end_panel,
+                           .first_column = self->columns};
     }
 }
 
@@ -58,6 +58,28 @@ static void link_leaves(const mdiv_tails *self, const bool *in_tail, const int32
         }
         places += below;
     }
+}
+
+static const mdiv_panel *listed_panel(const mdiv_tails *tails, size_t listed) {
+    return &tails->cholesky->pattern.panels[tails->panels[listed]];
+}
+
+static size_t listed_panels(const mdiv_tails *tails) {
+    return tails->components ? tails->tails[tails->components - 1].end_panel : 0;
+}
+
+static const mdiv_tail *tail_of(const mdiv_tails *tails, const mdiv_panel *panel) {
+    return &tails->tails[tails->links[panel->first].component];
+}
+
+static size_t place_of(const mdiv_tails *tails, const mdiv_panel *panel) {
+    return (size_t)*tails->links[panel->first].places;
+}
+
+/* The rows of a panel's tail from its own on; or 0 if the pattern has them all. */
+static size_t height_to_find(const mdiv_tails *tails, const mdiv_panel *panel) {
+    const size_t height = tail_of(tails, panel)->order - place_of(tails, panel);
+    return height == (size_t)panel->height ? 0 : height;
 }
 
 mdiv_status mdiv_tails_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_cholesky *cholesky,
@@ -84,67 +106,84 @@ mdiv_status mdiv_tails_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_chol
     MDIV_TRY(mdiv_arena_status(ctx, arena));
     link_tails(tails, in_tail, place);
     link_leaves(tails, in_tail, place, values, places);
+    for (size_t listed = 0; listed < listed_panels(tails); listed++) {
+        const mdiv_panel *panel = listed_panel(tails, listed);
+        const size_t size = height_to_find(tails, panel) * (size_t)panel->width;
+        tails->size += size;
+        tails->steps += size ? (double)panel->width * (double)tail_of(tails, panel)->entries : 0;
+    }
     return MDIV_OK;
 }
 
 typedef struct {
     const mdiv_tails *tails;
-    double *inverses;
+    double **columns;
     size_t each;     /* panels in a task */
-    double *batches; /* positions x MDIV_PANEL_WIDTH for each worker; all zeros between solves */
+    double *batches; /* one for each worker; all zeros between solves */
+    size_t batch_size;
 } inversion;
 
-/* One panel's columns of the inverse, from its own rows down, and their mirror image. Those rows
- * depend on no earlier panel. */
+/* One panel's columns of the inverse, from its own rows down. Those depend on no earlier panel. */
 static void invert_panel(const inversion *self, size_t listed, double *batch) {
     const mdiv_tails *tails = self->tails;
-    const mdiv_panel *panels = tails->cholesky->pattern.panels,
-                     *own = &panels[tails->panels[listed]];
-    const mdiv_tail *tail = &tails->tails[tails->links[own->first].component];
-    const size_t width = (size_t)own->width, first = (size_t)*tails->links[own->first].places;
-    const mdiv_right_sides x = {batch, width, own->first};
+    const mdiv_panel *own = listed_panel(tails, listed);
+    if (height_to_find(tails, own) == 0) return;
+    const mdiv_tail *tail = tail_of(tails, own);
+    const size_t width = (size_t)own->width;
     for (size_t j = 0; j < width; j++) batch[j + j * width] = 1;
     mdiv_cholesky_solve_panels(tails->cholesky, tails->panels + listed, tail->end_panel - listed,
-                               x);
-    double *inverse = self->inverses + tail->offset;
-    for (size_t s = listed, row = first; s < tail->end_panel; s++) {
-        const mdiv_panel *panel = &panels[tails->panels[s]];
+                               (mdiv_right_sides){batch, width, own->first});
+    double *const *columns = self->columns + tail->first_column + place_of(tails, own);
+    for (size_t s = listed, row = 0; s < tail->end_panel; s++) {
+        const mdiv_panel *panel = listed_panel(tails, s);
         double *solved = batch + (size_t)(panel->first - own->first) * width;
         const size_t rows = (size_t)panel->width;
         for (size_t j = 0; j < width; j++)
-            for (size_t i = 0; i < rows; i++)
-                inverse[row + i + (first + j) * tail->order] = solved[j + i * width];
-        for (size_t i = 0; i < rows; i++, row++)
-            mdiv_copy(width, solved + i * width, inverse + first + row * tail->order);
+            for (size_t i = s == listed ? j : 0; i < rows; i++)
+                columns[j][row + i - j] = solved[j + i * width];
         memset(solved, 0, rows * width * sizeof *solved);
+        row += rows;
     }
-}
-
-static size_t batch_size(const mdiv_tails *tails) {
-    const mdiv_pattern *pattern = &tails->cholesky->pattern;
-    return (size_t)pattern->order * mdiv_min(tails->largest, MDIV_PANEL_WIDTH);
-}
-
-static size_t listed_panels(const mdiv_tails *tails) {
-    return tails->components ? tails->tails[tails->components - 1].end_panel : 0;
 }
 
 static void invert_some(void *job, size_t task, int worker) {
     const inversion *self = job;
     const size_t end = mdiv_min((task + 1) * self->each, listed_panels(self->tails));
     for (size_t listed = task * self->each; listed < end; listed++)
-        invert_panel(self, listed, self->batches + (size_t)worker * batch_size(self->tails));
+        invert_panel(self, listed, self->batches + (size_t)worker * self->batch_size);
 }
 
-mdiv_status mdiv_tails_invert(mdiv_context *ctx, const mdiv_tails *tails, double *inverses) {
+/* Points each column into `selected` or `found`, and sizes the batches. */
+static void place_columns(inversion *self, const double *selected, double *found) {
+    const mdiv_tails *tails = self->tails;
+    for (size_t listed = 0, column = 0; listed < listed_panels(tails); listed++) {
+        const mdiv_panel *panel = listed_panel(tails, listed);
+        const mdiv_panel *last = listed_panel(tails, tail_of(tails, panel)->end_panel - 1);
+        const size_t height = height_to_find(tails, panel), width = (size_t)panel->width;
+        for (size_t j = 0; j < width; j++, found += height)
+            self->columns[column++] =
+                height ? found
+                       : (double *)selected + panel->offset + j * ((size_t)panel->height + 1);
+        const size_t span = (size_t)(last->first + last->width - panel->first);
+        if (height) self->batch_size = mdiv_max(self->batch_size, span * width);
+    }
+}
+
+mdiv_status mdiv_tails_invert(mdiv_context *ctx, mdiv_arena *arena, const mdiv_tails *tails,
+                              const double *selected, mdiv_tail_inverses *inverses) {
     const double task_steps = 1e6;
     const size_t panels = listed_panels(tails);
-    if (panels == 0) return MDIV_OK;
-    inversion job = {tails, inverses, 1 + (size_t)((double)panels * task_steps / tails->steps),
-                     NULL};
+    MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)tails->size, "working within clusters"));
+    inversion job = {.tails = tails, .columns = MDIV_NEW(arena, tails->columns, double *)};
+    double *found = MDIV_NEW(arena, tails->size, double);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    place_columns(&job, selected, found);
+    *inverses = (mdiv_tail_inverses)job.columns;
+    if (tails->size == 0) return MDIV_OK;
+    job.each = 1 + (size_t)((double)panels * task_steps / tails->steps);
     const size_t tasks = (panels + job.each - 1) / job.each;
     mdiv_arena scratch = {0};
-    job.batches = MDIV_NEW(&scratch, (size_t)mdiv_workers(ctx, tasks) * batch_size(tails), double);
+    job.batches = MDIV_NEW(&scratch, (size_t)mdiv_workers(ctx, tasks) * job.batch_size, double);
     mdiv_status status = mdiv_arena_status(ctx, &scratch);
     if (status == MDIV_OK)
         status = mdiv_run_tasks(ctx, tasks > 1 ? "working within clusters" : NULL, tasks,
@@ -153,28 +192,57 @@ mdiv_status mdiv_tails_invert(mdiv_context *ctx, const mdiv_tails *tails, double
     return status;
 }
 
-MDIV_SPECIALISED void multiply_strip(const mdiv_link *link, const double *strip, size_t order,
-                                     size_t rows, double *product) {
-    double sums[MDIV_BATCH] = {0};
-    for (int32_t i = 0; i < link->count; i++)
-        mdiv_add_multiple(rows, link->values[i], strip + (size_t)link->places[i] * order, sums);
-    mdiv_copy(rows, sums, product);
+/* The inverse's rows from `first` on, as a MDIV_STRIP x order matrix. Rows past its end are junk.
+ */
+MDIV_SPECIALISED void load_strip(mdiv_tail_inverses inverse, size_t order, size_t first,
+                                 double *restrict strip) {
+    const size_t ahead = 12, end = mdiv_min(first + MDIV_STRIP, order);
+    size_t j = 0;
+    for (; j < first && end - first == MDIV_STRIP; j++) {
+        if (j + ahead < first)
+            mdiv_prefetch(inverse[j + ahead] + (first - j - ahead), MDIV_STRIP + 8);
+        mdiv_copy(MDIV_STRIP, inverse[j] + (first - j), strip + j * MDIV_STRIP);
+    }
+    for (; j < end; j++)
+        for (size_t i = first; i < end; i++)
+            strip[i - first + j * MDIV_STRIP] = mdiv_tail_entry(inverse, (int32_t)i, (int32_t)j);
+    for (; j < order; j++)
+        for (size_t i = 0; i < MDIV_STRIP; i++)
+            strip[i + j * MDIV_STRIP] = inverse[first + i][j - first - i];
+}
+
+MDIV_SPECIALISED void multiply_strip(const mdiv_link *link, const double *restrict strip,
+                                     size_t rows, double *restrict product) {
+    double even[MDIV_STRIP] = {0}, odd[MDIV_STRIP] = {0};
+    const double *values = link->values;
+    const int32_t *places = link->places;
+    for (int32_t i = 1; i < link->count; i += 2) {
+        mdiv_add_multiple(MDIV_STRIP, values[i - 1], strip + (size_t)places[i - 1] * MDIV_STRIP,
+                          even);
+        mdiv_add_multiple(MDIV_STRIP, values[i], strip + (size_t)places[i] * MDIV_STRIP, odd);
+    }
+    const int32_t last = link->count - 1;
+    if (link->count % 2)
+        mdiv_add_multiple(MDIV_STRIP, values[last], strip + (size_t)places[last] * MDIV_STRIP,
+                          even);
+    mdiv_add_multiple(MDIV_STRIP, 1, odd, even);
+    for (size_t i = 0; i < rows; i++) product[i] = even[i];
 }
 
 /* A strip of the inverse's rows at a time, which stays in the cache for all the columns. */
-MDIV_WIDE void mdiv_tails_multiply(const mdiv_tails *tails, const double *inverses,
-                                   const int32_t *positions, size_t count, double *products) {
-    for (size_t first = 0; first < tails->largest; first += MDIV_BATCH)
-        for (size_t c = 0; c < count; c++) {
-            const mdiv_link *link = &tails->links[positions[c]];
-            const mdiv_tail *tail = &tails->tails[link->component];
-            if (first >= tail->order) continue;
-            const double *strip = inverses + tail->offset + first;
-            double *product = products + first + c * tails->largest;
-            if (first + MDIV_BATCH <= tail->order) {
-                multiply_strip(link, strip, tail->order, MDIV_BATCH, product);
-            } else {
-                multiply_strip(link, strip, tail->order, tail->order - first, product);
-            }
+MDIV_WIDE void mdiv_tails_multiply(const mdiv_tails *tails, mdiv_tail_inverses inverses,
+                                   const int32_t *positions, size_t count, double *strip,
+                                   double *products) {
+    for (size_t from = 0, end = 0; from < count; from = end) {
+        const mdiv_link *link = &tails->links[positions[from]];
+        while (end < count && tails->links[positions[end]].component == link->component) end++;
+        const size_t order = tails->tails[link->component].order;
+        for (size_t first = 0; first < order; first += MDIV_STRIP) {
+            load_strip(mdiv_inverse_for(tails, inverses, link), order, first, strip);
+            for (size_t c = from; c < end; c++)
+                multiply_strip(&tails->links[positions[c]], strip,
+                               mdiv_min(MDIV_STRIP, order - first),
+                               products + first + c * tails->largest);
         }
+    }
 }

@@ -6,7 +6,8 @@
  *
  *     S_ab = z_a'z_b + r_a' S_tail r_b,
  *
- * and only the tails' inverses need be stored. */
+ * and only the tails' inverses need be stored. Where a tail is dense, the entries in the factor's
+ * pattern are that inverse already. */
 #ifndef MDIV_FACTOR_TAILS_H
 #define MDIV_FACTOR_TAILS_H
 
@@ -23,7 +24,7 @@ typedef struct {
 typedef struct {
     size_t order, entries;         /* of the factor */
     size_t first_panel, end_panel; /* in the list of the tails' panels */
-    size_t offset;                 /* of its inverse */
+    size_t first_column;           /* among those of all the tails */
 } mdiv_tail;
 
 typedef struct {
@@ -32,15 +33,31 @@ typedef struct {
     mdiv_tail *tails; /* by component */
     int32_t *panels;
     size_t components, largest;
-    size_t size;  /* of all the inverses */
-    double steps; /* to find them, roughly */
+    size_t columns; /* of all the tails */
+    size_t size;    /* of the inverses' columns that the pattern lacks */
+    double steps;   /* to find those, roughly */
 } mdiv_tails;
 
 mdiv_status mdiv_tails_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_cholesky *cholesky,
                            mdiv_tails *tails);
 
-/* Each tail's inverse, in full. */
-mdiv_status mdiv_tails_invert(mdiv_context *ctx, const mdiv_tails *tails, double *inverses);
+/* For each column of each tail, the inverse's entries from the diagonal down. */
+typedef const double *const *mdiv_tail_inverses;
+
+/* Borrows `selected`, the entries from mdiv_cholesky_invert. */
+mdiv_status mdiv_tails_invert(mdiv_context *ctx, mdiv_arena *arena, const mdiv_tails *tails,
+                              const double *selected, mdiv_tail_inverses *inverses);
+
+static inline mdiv_tail_inverses
+mdiv_inverse_for(const mdiv_tails *tails, mdiv_tail_inverses inverses, const mdiv_link *link) {
+    return inverses + tails->tails[link->component].first_column;
+}
+
+/* For two places in the tail whose inverse this is. */
+static inline double mdiv_tail_entry(mdiv_tail_inverses inverse, int32_t a, int32_t b) {
+    const int32_t column = a < b ? a : b;
+    return inverse[column][a + b - 2 * column];
+}
 
 /* z_a'z_b */
 static inline double mdiv_leaf_entry(const mdiv_link *a, const mdiv_link *b) {
@@ -52,25 +69,34 @@ static inline double mdiv_leaf_entry(const mdiv_link *a, const mdiv_link *b) {
 
 /* r't, for a t on the link's tail. */
 static inline double mdiv_link_dot(const mdiv_link *link, const double *t) {
-    double sum = 0;
-    for (int32_t i = 0; i < link->count; i++) sum += link->values[i] * t[link->places[i]];
-    return sum;
+    double even = 0, odd = 0;
+    int32_t i = 0;
+    for (; i + 1 < link->count; i += 2) {
+        even += link->values[i] * t[link->places[i]];
+        odd += link->values[i + 1] * t[link->places[i + 1]];
+    }
+    return even + odd + (i < link->count ? link->values[i] * t[link->places[i]] : 0);
 }
 
 /* S_ab, for two columns of one component, in a.count x b.count steps. */
-static inline double mdiv_tails_entry(const mdiv_tails *tails, const double *inverses,
-                                      const mdiv_link *a, const mdiv_link *b) {
+static inline double mdiv_tails_entry(mdiv_tail_inverses inverse, const mdiv_link *a,
+                                      const mdiv_link *b) {
     double sum = mdiv_leaf_entry(a, b);
-    const mdiv_tail *tail = &tails->tails[a->component];
-    for (int32_t i = 0; i < a->count; i++)
-        sum += a->values[i] *
-               mdiv_link_dot(b, inverses + tail->offset + (size_t)a->places[i] * tail->order);
+    for (int32_t i = 0; i < a->count; i++) {
+        double row = 0;
+        for (int32_t j = 0; j < b->count; j++)
+            row += b->values[j] * mdiv_tail_entry(inverse, a->places[i], b->places[j]);
+        sum += a->values[i] * row;
+    }
     return sum;
 }
 
-/* S_tail r for each of `count` positions, as columns that are tails->largest apart. The more there
- * are, the fewer times the inverses are read from memory. */
-void mdiv_tails_multiply(const mdiv_tails *tails, const double *inverses, const int32_t *positions,
-                         size_t count, double *products);
+/* So many rows of a tail's inverse fit in the cache. */
+#define MDIV_STRIP ((size_t)16)
+
+/* S_tail r for each of `count` rising positions, as columns that are tails->largest apart. The more
+ * there are, the fewer times the inverses are read from memory. `strip` is MDIV_STRIP x largest. */
+void mdiv_tails_multiply(const mdiv_tails *tails, mdiv_tail_inverses inverses,
+                         const int32_t *positions, size_t count, double *strip, double *products);
 
 #endif

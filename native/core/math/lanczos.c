@@ -10,7 +10,7 @@
 #define TOLERANCE 1e-10 /* of the residual of Ax = v, beside v */
 
 static double *vector_of(const mdiv_lanczos *run, size_t step) {
-    return run->vectors + (step < run->kept ? step : step % run->kept) * run->length;
+    return run->vectors + step % run->kept * run->length;
 }
 
 static double *diagonal_of(const mdiv_lanczos *run) {
@@ -52,12 +52,6 @@ void mdiv_lanczos_start(mdiv_lanczos *run) {
     if (run->norm > 0) ask_for_first(run);
 }
 
-static double evaluate(mdiv_matrix_function function, double eigenvalue) {
-    if (eigenvalue < MDIV_ZERO_EIGENVALUE) return function == MDIV_NULL_PART;
-    if (function == MDIV_NULL_PART) return 0;
-    return 1 / (function == MDIV_INVERSE ? eigenvalue : sqrt(eigenvalue));
-}
-
 /* Leaves T's eigenvalues first in `scratch`. Returns all the rows of its eigenvectors, or with
  * `rows` of 2 the first and the last. */
 static const double *decompose(const mdiv_lanczos *run, size_t rows, double *scratch) {
@@ -79,10 +73,10 @@ static bool parts_have_converged(const mdiv_lanczos *run, double *scratch) {
     const double *ends = decompose(run, 2, scratch);
     double last_of_solution = 0, last_of_null = 0, square = 0;
     for (size_t j = 0; j <= run->step; j++, ends += 2) {
-        const double solution = ends[0] * evaluate(MDIV_INVERSE, scratch[j]);
+        const double solution = ends[0] * mdiv_evaluate(MDIV_INVERSE, scratch[j]);
         square += solution * solution;
         last_of_solution += solution * ends[1];
-        last_of_null += ends[0] * evaluate(MDIV_NULL_PART, scratch[j]) * ends[1];
+        last_of_null += ends[0] * mdiv_evaluate(MDIV_NULL_PART, scratch[j]) * ends[1];
     }
     const double residual = fabs(last_of_solution) / sqrt(1 + square) + fabs(last_of_null);
     return beside_of(run)[run->step] * residual <= TOLERANCE;
@@ -117,7 +111,7 @@ static void combine(mdiv_lanczos *run, double *scratch) {
     double *weights = weights_of(run);
     for (size_t i = 0; i < order; i++) weights[i] = 0;
     for (size_t j = 0; j < order; j++, vectors += order)
-        mdiv_add_multiple(order, run->norm * evaluate(run->function, scratch[j]) * vectors[0],
+        mdiv_add_multiple(order, run->norm * mdiv_evaluate(run->function, scratch[j]) * vectors[0],
                           vectors, weights);
     const bool all_kept = order < run->kept;
     run->wanted = NULL;

@@ -8,6 +8,7 @@
 #ifndef MDIV_MATH_LANCZOS_H
 #define MDIV_MATH_LANCZOS_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -20,6 +21,13 @@ typedef enum {
     MDIV_INVERSE_ROOT, /* its square root */
     MDIV_NULL_PART     /* the projection on the null space */
 } mdiv_matrix_function;
+
+static inline double mdiv_evaluate(mdiv_matrix_function function, double eigenvalue) {
+    if (function == MDIV_PRODUCT) return eigenvalue;
+    if (eigenvalue < MDIV_ZERO_EIGENVALUE) return function == MDIV_NULL_PART;
+    if (function == MDIV_NULL_PART) return 0;
+    return 1 / (function == MDIV_INVERSE ? eigenvalue : sqrt(eigenvalue));
+}
 
 enum { MDIV_LEAST_KEPT = 3 };
 

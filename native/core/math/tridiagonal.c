@@ -44,3 +44,42 @@ void mdiv_tridiagonal_eigen(size_t order, double *diagonal, double *beside, size
         }
     }
 }
+
+/* Applies I - vv' from both sides to the rows and columns from `first` on, and from the right to
+ * `vectors`. v has the length of the root of 2. */
+static void reflect(size_t order, size_t first, const double *v, double *matrix, double *vectors) {
+    double w[MDIV_MOST_SMALL], along = 0;
+    for (size_t j = first; j < order; j++) {
+        w[j] = 0;
+        for (size_t i = first; i < order; i++) w[j] += matrix[i + j * order] * v[i];
+        along += w[j] * v[j] / 2;
+    }
+    for (size_t j = first; j < order; j++) w[j] -= along * v[j];
+    for (size_t j = first; j < order; j++)
+        for (size_t i = first; i < order; i++) matrix[i + j * order] -= v[i] * w[j] + w[i] * v[j];
+    for (size_t i = 1; i < order; i++) {
+        double sum = 0;
+        for (size_t j = first; j < order; j++) sum += vectors[i + j * order] * v[j];
+        for (size_t j = first; j < order; j++) vectors[i + j * order] -= sum * v[j];
+    }
+}
+
+/* Householder's reduction. Golub and Van Loan, section 8.3.1. */
+void mdiv_small_eigen(size_t order, double *matrix, double *values, double *vectors) {
+    double beside[MDIV_MOST_SMALL];
+    for (size_t j = 0; j < order; j++)
+        for (size_t i = 0; i < order; i++) vectors[i + j * order] = i == j;
+    for (size_t j = 0; j < order; j++) {
+        double *column = matrix + j * order, outside = 0;
+        values[j] = column[j];
+        beside[j] = j + 1 < order ? column[j + 1] : 0;
+        for (size_t i = j + 2; i < order; i++) outside += column[i] * column[i];
+        if (outside <= DBL_EPSILON * DBL_EPSILON) continue;
+        beside[j] = -copysign(sqrt(outside + column[j + 1] * column[j + 1]), column[j + 1]);
+        column[j + 1] -= beside[j];
+        const double scale = 1 / sqrt(-beside[j] * column[j + 1]);
+        for (size_t i = j + 1; i < order; i++) column[i] *= scale;
+        reflect(order, j + 1, column, matrix, vectors);
+    }
+    mdiv_tridiagonal_eigen(order, values, beside, order, vectors);
+}

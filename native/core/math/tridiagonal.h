@@ -11,4 +11,9 @@
 void mdiv_tridiagonal_eigen(size_t order, double *diagonal, double *beside, size_t rows,
                             double *vectors);
 
+enum { MDIV_MOST_SMALL = 16 };
+
+/* Likewise for a full symmetric matrix of at most that order, which it spoils. */
+void mdiv_small_eigen(size_t order, double *matrix, double *values, double *vectors);
+
 #endif
