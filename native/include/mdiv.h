@@ -421,7 +421,8 @@ typedef enum {
     MDIV_Q_JACKKNIFE_T,       /* 1 x 1: the strength of cujive's first stage; J = 1 */
     MDIV_Q_CUJIVE_K,          /* 1 x 1: the instruments that cujive keeps */
     MDIV_Q_CLUSTERS_LEFT_OUT, /* 1 x 1: 1 if cujive leaves out clusters, and 0 if rows */
-    MDIV_Q_UJIVE_CENTRED      /* 1 x 1: UJIVE with y and x less their means; J = 1 */
+    MDIV_Q_UJIVE_CENTRED,     /* 1 x 1: UJIVE with y and x less their means; J = 1 */
+    MDIV_Q_CUJIVE_STRENGTH    /* 1 x 1: x'Gx/(n S_22), which clusters do not inflate; J = 1 */
 } mdiv_quantity;
 
 /* A name such as "omega_re"; NULL past the last value. */

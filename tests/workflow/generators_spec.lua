@@ -132,6 +132,23 @@ describe("shared shocks", function()
   end)
 end)
 
+describe("a simulation of a clustered fit", function()
+  it("does not take the shocks that it adds for the strength of the instruments", function()
+    local function lent(fit)
+      local function strength(shared)
+        local options = { design = fit, shared = shared, reps = 1, estimators = "ols" }
+        return assert(mdiv.simulate(options)).strength
+      end
+      return { strength(0.4), strength(0) }
+    end
+    local options = { design = "shifts", courts = 10, strength = 0.2, reps = 60, statistic = lent }
+    local found = assert(mdiv.simulate(options)).statistics
+    -- The shifts take up some of the residual variance, so the strength is a few percent high.
+    assert.near(0.2, found[1].mean, 0.025)
+    assert.is_true(found[2].mean > 0.24)
+  end)
+end)
+
 describe("a yes-or-no treatment", function()
   it("is given at each judge's rate", function()
     local function shares(fit)

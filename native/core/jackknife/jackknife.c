@@ -84,6 +84,13 @@ static mdiv_status vary_ujive(mdiv_context *ctx, mdiv_fit *fit, mdiv_part part, 
     return mdiv_solve_products(ctx, fit, products, beta, &bread);
 }
 
+static mdiv_status measure_strength(mdiv_context *ctx, mdiv_fit *fit, double *strength) {
+    const mdiv_equations *equations = NULL;
+    MDIV_TRY(mdiv_fit_equations(ctx, fit, MDIV_CUJIVE, &equations));
+    *strength = equations->products[1] / (fit->summary->n * fit->summary->s[3]);
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_jackknife_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity,
                                     double *value) {
     MDIV_TRY(mdiv_fit_need_rows(ctx, fit));
@@ -105,6 +112,7 @@ mdiv_status mdiv_jackknife_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quant
         mdiv_fit_add_origin(fit, value);
         return MDIV_OK;
     case MDIV_Q_JACKKNIFE_T: return mdiv_jackknife_t(ctx, fit, value);
+    case MDIV_Q_CUJIVE_STRENGTH: return measure_strength(ctx, fit, value);
     default:
         MDIV_TRY(mdiv_g_of(ctx, fit->design, MDIV_CUJIVE, &g));
         *value = quantity == MDIV_Q_CUJIVE_K ? (double)g.k : g.unit == MDIV_CLUSTERS_OUT;

@@ -10,7 +10,7 @@ mdiv_estimate_fn mdiv_jackknife_estimate;
 mdiv_covariance_fn mdiv_jackknife_covariance;
 mdiv_cost_fn mdiv_cjive_cost;
 
-/* Those from MDIV_Q_JACKKNIFE_N to MDIV_Q_UJIVE_CENTRED. */
+/* Those from MDIV_Q_JACKKNIFE_N to MDIV_Q_CUJIVE_STRENGTH. */
 mdiv_status mdiv_jackknife_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity,
                                     double *value);
 

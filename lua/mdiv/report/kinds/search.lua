@@ -1,4 +1,5 @@
 ---The report of a search.
+local ascii = require("mdiv.ascii")
 local digits = require("mdiv.report.digits")
 local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
@@ -63,7 +64,7 @@ local function headings_of(all)
       words[#words + 1] = subsample and "where " .. subsample .. (sizes[subsample] or "")
         or "all rows"
     end
-    headings[i] = table.concat(words, "; "):gsub("^.", string.upper)
+    headings[i] = ascii.capitalise(table.concat(words, "; "))
   end
   return headings
 end

@@ -1,4 +1,5 @@
 ---The truth that a simulation draws from: the effect, the first stage and the errors.
+local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local designs = require("mdiv.workflow.simulation.designs")
@@ -108,11 +109,24 @@ local function endogeneity_of(fit)
   return math.max(-MOST_ENDOGENEITY, math.min(correlation, MOST_ENDOGENEITY))
 end
 
+---The F counts the shocks that clusters share as strength. Where the simulation adds such shocks
+---itself, it takes the strength from the jackknife, which leaves them out.
+---@param fit mdiv.Fit
+---@param adds_shocks boolean
+---@return number
+local function f_of(fit, adds_shocks)
+  local strength = adds_shocks and catalog.if_defined(fit:quantity("cujive_strength"))
+  local f = strength and 1 + strength * fit.n / fit.k
+    or failure.unless(fit:quantity("first_stage_f"))
+  return math.max(f, 1)
+end
+
 ---The defaults that a fit gives: its first stage, with its strength, and its endogeneity.
 ---@param fit mdiv.Fit
 ---@param count integer of regressors to simulate
+---@param adds_shocks boolean
 ---@return table
-local function defaults_of(fit, count)
+local function defaults_of(fit, count, adds_shocks)
   if count ~= #fit.endogenous then
     check.fail("beta must have an entry for each of the fit's %d regressors", #fit.endogenous)
   end
@@ -122,7 +136,7 @@ local function defaults_of(fit, count)
   end
   return {
     first_stage = matrix.cbind(table.unpack(stages)),
-    first_stage_f = math.max(failure.unless(fit:quantity("first_stage_f")), 1),
+    first_stage_f = f_of(fit, adds_shocks),
     endogeneity = count == 1 and endogeneity_of(fit) or nil,
     rate = scenario.treated_share(fit),
   }
@@ -227,7 +241,8 @@ function scenario.settle(options, design, is_own)
   end
   local fit = designs.fit_of(options)
   local beta = settle_beta(options, fit)
-  local usual = record.merge(USUAL, fit and defaults_of(fit, #beta) or {})
+  local usual =
+    record.merge(USUAL, fit and defaults_of(fit, #beta, (options.shared or 0) > 0) or {})
   local f = options.first_stage_f or usual.first_stage_f
   local truth = {
     seed = options.seed,
