@@ -57,9 +57,15 @@ local function advice(result, show)
   local lasso, level = result.lasso, digits.percent(result.level)
   local set = lasso.sup_score and digits.set(show, lasso.sup_score)
   local is_weak = lasso.effective_f and lasso.effective_f < WEAK_F
-  local is_doubted = list.where(result.notes, "code", "lasso_concentrated")[1]
-    or list.where(result.notes, "code", "search_ignores_clusters")[1]
-  if lasso.ci_low and not (is_weak or is_doubted) then
+  local function warns(code)
+    return list.where(result.notes, "code", code)[1] ~= nil
+  end
+  local is_doubted = is_weak or warns("lasso_concentrated") or warns("search_ignores_clusters")
+  if warns("lasso_factor") then
+    return "Not the lasso. Give the same formula to 'mdiv fit', and report what that advises."
+  elseif warns("lasso_conflict") then
+    return "Nothing, until you know which candidates are valid."
+  elseif lasso.ci_low and not is_doubted then
     local text = "%s, with the %s interval %s. It assumes that a few of the columns carry the first"
       .. " stage.%s"
     return text:format(
@@ -68,7 +74,7 @@ local function advice(result, show)
       digits.interval(show, lasso.ci_low, lasso.ci_high),
       set and " The sup-score set does not, and holds however weak they are." or ""
     )
-  elseif not set or set == "empty" then
+  elseif not set then
     return "Nothing: these instruments give no interval that can be trusted."
   elseif set == "the whole line" then
     return ("No interval can be trusted, and the %s sup-score set is %s."):format(level, set)

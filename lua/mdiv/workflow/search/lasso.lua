@@ -131,6 +131,18 @@ local function add_estimate(summary, fit)
   estimate.remark_on_clusters(summary)
 end
 
+---@param set number[][]
+---@param estimate number?
+---@return boolean whether it holds the estimate, or anything if there is none
+local function holds(set, estimate)
+  for _, piece in ipairs(set) do
+    if not estimate or piece[1] <= estimate and estimate <= piece[2] then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param summary table
 ---@param frame mdiv.Frame
 ---@param choice table
@@ -145,7 +157,9 @@ local function remark(summary, frame, choice)
     say("warning", "lasso_too_few", text, note.counted(count, "instrument"), #frame.endogenous)
   end
   local judges = instruments.largest_factor(frame)
-  if judges and judges.factor:levels() >= MANY_LEVELS then
+  local are_used = count == 0
+    or list.where(choice.chosen, "term", list.position(frame.terms, judges))[1]
+  if judges and judges.factor:levels() >= MANY_LEVELS and are_used then
     local text = "The lasso needs a few columns to carry the first stage. If most of the %d"
       .. " levels of %s matter a little, as judges do, it loses them and can be biased: fit the"
       .. " whole model instead."
@@ -157,10 +171,15 @@ local function remark(summary, frame, choice)
     local unit = choice.clusters > 0 and "cluster" or "row"
     say("warning", "lasso_concentrated", text, choice.concentrated, unit)
   end
-  if choice.sup_score and #choice.sup_score == 0 then
-    local text = "The sup-score set is empty: no one effect agrees with every candidate. Some may"
-      .. " be invalid, or the effect may vary."
-    say("warning", "lasso_empty_set", text)
+  if choice.sup_score and not holds(choice.sup_score, summary.lasso.estimate) then
+    local text = "The sup-score set %s, so the candidates disagree about the effect. Some may be"
+      .. " invalid, or the effect may vary."
+    say(
+      "warning",
+      "lasso_conflict",
+      text,
+      choice.sup_score[1] and "leaves out the estimate" or "is empty"
+    )
   end
   if choice.clusters > 0 and choice.clusters < FEW_CLUSTERS then
     local text = "With only %d clusters the penalty and the standard error can be far too small."
