@@ -326,6 +326,9 @@ describe("a name in another case", function()
   end)
 
   it("is the same variable as its column", function()
+    assert_means("y ~ w1 | x ~ z", "y ~ x + W1 + w2 - W2 | z + w1")
+    local file, text = "tests/formula/files/age.csv.gz", "y ~ x + AGE | z + age"
+    assert.equal(0, shell.mdiv({ "search", file, text, "--controls", "I(Age^2)" }).status)
     assert.matches(
       "x is both endogenous and a control",
       select(2, pcall(mdiv.fit, "y ~ X | x ~ z", data))

@@ -59,11 +59,19 @@ end
 
 function scripts.packages(mdiv, folder)
   local members = assert(mdiv.read(folder .. "/sample.xpt", { columns = { "WAGE" } }))
-  return members.WAGE[1] .. assert(mdiv.read(folder .. "/long.dta.gz")).ss[1]
+  return math.floor(members.WAGE[1]) .. assert(mdiv.read(folder .. "/long.dta.gz")).ss[1]
 end
 
 function scripts.workbooks(mdiv, folder)
   return assert(mdiv.read(folder .. "/book.xlsx")).day[1]
+end
+
+function scripts.formulas(mdiv, folder)
+  local data = assert(mdiv.read(folder .. "/cases.csv"))
+  assert(data:add("day", 'as.Date(as.Date("2012-06-20") + w * 5)'))
+  local text, where = "Y ~ age*age | month(day)[w] | x ~ i(judge, ref = 'J1')", 'day < "2012-07-21"'
+  local fit = assert(mdiv.fit(text, data, { where = where, estimators = "tsls" }))
+  return tostring(fit)
 end
 
 function scripts.leaving_out(mdiv, folder)

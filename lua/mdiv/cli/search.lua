@@ -58,7 +58,7 @@ function search.define(parser)
   read_flags.add(parser)
 end
 
----The parts of R's two-part form can depend on the file's header. Only their columns matter here,
+---Parts that are rewritten can depend on the file's header. Only their columns matter here,
 ---and the formula itself names those, so the outcome can stand in for them.
 ---@param text string
 ---@param options mdiv.SearchOptions
@@ -66,7 +66,7 @@ end
 local function formulas_to_read(text, options)
   local model = formula.parse(text).model
   local parts, outcome = model.parts, model.parts.outcome
-  if model.rewritten and model.needs_header then
+  if model.rewritten then
     parts = { outcome = outcome, controls = "1", endogenous = outcome, instruments = outcome }
   end
   local texts = candidates.spanning(options, parts)

@@ -25,7 +25,6 @@ local terms = require("mdiv.formula.terms")
 ---@field self_crossed mdiv.SelfCrossing[]
 ---@field made_controls mdiv.Term[]? terms of x*w ~ z*w that stand on both sides
 ---@field rewritten boolean? whether the parts are spelled from the terms, rather than as typed
----@field needs_header true? whether the terms depend on the data's names
 
 local model = {}
 
@@ -164,13 +163,13 @@ local function read_two_part_form(self, state)
   self.controls, self.endogenous = terms.split(regressors, exogenous)
   self.instruments = select(2, terms.split(exogenous, regressors))
   respell(self)
-  if left.source.header or not state.needs_header then
+  if left.source.header then
     check_two_part_form(self)
   end
 end
 
----Without a header, a model that `needs_header` has been checked as far as it can be, but its terms
----are not to be used.
+---Without a header, ranges and names in another case are unknown, so the model has been checked as
+---far as it can be, but its terms are not to be used.
 ---@param source mdiv.Source
 ---@param method mdiv.Method
 ---@return mdiv.Model
@@ -184,7 +183,6 @@ function model.read(source, method)
   local all = list.join(self.endogenous, self.controls, self.fixed_effects, self.instruments)
   self.variables = list.unique(terms.variables(all), "key")
   self.mentions, self.self_crossed = state.mentions, state.self_crossed
-  self.needs_header = state.needs_header
   return self
 end
 

@@ -79,7 +79,7 @@ settings.weights = reading("weights", function(source)
   if #nodes > 1 or weights.as_factor or weights.degree or #weights.expression.columns == 0 then
     place.fail(weights.at, "the weights must be one column of numbers")
   end
-  if weights.at.level then
+  if weights.at.level or weights.at.kind == "prefix" then
     weights.name = place.quote(weights.at) -- here it needs no I()
   end
   return weights

@@ -22,7 +22,6 @@ local variable = require("mdiv.formula.variable")
 ---@field variable mdiv.Variable
 
 ---@class mdiv.Expansion what the parts of one formula share
----@field needs_header true? whether there was a range or a prefix, which needs one
 ---@field as_factor boolean? true while reading fixed effects
 ---@field is_after_bar boolean? true while reading the second part of the two-part form
 ---@field ids table<string, integer> a short stand-in for each variable's key
@@ -167,7 +166,6 @@ end
 ---@param state mdiv.Expansion
 ---@return mdiv.Term[]
 local function of_columns(names, at, state)
-  state.needs_header = true
   local found = {}
   for i, name in ipairs(names or { place.text(at) }) do
     found[i] = single(variable.of_column(name, at, state.as_factor), state)
@@ -258,7 +256,7 @@ function EXPAND.power(node, state)
     arithmetic.refuse_power(node, state.is_after_bar)
   end
   local terms_of_base = expand(base, state)
-  if #terms_of_base < 2 and (node.source.header or not state.needs_header) then
+  if #terms_of_base < 2 and node.source.header then
     arithmetic.refuse_power(node, state.is_after_bar)
   end
   local found, repeated = terms_of_base, state.repeated
@@ -321,7 +319,7 @@ function terms.expand(node, state)
       end
     else
       for _, term in ipairs(expand(entry, state)) do
-        if not present[term.key] and (node.source.header or not state.needs_header) then
+        if not present[term.key] and node.source.header then
           arithmetic.refuse_difference(entries[i - 1], entry, terms.name(term))
         end
         present[term.key] = nil
