@@ -32,7 +32,7 @@ sanitized = @$(MAKE) --no-print-directory BUILD=$(BUILD)/$(1) run-sanitized OPTI
 ADDRESS := address,undefined,float-cast-overflow
 
 check-address: all
-	$(call sanitized,address,$(ADDRESS),)
+	$(call sanitized,address,$(ADDRESS),--run=sanitized)
 
 check-allocations: all
 	$(call sanitized,address,$(ADDRESS),--run=allocations)

@@ -52,6 +52,13 @@ def is_number(value):
     return isinstance(value, numbers.Number)
 
 
+def is_numpy_number(values, dtype):
+    """Such a column is lent whole, and is not even copied if it is of doubles in one piece."""
+    if dtype.startswith(("int", "uint")) and "[" not in dtype and len(values) > 0:
+        return is_number(int(values.min())) and is_number(int(values.max()))
+    return dtype in ("float64", "float32", "bool")
+
+
 class Session:
     """`progress(stage, fraction)` may return True to cancel. Other options are for a file."""
 
@@ -105,8 +112,11 @@ class Session:
 
     def _lend(self, name, values):
         dtype = str(getattr(values, "dtype", ""))
-        if dtype == "float64":  # NumPy's or pandas' own array, not copied if it is in one piece
-            array = values.__array__().astype("float64", order="C", copy=False)
+        if is_numpy_number(values, dtype):
+            array = values.__array__()
+            if dtype == "float32":  # so that a stored 0.08 is not below 0.08
+                array = array.astype(str)
+            array = array.astype("float64", order="C", copy=False)
             self._lent.append(array)
             return self._call("lend_numbers", name, array.ctypes.data, len(array))
         if hasattr(values, "notna"):  # pandas has several kinds of missing value

@@ -29,7 +29,7 @@ local function anchors_of(text)
   return anchors
 end
 
-describe("the page", function()
+describe("the page #process", function()
   for page in shell.output("ls README.md docs/*.md"):gmatch("[^\n]+") do
     local text = read(page)
     local commands, script = blocks_of(text, "sh"), blocks_of(text, "lua")
@@ -58,7 +58,7 @@ describe("the page", function()
   end
 end)
 
-describe("the help", function()
+describe("the help #process", function()
   for _, name in ipairs(shell.commands()) do
     it(("of %s has examples that run"):format(name), function()
       local folder <close> = scratch()

@@ -79,6 +79,7 @@ frame["judge"] = frame["judge"].astype("string")
 frame["age"] = frame["age"].convert_dtypes()
 frame["day"] = pandas.Timestamp("2012-07-01")
 frame["id"] = [2**60 + row for row in range(len(frame))]
+frame["level"] = pandas.Series(0.08, frame.index, dtype="float32")
 unsent = [signal.SIGINT]
 
 def interrupt_once(stage, fraction):
@@ -87,6 +88,7 @@ def interrupt_once(stage, fraction):
 
 with Session(frame, progress=interrupt_once) as session:
     assert session.run("script", "return (...).id:levels()") == len(frame)
+    assert session.run("script", "return (...).level[1] >= 0.08")
     try:
         session.run("fit", "y ~ age | x ~ I(2*age)")
     except Error as error:

@@ -29,7 +29,7 @@ local HOSTS_THREADS = [[
   end))))
 ]]
 
-describe("OpenBLAS", function()
+describe("OpenBLAS #process", function()
   for _, build in ipairs({ "serial", "openmp" }) do
     local env = openblas(build)
     local test = env and it or pending

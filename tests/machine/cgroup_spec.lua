@@ -16,7 +16,7 @@ local function free_with(files)
   return tonumber(shell.output({ "build/free_bytes", root.root }))
 end
 
-describe("the free memory", function()
+describe("the free memory #process", function()
   lazy_setup(function()
     shell.output("test -x build/free_bytes || make build/free_bytes")
   end)

@@ -3,7 +3,7 @@ local shell = require("support.shell")
 
 local FIT = { "fit", shell.root .. "/examples/judges.csv", "y ~ age | court | x ~ judge" }
 
-describe("the current folder", function()
+describe("the current folder #process", function()
   local folder
 
   lazy_setup(function()
@@ -39,7 +39,7 @@ describe("the current folder", function()
   end)
 end)
 
-describe("a prefix with lib64", function()
+describe("a prefix with lib64 #process", function()
   it("has its C modules found", function()
     local prefix <close> = scratch()
     shell.output({ "mkdir", "-p", "bin", "share/lua", "lib64/lua" }, { cwd = prefix.root })
@@ -53,7 +53,7 @@ end)
 for _, lua in ipairs({ "lua5.1", "lua5.3", "luajit" }) do
   local is_installed = shell.run({ "command", "-v", lua }).status == 0
   if is_installed or lua == "lua5.1" then
-    describe(lua, function()
+    describe(lua .. " #process", function()
       it("is told that Lua 5.4 is needed, by require, the command and make", function()
         local folder <close> = scratch()
         local env = { LUA_PATH = "lua/?.lua;lua/?/init.lua;;", LUA_CPATH = "build/lua/?.so;;" }

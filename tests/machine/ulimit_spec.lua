@@ -16,7 +16,7 @@ local function assert_refused(result, what)
   assert.matches("^mdiv: [^\n]*OpenBLAS[^\n]*raise the limit on memory[^\n]*\n$", result.stderr)
 end
 
-describe("under a limit on memory, the command", function()
+describe("under a limit on memory, the command #process", function()
   it("refuses at once when OpenBLAS has no room", function()
     for _, limit in ipairs({ "-v 30000", "-v 150000", "-d 100000" }) do
       assert_refused(limited(limit, "fit " .. MODEL), limit)
