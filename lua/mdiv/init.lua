@@ -3,9 +3,10 @@ if _VERSION ~= "Lua 5.4" then -- every version of Lua must be able to parse this
   error(("mdiv needs Lua 5.4, and this is %s; run your program with lua5.4"):format(_VERSION), 0)
 end
 
+local core = require("mdiv.load_core")() -- before any module that needs it
+
 local arrays = require("mdiv.frame.arrays")
 local catalog = require("mdiv.fit.catalog")
-local core = require("mdiv.core")
 local failure = require("mdiv.failure")
 local fitting = require("mdiv.fit")
 

@@ -1,5 +1,6 @@
 /* `mdiv.process`: what the command needs of its own process, and a library must leave alone.
- * It is a module apart from mdiv.core because it has to run before OpenBLAS is loaded. */
+ * It is a module apart from mdiv.core because it has to run before OpenBLAS is loaded, for which
+ * lua/mdiv/load_core.lua uses it too. */
 #include <lauxlib.h>
 #include <lua.h>
 #include <signal.h>
@@ -17,20 +18,25 @@
 
 MDIV_API int luaopen_mdiv_process(lua_State *L);
 
-/* set_variable(name, value): in the environment. */
+/* set_variable(name, value): in the environment; nil removes it. Returns the old value. */
 static int l_set_variable(lua_State *L) {
-    const char *name = luaL_checkstring(L, 1), *value = luaL_checkstring(L, 2);
-    return luaL_fileresult(L, setenv(name, value, 1) == 0, NULL);
+    const char *name = luaL_checkstring(L, 1), *value = luaL_optstring(L, 2, NULL);
+    lua_pushstring(L, getenv(name));
+    if ((value ? setenv(name, value, 1) : unsetenv(name)) != 0) luaL_error(L, "not enough memory");
+    return 1;
 }
 
-static bool is_limited(int resource) {
+static bool is_tight(int resource) {
+    const rlim_t for_each_core = (rlim_t)800 << 20; /* as core/base/blas.c allows a thread */
     struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+           limit.rlim_cur / for_each_core < (rlim_t)sysconf(_SC_NPROCESSORS_CONF);
 }
 
-/* memory_is_limited(): whether `ulimit -v` or `ulimit -d` is set. */
-static int l_memory_is_limited(lua_State *L) {
-    lua_pushboolean(L, is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA));
+/* memory_is_tight(): whether `ulimit -v` or `-d` is too low for a thread of OpenBLAS on each core.
+ */
+static int l_memory_is_tight(lua_State *L) {
+    lua_pushboolean(L, is_tight(RLIMIT_AS) || is_tight(RLIMIT_DATA));
     return 1;
 }
 
@@ -106,7 +112,7 @@ static int l_output_complete(lua_State *L) {
 int luaopen_mdiv_process(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"set_variable", l_set_variable},
-        {"memory_is_limited", l_memory_is_limited},
+        {"memory_is_tight", l_memory_is_tight},
         {"watch_loading", l_watch_loading},
         {"catch_signals", l_catch_signals},
         {"terminal_width", l_terminal_width},

@@ -29,6 +29,21 @@ describe("under a limit on memory, the command #process", function()
     end
   end)
 
+  it("and a plain Lua program, end after a refusal", function()
+    local script = [[
+      local A = require("mdiv").matrix.identity(2)
+      print(select(3, A:solve(A)), os.getenv("OPENBLAS_NUM_THREADS"))
+    ]]
+    local env = {
+      LUA_PATH = "lua/?.lua;lua/?/init.lua;;",
+      LUA_CPATH = "build/lua/?.so;;",
+      OPENBLAS_NUM_THREADS = 2,
+    }
+    local result =
+      shell.run("ulimit -t 10 && ulimit -v 150000 && lua5.4 -", { stdin = script, env = env })
+    assert.same({ status = 0, stdout = "memory\t2\n", stderr = "" }, result)
+  end)
+
   it("still does what needs no OpenBLAS", function()
     assert.equal(0, limited("-v 150000", "describe examples/judges.csv").status)
     assert.equal(0, limited("-v 150000", "--version").status)

@@ -3,6 +3,7 @@ local check = require("mdiv.check")
 local console = require("mdiv.cli.console")
 local failure = require("mdiv.failure")
 local flags = require("mdiv.cli.flags")
+local load_core = require("mdiv.load_core")
 local process = require("mdiv.process")
 
 local cli = {}
@@ -74,19 +75,11 @@ local function find_command(name)
   return check.one_of("command", name, names)
 end
 
----OpenBLAS reads its settings as it is loaded. It then maps 128 MB for each thread, and under a
----limit that leaves no room it tries again for ever.
 ---@param blas_threads boolean?
 ---@return table core
-local function load_core(blas_threads)
-  local limited = process.memory_is_limited()
-  for _, name in ipairs({ "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS" }) do
-    if limited or not (blas_threads or os.getenv(name)) then
-      process.set_variable(name, "1")
-    end
-  end
-  process.watch_loading(limited)
-  local core = require("mdiv.core")
+local function load_watched(blas_threads)
+  process.watch_loading(process.memory_is_tight())
+  local core = load_core(not blas_threads)
   process.watch_loading(false)
   return core
 end
@@ -101,10 +94,10 @@ local function dispatch(words, relative)
   elseif name == "help" or name == "--help" or name == "-h" then
     return console.write(help())
   elseif name == "--version" then
-    return console.write(("mdiv %s\n"):format(load_core(false).version))
+    return console.write(("mdiv %s\n"):format(load_watched(false).version))
   end
   local entry = find_command(name)
-  load_core(entry.blas_threads)
+  load_watched(entry.blas_threads)
   local command = require("mdiv.cli." .. name)
   local args, usage = flags.parse(entry, command, table.move(words, 2, #words, 1, {}))
   if not args then
@@ -126,7 +119,7 @@ local function classify_error(message)
     return FAILURE, "out of memory"
   elseif missing_module then
     return FAILURE, ("the Lua module '%s' is not installed"):format(missing_module)
-  elseif message:find("^error loading module.*failed to map") and process.memory_is_limited() then
+  elseif message:find("^error loading module.*failed to map") and process.memory_is_tight() then
     return FAILURE, "there is no room to load OpenBLAS; raise the limit on memory (ulimit -v)"
   elseif message:find("^error loading module") then
     return FAILURE, (message:gsub("%s+", " "))
