@@ -11,6 +11,17 @@ rocks_provided = { lpeg = "1.0.2-1", argparse = "0.7.1-1" }
 variables = { CC = %q }
 ]]
 
+-- Every route builds the same sources, so each file is compiled once, and without optimising.
+local QUICK_CC = [[
+#!/bin/sh
+for source; do :; done
+case $source in native/*.c) ;; *) exec cc "$@" -O0 ;; esac
+object=build/rock/${source%.c}.o
+kept=$(dirname "$0")/objects/$object
+if [ -f "$kept" ]; then exec cp "$kept" "$object"; fi
+cc "$@" -O0 && install -D "$object" "$kept"
+]]
+
 describe("LuaRocks #install", function()
   local folder, checkout, env
 
@@ -28,7 +39,7 @@ describe("LuaRocks #install", function()
       "git init -q && git add -A && git -c user.name=test -c user.email= commit -qm test",
       { cwd = checkout }
     )
-    local compiler = folder:write("quick-cc", '#!/bin/sh\nexec cc "$@" -O0\n')
+    local compiler = folder:write("quick-cc", QUICK_CC)
     shell.output({ "chmod", "+x", compiler })
     local config = folder:write("config.lua", CONFIG:format(folder:path("no-rocks"), compiler))
     env = { LUAROCKS_CONFIG = config, HOME = folder.root }
