@@ -156,6 +156,7 @@ describe("a filter on dates", function()
         readings.fit("y ~ w1 | year(date)^month(date) + weekday(date) | x ~ z", data)
       )
     end
+    fails("data", "has no rows", mdiv.fit("y ~ year(d) | x ~ z", reading.read("y,x,z,d\n")))
     fails("data", "age is not written or stored as dates", mdiv.fit("y ~ year(age) | x ~ z", text))
     fails("data", 'date - "2000-01-01"', mdiv.fit("y ~ 1 | court[date] | x ~ z", text))
     readings.assert_same(

@@ -185,6 +185,9 @@ end
 ---@param built mdiv.Frame[] frames of other outcomes, whose columns serve if their rows do
 ---@return mdiv.Frame
 function assemble.frame(model, outcome, data, request, built)
+  if #data == 0 then
+    failure.throw("data", "the data has no rows")
+  end
   local scope = new_scope(data)
   scope:require_numbers(outcome, "the outcome must be numbers")
   check_kinds(scope, model, request)

@@ -165,9 +165,6 @@ function sample.choose(scope, request)
       incomplete[#incomplete + 1], columns[#columns + 1] = variable, values
     end
   end
-  if total == 0 then
-    failure.throw("data", "the data has no rows")
-  end
   local condition = request.among
   if request.where then
     local holds = scope:condition(request.where)
