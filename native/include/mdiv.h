@@ -115,6 +115,9 @@ MDIV_API mdiv_status mdiv_model_set_clusters(mdiv_context *ctx, mdiv_model *mode
 /* Makes every clustered error two-way. The first clusters are the ones that cujive leaves out. */
 MDIV_API mdiv_status mdiv_model_set_second_clusters(mdiv_context *ctx, mdiv_model *model,
                                                     const int32_t *codes, int32_t levels);
+/* By default cujive leaves out rows where leaving out clusters would keep under half the
+ * instruments. This makes it leave out clusters if that keeps any. Set the clusters first. */
+MDIV_API mdiv_status mdiv_model_leave_out_clusters(mdiv_context *ctx, mdiv_model *model);
 MDIV_API mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model,
                                             mdiv_moments moments);
 
@@ -422,7 +425,8 @@ typedef enum {
     MDIV_Q_CUJIVE_K,          /* 1 x 1: the instruments that cujive keeps */
     MDIV_Q_CLUSTERS_LEFT_OUT, /* 1 x 1: 1 if cujive leaves out clusters, and 0 if rows */
     MDIV_Q_UJIVE_CENTRED,     /* 1 x 1: UJIVE with y and x less their means; J = 1 */
-    MDIV_Q_CUJIVE_STRENGTH    /* 1 x 1: x'Gx/(n S_22), which clusters do not inflate; J = 1 */
+    MDIV_Q_CUJIVE_STRENGTH,   /* 1 x 1: x'Gx/(n S_22), which clusters do not inflate; J = 1 */
+    MDIV_Q_CLUSTER_K          /* 1 x 1: the instruments that leaving out clusters keeps, or would */
 } mdiv_quantity;
 
 /* A name such as "omega_re"; NULL past the last value. */

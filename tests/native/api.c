@@ -109,6 +109,7 @@ static void refuse_each_call(lua_State *L, study *self, mdiv_context *ctx, mdiv_
     REFUSED(mdiv_model_set_frequencies(ctx, model, self->x));
     REFUSED(mdiv_model_set_clusters(ctx, model, self->court, self->levels));
     REFUSED(mdiv_model_set_moments(ctx, model, MDIV_MOMENTS_EXACT));
+    REFUSED(mdiv_model_leave_out_clusters(ctx, model));
     REFUSED(mdiv_lasso_new(ctx, model, self->columns, NULL, 1, 0.95, &(mdiv_lasso *){NULL}));
     REFUSED(mdiv_design_new(ctx, model, &no_design));
     REFUSED(mdiv_design_residuals(ctx, design, MDIV_SPAN_ALL, self->y, 1, out));

@@ -109,6 +109,16 @@ describe("frequency weights give what repeating the rows gives", function()
     end)
   end)
 
+  it("in the lasso and in an audit", function()
+    in_both(1, function(_, data, options)
+      options = record.merge(options, { lasso = true })
+      return mdiv.search("y ~ w1 | x ~ z1 + z2 + z1:z2 + w2", data, options)
+    end)
+    in_both(1, function(formula, data, options)
+      return mdiv.audit(formula, data, record.merge(options, { covariates = "z2" }))
+    end)
+  end)
+
   it("in each bootstrap and in a simulation, draw for draw", function()
     for _, method in ipairs({ "residual", "wild", "pairs" }) do
       in_both(2, function(formula, data, options)

@@ -152,7 +152,7 @@ function simulate.run(args)
   options.errors = args.errors and args.errors:gsub("%-", "_")
   if args.file then
     options.design = workflow_flags.fit(args, model_flags.options(args))
-    options.moments, options.cluster = nil, nil -- the fit has them
+    options.moments, options.leave_out, options.cluster = nil, nil, nil -- the fit has them
   end
   return workflow_flags.deliver(args, report_options, failure.unless(mdiv.simulate(options)))
 end

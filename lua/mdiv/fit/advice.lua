@@ -127,4 +127,13 @@ function advice.efficient(fit, result)
   return { estimator = "liml", inference = "md", narrower = narrower }
 end
 
+---How many instruments leaving out clusters would keep, if that is enough for cujive to be advised.
+---Throws a failure.
+---@param fit mdiv.Fit with clusters
+---@return integer?
+function advice.crossing_instruments(fit)
+  local count = math.tointeger(catalog.if_defined(fit:quantity("cluster_k")) or 0)
+  return 10 * count >= fit.k and count or nil
+end
+
 return advice

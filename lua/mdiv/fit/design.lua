@@ -8,13 +8,15 @@ local options = require("mdiv.fit.options")
 local record = require("mdiv.record")
 local result = require("mdiv.fit.result")
 
+---@alias mdiv.DesignOptions { moments: string?, leave_out: string?, threads: integer? }
+
 ---@class mdiv.Design
 ---@field n integer the observations, which are the rows unless they have frequency weights
 ---@field k integer the rank of the instruments, beyond the controls
 ---@field l integer the rank of the controls
 ---@field clusters integer?
 ---@field frame mdiv.Frame not public
----@field options { moments: string?, threads: integer? } not public
+---@field options mdiv.DesignOptions not public
 ---@field handle userdata not public
 local Design = {}
 
@@ -24,9 +26,13 @@ local design = {}
 
 ---@param make function core.design or core.model
 ---@param frame mdiv.Frame
----@param given { moments: string?, threads: integer? }
+---@param given mdiv.DesignOptions
 ---@return userdata
 local function describe(make, frame, given)
+  local leave_out = check.one_of("leave_out", given.leave_out or "auto", { "auto", "clusters" })
+  if leave_out == "clusters" and not frame.cluster then
+    check.fail("leaving out clusters needs the option cluster")
+  end
   return failure.unless(
     make(
       frame.n,
@@ -36,14 +42,15 @@ local function describe(make, frame, given)
       check.one_of("moments", given.moments or "auto", { "auto", "exact" }),
       given.threads,
       frame.second_cluster and frame.second_cluster.factor,
-      frame.frequencies and frame.frequencies.values
+      frame.frequencies and frame.frequencies.values,
+      leave_out == "clusters"
     )
   )
 end
 
 ---The frame's terms as the core holds them before they are factorised. Throws a failure.
 ---@param frame mdiv.Frame
----@param given { moments: string?, threads: integer? }
+---@param given mdiv.DesignOptions
 ---@return userdata
 function design.model(frame, given)
   return describe(core.model, frame, given)
@@ -51,7 +58,7 @@ end
 
 ---Throws a failure.
 ---@param frame mdiv.Frame
----@param given { moments: string?, threads: integer? }
+---@param given mdiv.DesignOptions
 ---@return mdiv.Design
 function design.new(frame, given)
   local handle = describe(core.design, frame, given)

@@ -17,6 +17,7 @@ local record = require("mdiv.record")
 ---@field regress (string|string[])? least-squares formulas, whose results come before the fits
 ---@field level number? 0.95 unless set
 ---@field moments "auto"|"exact"?
+---@field leave_out "auto"|"clusters"? whether cujive may fall back on leaving out rows
 ---@field threads integer?
 ---@field small boolean? Stata's small-sample factors, and t intervals
 ---@field fuller_c number?
@@ -38,7 +39,7 @@ end)
 options.sample =
   { where = check.any, weights = check.any, frequency_weights = check.any, cluster = check.any }
 options.study = { split = check.string, common_sample = check.boolean }
-options.design = { moments = check.string, threads = check.count }
+options.design = { moments = check.string, leave_out = check.string, threads = check.count }
 
 ---Those that change a fit's estimates or their errors.
 options.estimator =

@@ -116,7 +116,8 @@ local function remark_on_leaving_out(say, fit, result)
   if fit.clusters and relies then
     local k = math.tointeger(fit:quantity("cujive_k"))
     if fit:quantity("clusters_left_out") == 0 then
-      return say("rows_left_out")
+      local crossing = advice.crossing_instruments(fit)
+      return say(crossing and "rows_left_out:remedy" or "rows_left_out", crossing, fit.k)
     elseif k < fit.k then
       say("instruments_set_aside", k, fit.k)
     end

@@ -216,10 +216,11 @@ end
 
 ---A statistic that other programs print, such as "hansen_j" or "kleibergen_paap_f".
 ---@param name string
----@param term string? for "sanderson_windmeijer_f", with several endogenous regressors
+---@param detail string|number|number[]|nil the regressor for "sanderson_windmeijer_f", if there are
+---several; the effect or effects for "anderson_rubin_wald", in place of the fit's option or 0
 ---@return mdiv.Diagnostic? diagnostic, string? message, string? code
-function Fit:diagnostic(name, term)
-  return require("mdiv.fit.diagnostics").find(self, name, term)
+function Fit:diagnostic(name, detail)
+  return require("mdiv.fit.diagnostics").find(self, name, detail)
 end
 
 ---The values that a weak-instrument test does not reject: any number of { low, high }.

@@ -32,6 +32,10 @@ local WARNINGS = {
   rows_left_out = [[
     Most instruments lie within one cluster, so CUJIVE leaves out rows, not clusters. It cannot tell
     an instrument, such as a judge, from a shock that all its cases share.]],
+  ["rows_left_out:remedy"] = [[
+    Most instruments lie within one cluster, so CUJIVE leaves out rows, and cannot tell a judge from
+    a shock that all its cases share. To use only the %d of the %d instruments that cross clusters,
+    add --leave-out clusters.]],
   nearly_collinear = [[
     Kept, though other columns explain all but a millionth of the variation: %s. If the rest is only
     rounding, remove it.]],

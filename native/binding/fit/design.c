@@ -8,7 +8,18 @@
 #define MODEL_TYPE "mdiv.model"
 
 /* The arguments of core.design, and the userdata that it pushes after them. */
-enum { ROWS = 1, TERMS, WEIGHTS, CLUSTERS, MOMENTS, THREADS, SECOND_CLUSTERS, FREQUENCIES, DESIGN };
+enum {
+    ROWS = 1,
+    TERMS,
+    WEIGHTS,
+    CLUSTERS,
+    MOMENTS,
+    THREADS,
+    SECOND_CLUSTERS,
+    FREQUENCIES,
+    LEAVE_OUT,
+    DESIGN
+};
 
 static const char *const roles[] = {"control", "fixed_effect", "instrument", NULL};
 static const char *const spans[] = {"controls", "all", NULL};
@@ -82,6 +93,7 @@ static mdiv_status describe_model(lua_State *L, mdiv_context *ctx, mdiv_model *m
         const mdiv_column *clusters = mdiv_lua_borrow_factor(L, DESIGN, SECOND_CLUSTERS, rows);
         MDIV_TRY(mdiv_model_set_second_clusters(ctx, model, clusters->codes, clusters->levels));
     }
+    if (lua_toboolean(L, LEAVE_OUT)) MDIV_TRY(mdiv_model_leave_out_clusters(ctx, model));
     mdiv_lua_check_lenders(L, DESIGN);
     return mdiv_model_set_moments(ctx, model,
                                   (mdiv_moments)luaL_checkoption(L, MOMENTS, "auto", moments));
@@ -102,7 +114,8 @@ static mdiv_status push_model(lua_State *L, const char *type, mdiv_context *ctx)
     return status;
 }
 
-/* design(rows, terms, weights, clusters, moments, threads, second clusters, frequencies) */
+/* design(rows, terms, weights, clusters, moments, threads, second clusters, frequencies,
+ * whether always to leave out the clusters) */
 static int l_design(lua_State *L) {
     mdiv_context ctx;
     mdiv_status status = push_model(L, DESIGN_TYPE, &ctx);

@@ -42,6 +42,7 @@ static const struct {
     [MDIV_Q_UJIVE_LEVEL_GAP] = {"ujive_level_gap", ONE, ONE, ONE_REGRESSOR},
     [MDIV_Q_JACKKNIFE_T] = {"jackknife_t", ONE, ONE, ONE_REGRESSOR},
     [MDIV_Q_CUJIVE_K] = {"cujive_k", ONE, ONE, NOTHING},
+    [MDIV_Q_CLUSTER_K] = {"cluster_k", ONE, ONE, NOTHING},
     [MDIV_Q_CLUSTERS_LEFT_OUT] = {"clusters_left_out", ONE, ONE, NOTHING},
     [MDIV_Q_UJIVE_CENTRED] = {"ujive_centred", ONE, ONE, ONE_REGRESSOR},
     [MDIV_Q_CUJIVE_STRENGTH] = {"cujive_strength", ONE, ONE, ONE_REGRESSOR},
@@ -130,6 +131,7 @@ static mdiv_status give(mdiv_context *ctx, mdiv_fit *fit, mdiv_quantity quantity
     case MDIV_Q_UJIVE_LEVEL_GAP:
     case MDIV_Q_JACKKNIFE_T:
     case MDIV_Q_CUJIVE_K:
+    case MDIV_Q_CLUSTER_K:
     case MDIV_Q_CLUSTERS_LEFT_OUT:
     case MDIV_Q_CUJIVE_STRENGTH:
     case MDIV_Q_UJIVE_CENTRED: return mdiv_jackknife_quantity(ctx, fit, quantity, values);

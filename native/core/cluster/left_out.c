@@ -56,13 +56,10 @@ static size_t count_combinations(const mdiv_confined *confined) {
     return count;
 }
 
-static bool keeps_enough(const mdiv_left_out *clusters, const mdiv_left_out *rows) {
-    return clusters->k > 0 && 2 * clusters->k >= rows->k;
-}
-
-/* Stops early once too few instruments are left. `terms` holds the combinations, and `span` W*. */
+/* Stops early once fewer than `least` instruments are left. `terms` holds the combinations, and
+ * `span` W*. */
 static mdiv_status find_controls(mdiv_context *ctx, mdiv_arena *terms, mdiv_arena *span,
-                                 mdiv_design *design, const mdiv_left_out *rows,
+                                 mdiv_design *design, const mdiv_left_out *rows, size_t least,
                                  mdiv_left_out *result) {
     mdiv_confined confined = {0};
     bool all_nested = false;
@@ -70,7 +67,7 @@ static mdiv_status find_controls(mdiv_context *ctx, mdiv_arena *terms, mdiv_aren
     *result = (mdiv_left_out){rows->controls, all_nested ? 0 : rows->k, true};
     if (result->k > 0 && confined.count > 0)
         MDIV_TRY(extend_controls(ctx, span, design, &confined, result));
-    if (!keeps_enough(result, rows)) return MDIV_OK;
+    if (result->k < least) return MDIV_OK;
     const size_t nested = count_combinations(&confined);
     MDIV_TRY(mdiv_add_hidden_combinations(ctx, terms, design, result->controls, &confined));
     if (count_combinations(&confined) == nested) return MDIV_OK;
@@ -78,14 +75,14 @@ static mdiv_status find_controls(mdiv_context *ctx, mdiv_arena *terms, mdiv_aren
     return extend_controls(ctx, span, design, &confined, result);
 }
 
-static mdiv_status make(mdiv_context *ctx, mdiv_arena *kept, void *design, int variant,
+static mdiv_status make(mdiv_context *ctx, mdiv_arena *kept, void *design, int always,
                         void *result) {
-    (void)variant;
     mdiv_left_out rows, *clusters = result;
     MDIV_TRY(mdiv_leave_out_rows(ctx, design, &rows));
+    const size_t least = always ? 1 : mdiv_max((rows.k + 1) / 2, 1);
     mdiv_arena terms = {0}, span = {0};
-    const mdiv_status status = find_controls(ctx, &terms, &span, design, &rows, clusters);
-    if (status == MDIV_OK && keeps_enough(clusters, &rows)) {
+    const mdiv_status status = find_controls(ctx, &terms, &span, design, &rows, least, clusters);
+    if (status == MDIV_OK && clusters->k >= least) {
         mdiv_arena_adopt(kept, &terms);
         mdiv_arena_adopt(kept, &span);
     } else {
@@ -96,12 +93,27 @@ static mdiv_status make(mdiv_context *ctx, mdiv_arena *kept, void *design, int v
     return status;
 }
 
+static mdiv_status leave_out(mdiv_context *ctx, mdiv_design *design, bool always,
+                             mdiv_left_out *left_out) {
+    static const mdiv_recipe recipe = {sizeof *left_out, make};
+    const mdiv_left_out *kept = NULL;
+    MDIV_TRY(mdiv_design_memo(ctx, design, &recipe, always, &kept));
+    *left_out = *kept;
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_leave_out_clusters(mdiv_context *ctx, mdiv_design *design,
                                     mdiv_left_out *left_out) {
-    static const mdiv_recipe recipe = {sizeof *left_out, make};
     if (!mdiv_design_clusters(design)) return mdiv_leave_out_rows(ctx, design, left_out);
-    const mdiv_left_out *kept = NULL;
-    MDIV_TRY(mdiv_design_memo(ctx, design, &recipe, 0, &kept));
-    *left_out = *kept;
+    return leave_out(ctx, design, design->clustering.always_left_out, left_out);
+}
+
+mdiv_status mdiv_count_cluster_instruments(mdiv_context *ctx, mdiv_design *design, double *k) {
+    if (!mdiv_design_clusters(design))
+        return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED, "this fit has no clusters to leave out");
+    mdiv_left_out left_out;
+    MDIV_TRY(mdiv_leave_out_clusters(ctx, design, &left_out));
+    if (!left_out.clusters) MDIV_TRY(leave_out(ctx, design, true, &left_out));
+    *k = left_out.clusters ? (double)left_out.k : 0;
     return MDIV_OK;
 }

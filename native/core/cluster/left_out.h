@@ -14,8 +14,12 @@ typedef struct {
 
 mdiv_status mdiv_leave_out_rows(mdiv_context *ctx, mdiv_design *design, mdiv_left_out *left_out);
 
-/* Falls back on rows without clusters, or if clusters would keep under half the k that rows do. */
+/* Falls back on rows without clusters, or if clusters would keep under half the k that rows do;
+ * or, where the design always leaves out its clusters, only if they would keep none. */
 mdiv_status mdiv_leave_out_clusters(mdiv_context *ctx, mdiv_design *design,
                                     mdiv_left_out *left_out);
+
+/* The k that leaving out clusters keeps, whether or not that is done. */
+mdiv_status mdiv_count_cluster_instruments(mdiv_context *ctx, mdiv_design *design, double *k);
 
 #endif

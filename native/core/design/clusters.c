@@ -17,7 +17,7 @@ static size_t count_levels_in_use(const mdiv_term *factor, size_t rows, bool *se
 static mdiv_status find_ways(mdiv_context *ctx, mdiv_arena *arena, mdiv_arena *scratch,
                              const mdiv_model *model, mdiv_clustering *self) {
     const mdiv_term *columns[] = {&model->clusters, &model->second_clusters};
-    *self = (mdiv_clustering){.clusters = SIZE_MAX};
+    *self = (mdiv_clustering){.clusters = SIZE_MAX, .always_left_out = model->always_leaves_out};
     for (size_t c = 0; c < MDIV_COUNT(columns) && columns[c]->codes; c++) {
         bool *seen = MDIV_NEW(scratch, (size_t)columns[c]->levels, bool);
         MDIV_TRY(mdiv_arena_status(ctx, scratch));

@@ -19,6 +19,7 @@ typedef struct {
     mdiv_way ways[MDIV_MOST_WAYS]; /* the first is the one that is left out, or resampled */
     size_t count;
     size_t clusters; /* that occur, in the column that has fewer; 0 if the groups are rows */
+    bool always_left_out;
 } mdiv_clustering;
 
 static inline mdiv_clustering mdiv_no_clustering(size_t rows) {

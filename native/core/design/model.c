@@ -135,6 +135,14 @@ mdiv_status mdiv_model_set_second_clusters(mdiv_context *ctx, mdiv_model *model,
     return MDIV_OK;
 }
 
+mdiv_status mdiv_model_leave_out_clusters(mdiv_context *ctx, mdiv_model *model) {
+    MDIV_TRY(mdiv_check_pointers(ctx, model));
+    if (!model->clusters.codes)
+        return MDIV_FAIL(ctx, MDIV_ERR_ARGUMENT, "there are no clusters to leave out");
+    model->always_leaves_out = true;
+    return MDIV_OK;
+}
+
 mdiv_status mdiv_model_set_moments(mdiv_context *ctx, mdiv_model *model, mdiv_moments moments) {
     MDIV_TRY(mdiv_check_pointers(ctx, model));
     if ((unsigned)moments > MDIV_MOMENTS_EXACT)

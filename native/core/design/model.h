@@ -17,6 +17,7 @@ struct mdiv_model {
     size_t count, capacity;
     const double *weights, *frequencies;
     mdiv_term clusters, second_clusters; /* codes is NULL without them */
+    bool always_leaves_out;              /* the clusters, however few instruments that keeps */
     mdiv_moments moments;
 };
 

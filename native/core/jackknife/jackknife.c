@@ -1,6 +1,7 @@
 /* beta = ((Gx)'x)^-1 (Gx)'y, with the sandwich of its scores. */
 #include "core/jackknife/jackknife.h"
 
+#include "core/cluster/left_out.h"
 #include "core/design/leverage.h"
 #include "core/estimate/undefined.h"
 #include "core/jackknife/equations.h"
@@ -111,6 +112,7 @@ mdiv_status mdiv_jackknife_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quant
         MDIV_TRY(vary_ujive(ctx, fit, MDIV_CENTRED, value));
         mdiv_fit_add_origin(fit, value);
         return MDIV_OK;
+    case MDIV_Q_CLUSTER_K: return mdiv_count_cluster_instruments(ctx, fit->design, value);
     case MDIV_Q_JACKKNIFE_T: return mdiv_jackknife_t(ctx, fit, value);
     case MDIV_Q_CUJIVE_STRENGTH: return measure_strength(ctx, fit, value);
     default:

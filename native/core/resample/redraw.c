@@ -45,7 +45,8 @@ static mdiv_status find_nested(mdiv_context *ctx, mdiv_arena *arena, mdiv_redraw
 static mdiv_status sees_only_entries(mdiv_context *ctx, mdiv_design *design, bool *only_entries) {
     mdiv_left_out left_out;
     MDIV_TRY(mdiv_leave_out_clusters(ctx, design, &left_out));
-    *only_entries = left_out.clusters && 2 * left_out.k >= mdiv_design_k(design);
+    *only_entries = left_out.clusters &&
+                    (design->clustering.always_left_out || 2 * left_out.k >= mdiv_design_k(design));
     return MDIV_OK;
 }
 
@@ -235,6 +236,7 @@ static mdiv_status factorise(mdiv_context *ctx, const resample *self, mdiv_model
     MDIV_TRY(add_weights(ctx, self, model));
     MDIV_TRY(add_clusters(ctx, self, model));
     model->moments = original->moments;
+    model->always_leaves_out = original->clustering.always_left_out;
     MDIV_TRY(mdiv_design_new(ctx, model, design));
     const bool units_are_independent = self->from->groups.count > 0 || !original->clusters.codes;
     if (self->copies && units_are_independent) (*design)->clustering.ways[0].copies = self->copies;

@@ -62,6 +62,7 @@ local RULES = record.merge(fit_options.sample, {
   covariates = check.any,
   cuts = audit.cuts,
   level = check.level,
+  leave_out = check.string,
   threads = check.count,
 })
 
@@ -225,7 +226,10 @@ local function run_checks(text, data, options)
   if summary.clusters and summary.left_out == "rows" then
     local warning = "The clusters hold whole judges, so the checks leave out single rows. A shock"
       .. " that a judge's cases share then looks like the judge's own doing."
-    say("warning", "rows_left_out", warning)
+    local crossing = require("mdiv.fit.advice").crossing_instruments(fit)
+    local remedy = " To use only the %d of the %d instruments that cross clusters, add --leave-out"
+      .. " clusters."
+    say("warning", "rows_left_out", warning .. (crossing and remedy or ""), crossing, fit.k)
   end
   check_monotonicity(run)
   if #columns > 0 then

@@ -266,6 +266,7 @@ local function run(fit, given)
   local model = record.select(fit.options, fit_options.estimator)
   model.data, model.formula = shard.digest_frame(fit.frame), fit.formula
   model.moments = fit.design.options.moments or "auto"
+  model.leave_out = fit.design.options.leave_out == "clusters" and "clusters" or nil
   return shard.new(place, study, draws, model, options)
 end
 

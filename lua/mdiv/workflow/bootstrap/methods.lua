@@ -96,8 +96,7 @@ end
 ---@param threads integer?
 ---@return fun(replicate: integer): mdiv.Fit
 function methods.refitter(method, fit, seed, threads)
-  local options = record.copy(fit.options)
-  options.moments = fit.design.options.moments
+  local options = record.merge(fit.options, fit.design.options)
   options.threads = threads or fit.design.options.threads
   local frame_of = method == "cluster" and cluster_frames(fit.frame, seed)
     or function(replicate)

@@ -37,6 +37,9 @@ local FEW_CLUSTERS = 30
 
 ---@param options mdiv.SearchOptions
 local function check_alone(options)
+  if options.leave_out then
+    check.fail("the lasso takes no option leave_out: its estimate is TSLS")
+  end
   for _, name in ipairs({ "instruments", "nested" }) do
     if options[name] and (options[name] == true or #options[name] > 0) then
       check.fail("the lasso takes no option %s: put every candidate in the formula", name)

@@ -41,6 +41,7 @@ designs.rules = record.merge(LAYOUT_RULES, {
     return type(value) == "string" or fit_result.is(value) or fit_design.is(value)
   end),
   moments = check.string,
+  leave_out = check.string,
 })
 
 ---@param option string?
@@ -123,8 +124,11 @@ function designs.make(options)
   local chosen = options.design or implied_name(options, given)
   local name = type(chosen) == "string" and check.one_of("design", chosen, owners_of()) or "own"
   local foreign = foreign_option(given, name)
-  if name == "own" and (options.moments or options.cluster) then
-    check.fail("%s is set when your own design is made", options.moments and "moments" or "cluster")
+  local of_design = options.moments and "moments"
+    or options.leave_out and "leave_out"
+    or options.cluster and "cluster"
+  if name == "own" and of_design then
+    check.fail("%s is set when your own design is made", of_design)
   elseif foreign then
     local owners, shown = owners_of(foreign), name == "own" and "your own" or name
     local others = #owners > 1 and (" (or %s)"):format(table.concat(owners, " or ", 2)) or ""

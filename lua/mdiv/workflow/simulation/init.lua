@@ -36,6 +36,7 @@ local simulation = {}
 ---@field l integer?
 ---@field blocks integer?
 ---@field cluster string? one or two of a built-in design's groups
+---@field leave_out ("auto"|"clusters")?
 ---@field moments ("auto"|"exact")?
 ---@field beta (number|number[])? the true effect of each endogenous regressor
 ---@field treatment ("continuous"|"binary")?
@@ -210,6 +211,7 @@ local function run(given)
   options.first_stage = options.first_stage and pattern.first_stage
   options.data = shard.digest_frame((fit or design).frame)
   options.moments = design.options.moments or "auto"
+  options.leave_out = design.options.leave_out == "clusters" and "clusters" or nil
   return shard.new(place, study, draws, options, record.select(settings, RESULT_RULES))
 end
 
