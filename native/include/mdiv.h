@@ -521,6 +521,7 @@ typedef struct {
     /* For balance, what turns the estimate into v's standard deviations: for a step in x from 0 to
      * 1 if those are its values, and otherwise for one of its own. NaN elsewhere. */
     double scale;
+    double only; /* for monotonicity, the value of y if the bin holds just one; NaN otherwise */
 } mdiv_audit_row;
 
 /* The effect of x on each of `count` covariates of n entries, which should be zero. It is exactly

@@ -143,7 +143,10 @@ describe("an audit", function()
   end)
 
   it("cuts at the outcome's values, or at quantiles that share out what a mass leaves", function()
-    assert.same({ 1, 2 }, audit(data, nil, "weight ~ 1 | court | x ~ judge").cuts)
+    local valued = "weight ~ 1 | court | x ~ judge"
+    assert.same({ 1, 2 }, audit(data, nil, valued).cuts)
+    local rows = audit(data, { cuts = 2.5 }, valued).monotonicity
+    assert.same({ "up to 2.5", "3" }, { rows[1].label, rows[3].label })
     for _, row in ipairs(audit(data).monotonicity) do
       assert.near(0.2, row.mean, 1e-12)
     end

@@ -8,6 +8,7 @@ static void push_rows(lua_State *L, const mdiv_audit_row *rows, size_t count) {
     for (size_t j = 0; j < count; j++) {
         mdiv_lua_push_interval(L, rows[j].value);
         mdiv_lua_set_number(L, "mean", rows[j].mean);
+        mdiv_lua_set_number(L, "only", rows[j].only);
         mdiv_lua_set_number(L, "scale", rows[j].scale);
         lua_rawseti(L, -2, (lua_Integer)j + 1);
     }

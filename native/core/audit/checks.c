@@ -31,6 +31,7 @@ static void standardise(const mdiv_fit *fit, const double *const *covariates, si
     for (size_t j = 0; j < count; j++) {
         const mdiv_spread spread = mdiv_spread_of(rows, covariates[j]);
         results[j].mean = spread.mean;
+        results[j].only = NAN;
         results[j].scale = spread.sd > 0 ? step / spread.sd : NAN;
     }
 }
@@ -61,7 +62,7 @@ static mdiv_status check_yes_or_no(mdiv_context *ctx, mdiv_fit *fit, const char 
 typedef struct {
     double treated, untreated, level;
     size_t count;
-    /* Writes v less some number, and the row's mean. Returns that number. */
+    /* Writes v less some number, and the row's `mean` and `only`. Returns that number. */
     double (*load)(const void *data, mdiv_rows rows, size_t j, double *v, mdiv_audit_row *row);
     const void *data;
     size_t stride; /* between the rows of results */
@@ -114,6 +115,7 @@ static double load_covariate(const void *data, mdiv_rows rows, size_t j, double 
                              mdiv_audit_row *row) {
     const double *covariate = ((const double *const *)data)[j];
     row->mean = mdiv_spread_of(rows, covariate).mean;
+    row->only = NAN;
     for (size_t i = 0; i < rows.count; i++) v[i] = covariate[i] - row->mean;
     return row->mean;
 }
@@ -137,7 +139,14 @@ static double load_bin(const void *data, mdiv_rows rows, size_t j, double *v, md
     const bins *self = data;
     const double low = j > 0 ? self->cuts[j - 1] : -INFINITY;
     const double high = j < self->count ? self->cuts[j] : INFINITY;
-    for (size_t i = 0; i < rows.count; i++) v[i] = self->y[i] > low && self->y[i] <= high;
+    double least = INFINITY, most = -INFINITY;
+    for (size_t i = 0; i < rows.count; i++) {
+        const double y = self->y[i];
+        v[i] = y > low && y <= high;
+        if (v[i] != 0 && y < least) least = y;
+        if (v[i] != 0 && y > most) most = y;
+    }
+    row->only = least == most ? least : NAN;
     row->mean = mdiv_spread_of(rows, v).mean;
     return 0;
 }

@@ -66,32 +66,36 @@ local RULES = record.merge(fit_options.sample, {
   threads = check.count,
 })
 
----A cut that mdiv chose is shown short, unless two would then look alike.
----@param cuts number[]
----@return string[]
-local function spell_cuts(cuts)
-  local short, seen = {}, {}
-  for i, cut in ipairs(cuts) do
-    local text = number.text(cut)
-    short[i] = #text > 8 and number.text(number.parse(number.format("%.4g", cut))) or text
-    if seen[short[i]] then
-      for j, own in ipairs(cuts) do
-        short[j] = number.text(own)
-      end
-      break
-    end
-    seen[short[i]] = true
+---Long numbers are shortened, unless two different ones would then look alike.
+---@param values number[]
+---@return table<number, string>
+local function spell(values)
+  local short, full, owner, clash = {}, {}, {}, false
+  for _, value in ipairs(values) do
+    full[value] = number.text(value)
+    local text = #full[value] > 8 and number.text(number.parse(number.format("%.4g", value)))
+      or full[value]
+    clash = clash or owner[text] ~= nil and owner[text] ~= value
+    short[value], owner[text] = text, value
   end
-  return short
+  return clash and full or short
 end
 
----@param texts string[] of the cuts
----@param bin integer
----@return string
-local function bin_label(texts, bin)
-  local ends = { texts[bin - 1] and "over " .. texts[bin - 1] }
-  ends[#ends + 1] = texts[bin] and "up to " .. texts[bin]
-  return table.concat(ends, ", ")
+---Names each row's bin by its ends, or by the outcome's value if it holds only one.
+---@param rows table[] of monotonicity
+---@param cuts number[]
+local function label_bins(rows, cuts)
+  local singles = {}
+  for _, row in ipairs(rows) do
+    singles[#singles + 1] = row.only
+  end
+  local cut_texts, single_texts = spell(cuts), spell(singles)
+  for _, row in ipairs(rows) do
+    local low, high = cuts[row.bin - 1], cuts[row.bin]
+    local ends = { low and "over " .. cut_texts[low] }
+    ends[#ends + 1] = high and "up to " .. cut_texts[high]
+    row.label, row.only = row.only and single_texts[row.only] or table.concat(ends, ", "), nil
+  end
 end
 
 ---A column that a file stored in single precision has 0.1 just above the double 0.1.
@@ -129,13 +133,13 @@ local function check_monotonicity(run)
     )
   end
   run.is_binary, summary.cuts = true, list.copy(cuts)
-  local texts, no_error = spell_cuts(cuts), false
+  local no_error = false
   for i, row in ipairs(failure.unless(rows, reason, code)) do
     row.bin, row.arm = (i + 1) // 2, i % 2 == 1 and "treated" or "untreated"
-    row.label = bin_label(texts, row.bin)
     row.flagged = row.se ~= nil and (row.ci_high < 0 or row.ci_low > 1)
     summary.monotonicity[i], no_error = row, no_error or not row.se
   end
+  label_bins(summary.monotonicity, cuts)
   if no_error then
     local text = "A share has no standard error where its bin holds none of that arm's rows or all"
       .. " of them, or where its variance does not come out positive."

@@ -158,7 +158,7 @@ local function monotonicity(audit, is_strong)
   if #flagged > 0 then
     local text = "The compliers' share with %s lies outside 0 to 1, with its whole interval. %s"
     local meaning = is_strong
-        and "So some cases go against their judge's leniency, or judges affect the outcome in another way."
+        and "So some cases defy their judge's leniency, or judges affect the outcome another way."
       or "With weak instruments that may be chance."
     return is_strong and "fail" or "inconclusive", text:format(named(flagged, name_of), meaning)
   elseif tested == 0 then

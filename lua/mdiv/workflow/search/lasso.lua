@@ -135,11 +135,11 @@ local function add_estimate(summary, fit)
 end
 
 ---@param set number[][]
----@param estimate number?
----@return boolean whether it holds the estimate, or anything if there is none
-local function holds(set, estimate)
+---@param value number?
+---@return boolean whether it holds the value, or anything if there is none
+local function holds(set, value)
   for _, piece in ipairs(set) do
-    if not estimate or piece[1] <= estimate and estimate <= piece[2] then
+    if not value or piece[1] <= value and value <= piece[2] then
       return true
     end
   end

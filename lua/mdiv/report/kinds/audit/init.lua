@@ -15,7 +15,9 @@ kind.shape = {
   balance = { "term", "estimate", "se", "ci_low", "ci_high", "p", "mean", "scale", "n" },
   tests = { "test", "statistic", "df", "p", "n" },
   compliers = { "term", "mean", "estimate", "se", "ci_low", "ci_high", "n" },
-  monotonicity = { "bin", "arm", "label", "mean", "estimate", "se", "ci_low", "ci_high", "flagged" },
+  monotonicity = {
+    "bin", "arm", "label", "mean", "estimate", "se", "ci_low", "ci_high", "flagged",
+  },
   rate_picture = { "instrument", "is_factor", "sd", "low", "high", "shares", "first_stage" },
   verdict = { "status", "message", "checks", checks = { "check", "status", "message" } },
   notes = workflow.notes_shape,
@@ -139,7 +141,7 @@ local function monotonicity_table(result, options)
     block.rows[i].strong = entry.flagged or nil
   end
   block.title = "Monotonicity"
-  block.caption = "Shares of cases in each range of the outcome. Among the compliers, a share that is"
+  block.caption = "Shares of cases, by their outcome. Among the compliers, a share that is"
     .. " clearly below 0 or above 1 counts against the design."
   return block
 end
