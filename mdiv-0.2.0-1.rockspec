@@ -35,7 +35,8 @@ build = {
     CMODDIR = "$(LIBDIR)",
     DOCDIR = "$(PREFIX)",
   },
-  copy_directories = {}, -- the Makefile copies the manual and the examples
+  -- The Makefile copies the manual. With no folder here, LuaRocks adds a README with dead links.
+  copy_directories = { "examples" },
 }
 
 -- The command finds its own tree, which LuaRocks' wrapper does not under --deps-mode=none.
