@@ -147,7 +147,7 @@ mdiv_status mdiv_singular_moments(mdiv_context *ctx) {
     return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                      "the robust covariance of the moments is not positive definite, as happens "
                      "when an instrument lies within one cluster or marks a single row, when "
-                     "there are too few clusters, or when the regressors' first-stage errors are "
+                     "clusters are few or two-way, or when the regressors' first-stage errors are "
                      "collinear");
 }
 
