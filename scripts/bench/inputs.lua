@@ -2,7 +2,8 @@
 local measure = require("measure")
 local output = require("mdiv.output")
 
-local inputs = { effect = 0.5 }
+---`folder` keeps the files, and `source` has the real data sets. The runner sets both.
+local inputs = { effect = 0.5, folder = ".", source = "." }
 
 ---@return number
 local function normal()
@@ -44,11 +45,10 @@ local function outcomes(first_stage, controls)
 end
 
 ---Rows in random order, with 100 for each judge, 50 judges in each court, and ten years.
----@param folder string
 ---@param rows integer
 ---@return string path
-function inputs.courts(folder, rows)
-  return keep(("%s/courts_%d.csv"):format(folder, rows), function(write)
+function inputs.courts(rows)
+  return keep(("%s/courts_%d.csv"):format(inputs.folder, rows), function(write)
     local leniency, court_year = normals(rows // 100), normals(rows // 500)
     write("court,judge,year,w1,w2,w3,w4,w5,x,y\n")
     for _ = 1, rows do
@@ -64,10 +64,9 @@ function inputs.courts(folder, rows)
 end
 
 ---20,000 examiners in 500 units over ten years. One in twenty moves to another unit, once.
----@param folder string
 ---@return string path
-function inputs.examiners(folder)
-  return keep(folder .. "/examiners.csv", function(write)
+function inputs.examiners()
+  return keep(inputs.folder .. "/examiners.csv", function(write)
     local leniency, unit_year, moves = normals(20000), normals(5000), {}
     for examiner = 1, #leniency do
       moves[examiner] = math.random() < 0.05
@@ -92,11 +91,10 @@ end
 
 ---Hearings before 500 judges, on 3,650 days, from 20,000 postcodes, all crossed at random. There
 ---are two persons for every five rows.
----@param folder string
 ---@param rows integer
 ---@return string path
-function inputs.hearings(folder, rows)
-  return keep(("%s/hearings_%d.csv"):format(folder, rows), function(write)
+function inputs.hearings(rows)
+  return keep(("%s/hearings_%d.csv"):format(inputs.folder, rows), function(write)
     local leniency, day_effect = normals(500), normals(3650)
     write("judge,day,postcode,person,w1,w2,x,y\n")
     for _ = 1, rows do
@@ -110,17 +108,31 @@ function inputs.hearings(folder, rows)
 end
 
 ---An uncompressed copy of one of the real data sets, or nil if it is not in `source`.
----@param folder string
----@param source string
 ---@param name string
 ---@return string? path
-function inputs.real(folder, source, name)
-  local packed = ("%s/%s.csv.gz"):format(source, name)
+function inputs.real(name)
+  local packed = ("%s/%s.csv.gz"):format(inputs.source, name)
   local present <close> = io.open(packed)
   return present
-    and keep(("%s/%s.csv"):format(folder, name), function(write)
+    and keep(("%s/%s.csv"):format(inputs.folder, name), function(write)
       write(assert(measure.output("gzip -dc " .. measure.quote(packed))))
     end)
+end
+
+---The patent applications, with 20 columns of noise more: v1 to v20.
+---@return string path
+function inputs.patents_with_more()
+  local original = inputs.real("fhl")
+  return keep(inputs.folder .. "/fhl_more.csv", function(write)
+    local next_line, names = io.lines(original), {}
+    for j = 1, 20 do
+      names[j] = ",v" .. j
+    end
+    write(next_line() .. table.concat(names) .. "\n")
+    for line in next_line do
+      write(line .. (",%.3f"):rep(20):format(table.unpack(normals(20))) .. "\n")
+    end
+  end)
 end
 
 return inputs

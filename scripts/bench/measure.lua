@@ -1,6 +1,9 @@
 ---Wall-clock time and peak memory, which Lua alone cannot see.
 local measure = {}
 
+measure.folder = arg[0]:match("^(.*)/") or "."
+measure.mdiv = measure.folder .. "/../mdiv"
+
 ---@param word string
 ---@return string
 function measure.quote(word)
@@ -35,6 +38,15 @@ end
 function measure.median(values)
   table.sort(values)
   return (values[(#values + 1) // 2] + values[#values // 2 + 1]) / 2
+end
+
+---@param what string
+---@param found number
+---@param expected number
+---@param tolerance number
+function measure.check_agreement(what, found, expected, tolerance)
+  local message = ("%s: %s against %s"):format(what, found, expected)
+  assert(math.abs(found - expected) <= tolerance, message)
 end
 
 ---This process's memory in megabytes: "VmRSS" now, or "VmHWM" at its peak.
