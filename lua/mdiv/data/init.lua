@@ -51,6 +51,12 @@ function data.is(value)
   return getmetatable(value) == metatable
 end
 
+---Drops every column, for an owner who has no more use for them.
+---@param self mdiv.Data
+function data.empty(self)
+  self._names, self._columns, self._rows = {}, {}, 0
+end
+
 data.rule = check.rule("a data object, from mdiv.read or mdiv.data", data.is)
 
 local name_rule = check.rule("text that is not empty", function(value)

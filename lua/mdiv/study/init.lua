@@ -15,12 +15,14 @@ local samples = require("mdiv.study.samples")
 
 local study = {}
 
+local WORTH_COLLECTING = 500000 -- rows
+
 ---@class mdiv.StudyFormula one formula of a study
 ---@field text string
 ---@field method mdiv.Method
 
 ---Takes what is wanted from one of `count` models, which is then freed, so that memory holds one
----fit at a time.
+---fit at a time. The data is used up too.
 ---@alias mdiv.Reduce fun(model: mdiv.Fit|mdiv.Regression, count: integer): table
 
 ---@class mdiv.Study
@@ -123,6 +125,22 @@ local function fit_one(self, model, count)
   return self.reduce and self.reduce(fitted, count) or fitted
 end
 
+---Lets go of the columns that the frames do not use as they are, such as a judge's number once it
+---has become a factor.
+---@param data mdiv.Data
+---@param planned mdiv.Planned[]
+local function use_up(data, planned)
+  for _, model in ipairs(planned) do
+    for _, input in ipairs(model.frame.inputs) do
+      input.values = nil
+    end
+  end
+  data_object.empty(data)
+  if planned[1].frame.input_rows >= WORTH_COLLECTING then
+    collectgarbage()
+  end
+end
+
 ---@param self mdiv.Study
 ---@param subsample mdiv.Subsample
 ---@param count integer of subsamples
@@ -131,6 +149,9 @@ local function fit_subsample(self, subsample, count)
   local sample, models = record.select(self.options, fit_options.sample), {}
   sample.among = subsample.among and subsample.among()
   local planned = (self.options.common_sample and plan_in_common or plan)(self, sample)
+  if self.reduce and count == 1 then
+    use_up(self.data, planned)
+  end
   for i, model in ipairs(planned) do
     model.frame.split = subsample.split
     model.frame.inputs = list.join(model.frame.inputs, subsample.inputs or {})

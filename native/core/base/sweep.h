@@ -22,6 +22,12 @@ static inline mdiv_block mdiv_block_at(size_t first, size_t end) {
     return (mdiv_block){.first = first, .count = mdiv_min(MDIV_BLOCK, end - first)};
 }
 
+/* A column with an entry for each row, made a block at a time. */
+typedef struct {
+    void (*load)(const void *data, mdiv_block block, double *values);
+    const void *data;
+} mdiv_row_source;
+
 typedef struct {
     const char *stage; /* for progress */
     size_t rows;

@@ -32,20 +32,20 @@ mdiv_products mdiv_products_new(mdiv_arena *arena, const mdiv_blocks *blocks, do
                                 size_t entries, bool solves);
 
 /* Loads the entries from `first` on, and borrows the roots of their weights. */
-void mdiv_products_load(mdiv_products *products, size_t first, size_t count, const double *roots);
+void mdiv_products_load(mdiv_products *self, size_t first, size_t count, const double *roots);
 
 /* A batch is made by adding a loaded cluster for each of its vectors, while there is room. */
-bool mdiv_products_have_room(const mdiv_products *products);
-void mdiv_products_add(mdiv_products *products, size_t cluster);
-void mdiv_products_begin(mdiv_products *products);
-void mdiv_products_end(mdiv_products *products);
+bool mdiv_products_have_room(const mdiv_products *self);
+void mdiv_products_add(mdiv_products *self, size_t cluster);
+void mdiv_products_begin(mdiv_products *self);
+void mdiv_products_end(mdiv_products *self);
 
 /* Adds sign x H_gg times what each run wants to its product. */
-void mdiv_products_multiply(const mdiv_products *products, const mdiv_lanczos *runs);
+void mdiv_products_multiply(const mdiv_products *self, const mdiv_lanczos *runs);
 
 /* Forms M_gg for a loaded cluster that is not solved, outside any batch. `square` has room for the
  * square of the columns that it touches. */
-void mdiv_products_complement(const mdiv_products *products, size_t cluster, double *square,
+void mdiv_products_complement(const mdiv_products *self, size_t cluster, double *square,
                               double *matrix);
 
 #endif

@@ -30,12 +30,6 @@ static inline void mdiv_cells_spread(const mdiv_cells *cells, const double *of_c
 mdiv_status mdiv_cells_weigh(mdiv_context *ctx, mdiv_arena *arena, const mdiv_cells *cells,
                              mdiv_rows rows, mdiv_rows *weighted);
 
-/* A column with an entry for each row, made a block at a time. */
-typedef struct {
-    void (*load)(const void *data, mdiv_block block, double *values);
-    const void *data;
-} mdiv_row_source;
-
 /* A column less a number. The source borrows this. */
 typedef struct {
     const double *values;

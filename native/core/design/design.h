@@ -85,6 +85,22 @@ mdiv_status mdiv_projection_fit(mdiv_context *ctx, const mdiv_design *design,
                                 const mdiv_projection *projection, mdiv_row_source source,
                                 double *fitted);
 
+/* The same fit, for one who only reads it. Where rows are not pooled, it holds coefficients
+ * in place of a column. */
+typedef struct {
+    const mdiv_cells *cells;
+    double *values; /* of the cells, or NULL */
+    mdiv_regression regression;
+} mdiv_fitted;
+
+/* The source must have no large level, since none is taken out of it. */
+mdiv_status mdiv_fitted_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
+                            const mdiv_projection *projection, mdiv_row_source source,
+                            mdiv_fitted *fitted);
+
+/* Subtracts it from one block of rows. */
+void mdiv_fitted_subtract(const mdiv_fitted *fitted, mdiv_block block, double *values);
+
 /* What to subtract from a column before summing it, so that 1e9 + y keeps its digits. */
 static inline double mdiv_projection_origin(const mdiv_projection *projection,
                                             const double *column) {

@@ -47,6 +47,30 @@ mdiv_status mdiv_projection_fit(mdiv_context *ctx, const mdiv_design *design,
     return mdiv_project(ctx, &projection->projector, MDIV_FITTED, fitted, 1, NULL);
 }
 
+mdiv_status mdiv_fitted_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_design *design,
+                            const mdiv_projection *projection, mdiv_row_source source,
+                            mdiv_fitted *fitted) {
+    *fitted = (mdiv_fitted){.cells = &design->cells};
+    if (design->cells.of_row) {
+        fitted->values = MDIV_NEW(arena, design->cells.count, double);
+        MDIV_TRY(mdiv_arena_status(ctx, arena));
+        return mdiv_projection_fit(ctx, design, projection, source, fitted->values);
+    }
+    mdiv_centred_column *outcome = MDIV_NEW(arena, 1, mdiv_centred_column);
+    MDIV_TRY(mdiv_arena_status(ctx, arena));
+    outcome->made = source;
+    return mdiv_regress(ctx, arena, &projection->projector, outcome, 1, &fitted->regression);
+}
+
+void mdiv_fitted_subtract(const mdiv_fitted *fitted, mdiv_block block, double *values) {
+    if (!fitted->values) {
+        mdiv_subtract_fit(&fitted->regression, block, values);
+        return;
+    }
+    for (size_t i = 0; i < block.count; i++)
+        values[i] -= fitted->values[fitted->cells->of_row[block.first + i]];
+}
+
 static mdiv_status subtract_fits(mdiv_context *ctx, const mdiv_design *design,
                                  const mdiv_projection *projection, double *columns, size_t count) {
     const size_t rows = mdiv_design_n(design);

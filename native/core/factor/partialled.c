@@ -14,6 +14,10 @@ MDIV_WIDE void mdiv_centred_load(const mdiv_centred_column *column, mdiv_block b
                                  double *values) {
     const mdiv_term_column source = column->source;
     const double origin = column->origin, scale = column->scale;
+    if (column->made.load) {
+        column->made.load(column->made.data, block, values);
+        return;
+    }
     if (source.values && !source.codes && !block.list) {
         for (size_t i = 0; i < block.count; i++)
             values[i] = (source.values[block.first + i] - origin) * scale;

@@ -10,6 +10,7 @@
 typedef struct {
     mdiv_term_column source;
     double origin, scale;
+    mdiv_row_source made; /* if set, gives the column as it enters */
 } mdiv_centred_column;
 
 typedef struct {

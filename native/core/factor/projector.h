@@ -35,4 +35,19 @@ typedef enum { MDIV_RESIDUALS, MDIV_FITTED } mdiv_projected;
 mdiv_status mdiv_project(mdiv_context *ctx, const mdiv_projector *projector, mdiv_projected part,
                          double *columns, size_t count, double *coefficients);
 
+/* A regression's coefficients, from which its fit is made a block at a time. */
+typedef struct {
+    const mdiv_projector *projector;
+    mdiv_partialled outcomes; /* with the coefficients on the sparse columns */
+    double *slopes;           /* on the dense columns: outcomes x dense columns */
+} mdiv_regression;
+
+/* Borrows the outcomes. */
+mdiv_status mdiv_regress(mdiv_context *ctx, mdiv_arena *arena, const mdiv_projector *projector,
+                         const mdiv_centred_column *outcomes, size_t count,
+                         mdiv_regression *regression);
+
+/* Subtracts the fit of each outcome, as it entered, from one block of as many columns. */
+void mdiv_subtract_fit(const mdiv_regression *regression, mdiv_block block, double *columns);
+
 #endif

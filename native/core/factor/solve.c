@@ -22,16 +22,60 @@ MDIV_SPECIALISED bool divide_row(double *row, size_t width, double diagonal) {
     return any;
 }
 
-/* The rows that are worked column by column. The rest of a wide panel goes through BLAS. */
+/* The rows that are worked column by column. The rest of a wide or a large panel are products. */
 static size_t plain_height(const mdiv_panel *panel, size_t width) {
-    return (size_t)(panel->width >= 6 && width >= 8 ? panel->width : panel->height);
+    const bool repays = panel->width >= 6 && (width >= 8 || panel->height >= 2 * (int)PIECE_ROWS);
+    return (size_t)(repays ? panel->width : panel->height);
+}
+
+/* As apply_below, for so few right-hand sides that reading the panel is the cost. Each is copied to
+ * a column, so that the panel's own are read once and in order. */
+MDIV_SPECIALISED void apply_to_few(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
+                                   size_t from, mdiv_right_sides x, bool ahead) {
+    const size_t height = (size_t)panel->height, most = MDIV_BATCH * PIECE_ROWS / x.width;
+    double piece[MDIV_BATCH * PIECE_ROWS];
+    for (size_t first = from; first < height; first += most) {
+        const size_t rows = mdiv_min(most, height - first);
+        for (size_t i = 0; i < rows; i++)
+            for (size_t c = 0; c < x.width; c++)
+                piece[i + c * rows] = row_of(x, panel, first + i)[c];
+        for (size_t j = 0; j < (size_t)panel->width; j++) {
+            const double *column = cholesky->values + panel->offset + first + j * height;
+            double *solved = row_of(x, panel, j);
+            for (size_t c = 0; c < x.width; c++)
+                if (ahead) {
+                    mdiv_add_multiple(rows, -solved[c], column, piece + c * rows);
+                } else {
+                    solved[c] -= mdiv_dot(rows, column, piece + c * rows);
+                }
+        }
+        for (size_t i = 0; ahead && i < rows; i++)
+            for (size_t c = 0; c < x.width; c++)
+                row_of(x, panel, first + i)[c] = piece[i + c * rows];
+    }
 }
 
 /* With B the panel's rows from `from` on, and r those rows of x: x_r -= B x_s going forward, or
- * x_s -= B'x_r going back. The rows of x are scattered, so they pass through a dense piece. */
+ * x_s -= B'x_r going back. Rows of x that are scattered pass through a dense piece. */
 MDIV_WIDE static void apply_below(const mdiv_cholesky *cholesky, const mdiv_panel *panel,
                                   size_t from, mdiv_right_sides x, bool ahead) {
     const size_t height = (size_t)panel->height, own = (size_t)panel->width;
+    if (x.width < 8) {
+        apply_to_few(cholesky, panel, from, x, ahead);
+        return;
+    }
+    if (panel->rows[height - 1] - panel->rows[from] == (int32_t)(height - 1 - from)) {
+        const double *below = cholesky->values + panel->offset + from;
+        double *solved = row_of(x, panel, 0), *rest = row_of(x, panel, from);
+        if (ahead) {
+            mdiv_add_product(x.width, height - from, own, -1, mdiv_plain(solved, x.width),
+                             mdiv_transposed(below, height), rest, x.width);
+        } else {
+            mdiv_add_product(x.width, own, height - from, -1, mdiv_plain(rest, x.width),
+                             mdiv_plain(below, height), solved, x.width);
+        }
+        return;
+    }
     double piece[MDIV_BATCH * PIECE_ROWS];
     for (size_t first = from; first < height; first += PIECE_ROWS)
         for (size_t c = 0; c < x.width; c += MDIV_BATCH) {

@@ -51,27 +51,39 @@ mdiv_status mdiv_sparse_new(mdiv_context *ctx, mdiv_arena *arena, mdiv_rows rows
     return MDIV_OK;
 }
 
+enum { CACHED_DOUBLES = 1 << 15 };
+
 /* One term's entries in a block: where each row's coefficients start, and the row's value. */
 typedef struct {
     size_t start[MDIV_BLOCK];
     double value[MDIV_BLOCK];
 } term_entries;
 
-static void find_entries(const mdiv_sparse *sparse, size_t t, mdiv_block block, size_t width,
-                         term_entries *entries) {
-    const double *values = sparse->basis.terms[t].values;
-    for (size_t i = 0; i < block.count; i++) {
-        const size_t row = mdiv_block_row(block, i);
-        entries->start[i] = (size_t)mdiv_sparse_position(sparse, t, row) * width;
-        entries->value[i] = mdiv_or_one(values, row);
+/* `wanted` is the array that the starts are in. Its entries lie anywhere, so all are asked for
+ * before any is read. */
+MDIV_SPECIALISED void find_entries(const mdiv_sparse *sparse, size_t t, mdiv_block block,
+                                   size_t width, const double *wanted, term_entries *entries) {
+    const mdiv_term *term = &sparse->basis.terms[t];
+    const int32_t *positions = sparse->positions[t];
+    for (size_t i = 0; block.list && i < block.count; i++)
+        entries->start[i] = (size_t)positions[term->codes[mdiv_block_row(block, i)]] * width;
+    for (size_t i = 0; !block.list && i < block.count; i++)
+        entries->start[i] = (size_t)positions[term->codes[block.first + i]] * width;
+    const bool cached = (size_t)term->levels * width < CACHED_DOUBLES;
+    for (size_t i = 0; !cached && i < block.count; i++) {
+        __builtin_prefetch(wanted + entries->start[i], 0, 2);
+        __builtin_prefetch(wanted + entries->start[i] + width - 1, 0, 2);
     }
+    for (size_t i = 0; term->values && i < block.count; i++)
+        entries->value[i] = term->values[mdiv_block_row(block, i)];
+    for (size_t i = 0; !term->values && i < block.count; i++) entries->value[i] = 1;
 }
 
-void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block, const double *columns,
-                          size_t width, double *sums) {
+MDIV_WIDE void mdiv_sparse_add_sums(const mdiv_sparse *sparse, mdiv_block block,
+                                    const double *columns, size_t width, double *sums) {
     for (size_t t = 0; t < sparse->basis.count; t++) {
         term_entries entries;
-        find_entries(sparse, t, block, width, &entries);
+        find_entries(sparse, t, block, width, sums, &entries);
         for (size_t j = 0; j < width; j++) {
             const double *column = columns + j * MDIV_BLOCK;
             if (sparse->basis.terms[t].levels == 1) {
@@ -89,7 +101,7 @@ MDIV_WIDE void mdiv_sparse_subtract(const mdiv_sparse *sparse, mdiv_block block,
                                     const double *coefficients, size_t width, double *columns) {
     for (size_t t = 0; t < sparse->basis.count; t++) {
         term_entries entries;
-        find_entries(sparse, t, block, width, &entries);
+        find_entries(sparse, t, block, width, coefficients, &entries);
         for (size_t j = 0; j < width; j++) {
             double *column = columns + j * MDIV_BLOCK;
             if (sparse->basis.terms[t].levels == 1) {
@@ -119,11 +131,11 @@ static void add_leverages(const void *job, mdiv_block block, double *sums, doubl
     double *leverages = self->leverages + block.first;
     for (size_t t = 0; t < sparse->basis.count; t++) {
         term_entries own, other;
-        find_entries(sparse, t, block, 1, &own);
+        find_entries(sparse, t, block, 1, self->diagonal, &own);
         for (size_t i = 0; i < block.count; i++)
             leverages[i] += own.value[i] * own.value[i] * self->diagonal[own.start[i]];
         for (size_t u = 0; u < t; u++) {
-            find_entries(sparse, u, block, 1, &other);
+            find_entries(sparse, u, block, 1, self->diagonal, &other);
             mdiv_pattern_entries(&sparse->cholesky.pattern, block.count, own.start, other.start);
             for (size_t i = 0; i < block.count; i++)
                 leverages[i] += 2 * own.value[i] * other.value[i] * self->inverse[other.start[i]];

@@ -57,10 +57,8 @@ MDIV_WIDE void mdiv_image_load(const mdiv_image *image, mdiv_block block, double
     if (image->g->unit == MDIV_NOTHING_OUT) return;
     double term[MDIV_BLOCK];
     load_excess(image, block, term);
+    if (image->excess_fit.cells) mdiv_fitted_subtract(&image->excess_fit, block, term);
     mdiv_add_multiple(block.count, -1, term, values);
-    if (!image->excess_fit) return;
-    mdiv_cells_spread(&image->g->controls.design->cells, image->excess_fit, block, term);
-    mdiv_add_multiple(block.count, 1, term, values);
 }
 
 typedef struct {
@@ -102,16 +100,6 @@ static mdiv_status find_cluster_excess(mdiv_context *ctx, mdiv_arena *arena, mdi
     return MDIV_OK;
 }
 
-static mdiv_status fit_excess(mdiv_context *ctx, mdiv_arena *arena,
-                              const mdiv_projection *projection, mdiv_image *image) {
-    const mdiv_design *design = image->g->controls.design;
-    MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)design->cells.count, "the jackknife"));
-    image->excess_fit = MDIV_NEW(arena, design->cells.count, double);
-    MDIV_TRY(mdiv_arena_status(ctx, arena));
-    return mdiv_projection_fit(ctx, design, projection, (mdiv_row_source){load_excess, image},
-                               image->excess_fit);
-}
-
 mdiv_status mdiv_g_multiply(mdiv_context *ctx, mdiv_arena *arena, const mdiv_g *g, bool transposed,
                             const mdiv_mix *columns, size_t count, mdiv_image *images) {
     for (size_t j = 0; j < count; j++)
@@ -129,6 +117,9 @@ mdiv_status mdiv_g_multiply(mdiv_context *ctx, mdiv_arena *arena, const mdiv_g *
     if (!transposed && g->outcome != MDIV_PARTIALLED) return MDIV_OK;
     const mdiv_projection *projection =
         transposed ? &g->controls.design->all : g->controls.projection;
-    for (size_t j = 0; j < count; j++) MDIV_TRY(fit_excess(ctx, arena, projection, &images[j]));
+    for (size_t j = 0; j < count; j++)
+        MDIV_TRY(mdiv_fitted_new(ctx, arena, g->controls.design, projection,
+                                 (mdiv_row_source){load_excess, &images[j]},
+                                 &images[j].excess_fit));
     return MDIV_OK;
 }

@@ -35,7 +35,7 @@ typedef struct {
     const mdiv_g *g;
     mdiv_mix rescaled;        /* the part of v that E multiplies */
     mdiv_entry_column excess; /* that product, where clusters are left out */
-    double *excess_fit;       /* its fit in each cell, where M or M_W follows */
+    mdiv_fitted excess_fit;   /* its fit, where M or M_W follows; otherwise all zeros */
 } mdiv_image;
 
 /* For `count` columns at once, which share the work within clusters. */
