@@ -85,6 +85,16 @@ describe("in simulated samples", function()
     assert.is_true(found["liml md"] < 0.85)
   end)
 
+  it("CUJIVE's resamples leave out clusters, though most judges are then left with one", function()
+    local function bias(fit)
+      local term = assert(mdiv.bootstrap(fit, { estimator = "cujive", reps = 19 })).terms[1]
+      return term.median_bias / term.sample_se
+    end
+    local design = { courts = 20, shifts = 2, rate_sd = 0.3, selection = 4 }
+    local options = record.merge(design, { reps = 15, estimators = "ols", statistic = bias })
+    assert.near(0, assert(mdiv.simulate(options)).statistics[1].median, 0.5)
+  end)
+
   local function validate(...)
     return shell.output({ shell.root .. "/scripts/mdiv", "run", "scripts/validate.lua", ... })
   end

@@ -110,6 +110,11 @@ mdiv_status mdiv_redraws_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_fi
                            .whole = whole_population(arena, fit),
                            .bytes = 2 * (double)kept + 8 * columns * (double)mdiv_design_n(design)};
     MDIV_TRY(mdiv_arena_status(ctx, arena));
+    if (estimator == MDIV_CUJIVE) {
+        mdiv_left_out left_out;
+        MDIV_TRY(mdiv_leave_out_clusters(ctx, fit->design, &left_out));
+        self->leaves_out_clusters = left_out.clusters;
+    }
     if (method == MDIV_PAIRS_BOOTSTRAP)
         return design->frequencies
                    ? MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED,
@@ -236,7 +241,7 @@ static mdiv_status factorise(mdiv_context *ctx, const resample *self, mdiv_model
     MDIV_TRY(add_weights(ctx, self, model));
     MDIV_TRY(add_clusters(ctx, self, model));
     model->moments = original->moments;
-    model->always_leaves_out = original->clustering.always_left_out;
+    model->always_leaves_out = self->redraws->leaves_out_clusters;
     MDIV_TRY(mdiv_design_new(ctx, model, design));
     const bool units_are_independent = self->from->groups.count > 0 || !original->clusters.codes;
     if (self->copies && units_are_independent) (*design)->clustering.ways[0].copies = self->copies;

@@ -22,7 +22,8 @@ typedef struct {
     const mdiv_fit *fit;
     const char *const *names; /* of the outcome and the regressors */
     bool merges_copies;
-    bool *nested;                  /* whether each term's levels lie within the clusters drawn */
+    bool leaves_out_clusters; /* as the sample does, though a resample keeps fewer instruments */
+    bool *nested;             /* whether each term's levels lie within the clusters drawn */
     mdiv_population whole, pooled; /* `pooled` has no rows where it would not serve */
     double bytes;                  /* that a replicate takes, roughly */
 } mdiv_redraws;
