@@ -75,8 +75,16 @@ local function rivals_in(options)
   return options.cluster and clustered or { "tsls:robust", "liml:md", "ujive:hte", "hful" }
 end
 
----A sample with no advice counts as a miss. A shorter run is allowed two simulation errors, and
----one of under 100 samples is not judged.
+---A sample with no advice counts as a miss. A shorter run is allowed two simulation errors, and one
+---of under 100 samples is not judged.
+---@param result mdiv.Simulation
+---@return boolean
+local function advice_holds(result)
+  local advice, reps = result.advice[1], result.reps
+  local slack = SCALE < 1 and 2 * math.sqrt(0.95 * 0.05 / reps) or 0
+  return reps < 100 or (advice.coverage or 0) * (1 - advice.failed / reps) >= LEAST_COVERAGE - slack
+end
+
 ---@param title string
 ---@param entries table[]
 ---@param must_hold boolean
@@ -85,17 +93,15 @@ local function tabulate_advice(title, entries, must_hold)
   start_table(title, "Design", table.unpack(headings))
   for _, design in ipairs(entries) do
     local options = merge(table.unpack(design, 2))
-    local result = simulate(2000, options, { estimators = rivals_in(options) })
+    local result = simulate(4000, { estimators = rivals_in(options) }, options)
     local advice, cells = result.advice[1], {}
-    local covers = (advice.coverage or 0) * (1 - advice.failed / result.reps)
-    local slack = SCALE < 1 and 2 * math.sqrt(0.95 * 0.05 / result.reps) or 0
-    local holds = covers >= LEAST_COVERAGE - slack
+    local without = 100 * advice.failed / result.reps
     for i, estimator in ipairs({ "tsls", "liml", "ujive", "hful", "cjive" }) do
       cells[i] = show((find(result, estimator) or {}).coverage, "%.2f")
     end
     print_row(
-      design[1],
-      show(covers, "**%.3f**") .. judge(holds or not must_hold or result.reps < 100),
+      design[1] .. (without >= 0.5 and (" (%.0f%% get no advice)"):format(without) or ""),
+      show(advice.coverage, "**%.3f**") .. judge(not must_hold or advice_holds(result)),
       show(advice.unbounded, "%.2f"),
       show(advice.width_ratio, "%.2f"),
       table.unpack(cells)

@@ -14,6 +14,10 @@ local PERIODS = merge(SHIFTS, { periods = 5 })
 local LINEAR = { n = 900, l = 1, endogeneity = 0.8, errors = "heteroskedastic" }
 local BLOCKS = { n = 600, l = 1, cluster = "block" }
 local BY_JUDGE = { courts = 25, sizes = { 12, 12, 12 }, cluster = "judge", shared = 0.4 }
+local TEN_COURTS = merge(SHIFTS, STRONG, { courts = 10 })
+local ONE_COURT = merge(DAYS, EXAMINERS, { courts = 1, judges = 8, days = 200, cases = { 2, 8 } })
+local FEW_CLUSTERS = merge(BLOCKS, { n = 300, strength = 2, errors = "heteroskedastic" })
+local TWO_REGRESSORS = { beta = { 0.5, -1 } }
 
 -- stylua: ignore start
 designs.usual = {
@@ -36,9 +40,43 @@ designs.usual = {
 }
 
 designs.harder = {
+  { "A treatment that 3% get", SHIFTS, EXAMINERS, { rate = 0.03, rate_sd = 0.02 } },
+  { "A shift shares 90% of the variance", TEN_COURTS, { shared = 0.9 } },
+  { "Four times the selection on gains", TEN_COURTS, { selection = 16 } },
+  { "Heavy tails, and shifts of 1 to 30 cases", TEN_COURTS,
+    { errors = "heavy_tailed", cases = { 1, 30 } } },
+  { "Fixed effects 30 times the errors' size", TEN_COURTS, { controls_sd = 30 } },
+  { "12 period effects in each court, for about 28 shifts", TEN_COURTS, { periods = 12 } },
+  { "Judges hear 1 to 3 shifts", SHIFTS, STRONG, { shifts = { 1, 3 } } },
+  { "Judges hear 1 or 2 shifts, with `--leave-out clusters`", SHIFTS, STRONG,
+    { shifts = { 1, 2 }, leave_out = "clusters" } },
+  { "Two judges of 2 cases in each of 300 courts", STRONG, { courts = 300, sizes = { 2, 2 } } },
+  { "One court of 8 judges, with an effect for each day", ONE_COURT,
+    { periods = 200, rate_sd = 0.08 } },
+  { "Clustered two ways, by shift and period", TEN_COURTS,
+    { cluster = "shift,period", periods = 4 } },
+  { "Judges have direct effects, unrelated to their leniency", { courts = 30, direct_sd = 0.5 } },
+  { "100 instruments and 40 controls for 200 rows, heteroskedastic", LINEAR,
+    { n = 200, k = 100, l = 40 } },
+  { "30 rows, 5 instruments and skewed errors", { n = 30, k = 5, strength = 2, errors = "skewed" } },
+  { "8 instruments and 6 clusters, heteroskedastic", FEW_CLUSTERS, { k = 8, blocks = 6 } },
+  { "One instrument and 6 clusters, heteroskedastic", FEW_CLUSTERS, { k = 1, blocks = 6 } },
+  { "Two regressors, and shifts", SHIFTS, TWO_REGRESSORS,
+    { courts = 10, estimators = "tsls:cluster,liml:cluster,hful" } },
 }
 
 designs.breaking = {
+  { "Judges hear 1 or 2 shifts", SHIFTS, STRONG, { shifts = { 1, 2 } } },
+  { "All of a judge's cases share related shocks to y and x", BY_JUDGE },
+  { "The same, and they are only 5% of the variance", BY_JUDGE, { shared = 0.05 } },
+  { "Clustered by day and by judge, and both share related shocks", DAYS,
+    { courts = 10, cluster = "day,judge" } },
+  { "Three weak instruments with direct effects", { k = 3, first_stage_f = 5, direct_sd = 0.1 } },
+  { "100 numeric controls for 200 rows, heteroskedastic", LINEAR, { n = 200, k = 1, l = 100 } },
+  { "Endogeneity 0.99; one instrument, F = 60", { k = 1, first_stage_f = 60, endogeneity = 0.99 } },
+  { "Endogeneity 0.99; 5 instruments, F = 15", { k = 5, first_stage_f = 15, endogeneity = 0.99 } },
+  { "Two regressors, 6 instruments, F = 5", TWO_REGRESSORS,
+    { k = 6, first_stage_f = 5, estimators = "tsls:robust,liml:md,hful" } },
 }
 
 ---A method as mdiv names it, in words, and the reference's figures under normal and skewed errors.
