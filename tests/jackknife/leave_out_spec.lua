@@ -6,6 +6,8 @@ local matrix = require("mdiv.matrix")
 local mdiv = require("mdiv")
 local raises = require("support.raises")
 local record = require("mdiv.record")
+local scratch = require("support.scratch")
+local shell = require("support.shell")
 local textbook = require("support.textbook")
 
 local FORMULA, JUDGES, CASES = "y ~ age | x ~ judge", 20, 8
@@ -126,5 +128,16 @@ describe("the option leave_out", function()
       shards[i] = assert(mdiv.bootstrap(fit, { reps = 4, shard = i .. "/2" })):text()
     end
     assert.matches("leave_out", select(2, mdiv.merge(shards)))
+  end)
+
+  it("is a flag", function()
+    local folder <close> = scratch()
+    local file = folder.root .. "/hearings.csv"
+    assert(data:write_csv(file))
+    local call = { "fit", file, FORMULA, "--cluster", "shift", "--leave-out", "clusters" }
+    assert.matches(
+      '"left_out": "clusters"',
+      shell.mdiv(list.join(call, { "--format", "json" })).stdout
+    )
   end)
 end)

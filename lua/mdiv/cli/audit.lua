@@ -43,7 +43,7 @@ function audit.define(parser)
       read_cuts
     )
   )
-  model_flags.add(parser, "least_squares")
+  model_flags.add(parser, "audit")
   workflow_flags.add_output(parser)
   read_flags.add(parser)
 end

@@ -28,7 +28,7 @@ function model_flags.add_estimators(parser, ...)
 end
 
 ---@param parser table
----@param method mdiv.Method? "iv" unless given
+---@param method "least_squares"|"audit"|nil for a command that has no use for some of them
 function model_flags.add(parser, method)
   parser:group(
     "The sample",
@@ -48,6 +48,11 @@ function model_flags.add(parser, method)
     flags.option(parser, "--threads", "N", "At most so many (default: one for each core)", count),
   }
   if method ~= "least_squares" then
+    local help =
+      "auto (default), or clusters: CUJIVE leaves them out even if few instruments remain"
+    options[#options + 1] = flags.option(parser, "--leave-out", "WHAT", help)
+  end
+  if not method then
     local help = "auto (default), or exact: never approximate a sum over pairs of rows"
     options[#options + 1] = flags.option(parser, "--moments", "HOW", help)
   end
@@ -57,8 +62,8 @@ end
 ---@param args table
 ---@return table options for mdiv.fit and the workflows
 function model_flags.options(args)
-  local options = record.select(args, fit_options.sample)
-  options.level, options.moments, options.threads = args.level, args.moments, args.threads
+  local options = record.select(args, record.merge(fit_options.sample, fit_options.design))
+  options.level = args.level
   return options
 end
 
