@@ -8,7 +8,9 @@ TEST_HOST := $(BUILD)/lua/test_host.so
 TEST_HOST_OBJECTS := $(patsubst %,$(BUILD)/tests/native/%.o,host guest faults api session)
 RUN_SPECS = --cpath='$(BUILD)/lua/?.so' $(SPECS)
 
-check: all $(TEST_HOST) $(BUILD)/free_bytes
+test-programs: $(TEST_HOST) $(BUILD)/free_bytes
+
+check: all test-programs
 	$(BUSTED) $(RUN_SPECS)
 
 check-install: all
@@ -26,26 +28,31 @@ $(BUILD)/free_bytes: $(BUILD)/tests/native/free_bytes.o $(BUILD)/native/core/bas
 -include $(TEST_HOST_OBJECTS:.o=.d)
 
 # Each sanitizer has a build folder of its own. A test's subprocesses use the ordinary build.
-# $(call sanitized,folder,sanitizers,busted's options)
-sanitized = @$(MAKE) --no-print-directory BUILD=$(BUILD)/$(1) run-sanitized OPTIONS='$(3)' \
+# $(call sanitized,folder,sanitizers,make's arguments)
+sanitized = @$(MAKE) --no-print-directory BUILD=$(BUILD)/$(1) $(3) \
     CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=$(2) -fno-sanitize-recover=all'
 ADDRESS := address,undefined,float-cast-overflow
 
+address-build:
+	+$(call sanitized,address,$(ADDRESS),sanitized-programs)
+
 check-address: all
-	$(call sanitized,address,$(ADDRESS),--run=sanitized)
+	+$(call sanitized,address,$(ADDRESS),run-sanitized OPTIONS=--run=sanitized)
 
 check-allocations: all
-	$(call sanitized,address,$(ADDRESS),--run=allocations)
+	+$(call sanitized,address,$(ADDRESS),run-sanitized OPTIONS=--run=allocations)
 
 check-threads: all
-	$(call sanitized,thread,thread,--run=threads)
+	+$(call sanitized,thread,thread,run-sanitized OPTIONS=--run=threads)
 
 $(BUILD)/interpreter: $(BUILD)/tests/native/interpreter.o
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(LUA_LIBS)
 
+sanitized-programs: $(MODULES) $(TEST_HOST) $(BUILD)/interpreter
+
 # A huge request must fail as it does in a real run. ThreadSanitizer cannot see how OpenBLAS's own
 # threads wait for each other, nor the lock under which mktime, with no TZ, reloads the time zone.
-run-sanitized: $(MODULES) $(TEST_HOST) $(BUILD)/interpreter
+run-sanitized: sanitized-programs
 	ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 	TSAN_OPTIONS='allocator_may_return_null=1 halt_on_error=1' OPENBLAS_NUM_THREADS=1 TZ=UTC0 \
 	    $(BUILD)/interpreter tests/support/busted.lua $(OPTIONS) $(RUN_SPECS)
@@ -76,4 +83,4 @@ format:
 	$(call each,$(LUA_FILES),$(STYLUA))
 
 .PHONY: check check-install check-address check-allocations check-threads run-sanitized
-.PHONY: check-style format
+.PHONY: test-programs address-build sanitized-programs check-style format
