@@ -53,10 +53,9 @@ end
 ---@return string
 local function gain(efficient)
   local percent = math.floor(100 * efficient.narrower + 0.5)
-  return ("If the variances are equal and the effect is constant, %s is efficient, and here %s."):format(
-    glossary.method(efficient),
-    percent > 0 and ("%d%% narrower"):format(percent) or "no narrower"
-  )
+  local text = "If the variances are equal and the effect is constant, %s is efficient: here %s."
+  local size = percent > 0 and ("%d%% narrower"):format(percent) or "no narrower"
+  return text:format(glossary.method(efficient), size)
 end
 
 ---@param fit table

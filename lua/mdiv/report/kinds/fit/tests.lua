@@ -76,7 +76,8 @@ function tests.sets(fit, sets, show)
     sentences[#sentences + 1] = glossary.meaning_of_set(set.intervals)
   end
   local caption = table.concat(list.distinct(sentences), " ")
-  return { title = "If the instruments are weak", columns = columns, rows = rows, caption = caption }
+  local title = "If the instruments are weak"
+  return { title = title, columns = columns, rows = rows, caption = caption }
 end
 
 return tests
