@@ -209,11 +209,13 @@ function scripts.diagnosing(mdiv)
     model.x[i] = i % 3 + i % 5 + i * i % 7
     model.y[i] = model.x[i] + i * i * i % 11
   end
-  local options =
-    { estimators = "gmm,hful", show = "diagnostics", frequency_weights = "f", cluster = "g" }
+  local options = { frequency_weights = "f", cluster = "g" }
   local fit = assert(mdiv.fit("y ~ 1 | x ~ judge + z", assert(mdiv.data(model)), options))
-  local drawn = assert(mdiv.bootstrap(fit, { reps = 2, level = 0.25 }))
-  return assert(mdiv.report(fit, { format = "csv" })) .. drawn.n
+  local values = {}
+  for i, name in ipairs({ "hansen_j", "endogeneity", "effective_f_critical", "chao", "f_tilde" }) do
+    values[i] = math.floor(1000 * assert(fit:diagnostic(name)).statistic)
+  end
+  return table.concat(values, " ")
 end
 
 ---For a guest: runs one of the scripts.
