@@ -21,9 +21,12 @@ static inline size_t mdiv_cell_of(const mdiv_cells *cells, size_t row) {
 /* Each row's entry in an array with one for each cell, over one block. */
 static inline void mdiv_cells_spread(const mdiv_cells *cells, const double *of_cells,
                                      mdiv_block block, double *restrict values) {
-    const int32_t *of_row = cells->of_row;
-    for (size_t i = 0; i < block.count; i++)
-        values[i] = of_cells[of_row ? (size_t)of_row[block.first + i] : block.first + i];
+    if (!cells->of_row) {
+        for (size_t i = 0; i < block.count; i++) values[i] = of_cells[block.first + i];
+        return;
+    }
+    const int32_t *of_row = cells->of_row + block.first;
+    for (size_t i = 0; i < block.count; i++) values[i] = of_cells[of_row[i]];
 }
 
 /* The cells with their total weights. Borrows the rows' weights when each row is a cell. */

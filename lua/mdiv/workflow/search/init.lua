@@ -4,7 +4,6 @@ local advised = require("mdiv.workflow.advised")
 local candidates = require("mdiv.workflow.search.candidates")
 local catalog = require("mdiv.fit.catalog")
 local check = require("mdiv.check")
-local core = require("mdiv.core")
 local data_object = require("mdiv.data")
 local estimate = require("mdiv.workflow.search.estimate")
 local failure = require("mdiv.failure")
@@ -13,6 +12,7 @@ local fitting = require("mdiv.fit")
 local formula = require("mdiv.formula")
 local framing = require("mdiv.frame")
 local origin = require("mdiv.data.origin")
+local progress = require("mdiv.progress")
 local record = require("mdiv.record")
 local result = require("mdiv.workflow.result")
 local workflow_options = require("mdiv.workflow.options")
@@ -76,6 +76,7 @@ local RULES = record.merge(fit_options.sample, fit_options.design, fit_options.e
 ---@field fit fun(candidate: mdiv.Candidate): mdiv.Fit?, string?, string?
 ---@field summary table the result so far
 ---@field total integer
+---@field meter mdiv.Progress
 ---@field no_criterion string? why some specification has none
 ---@field first_failure { message: string, code: string }?
 
@@ -174,7 +175,7 @@ local function fit_group(run, group)
       row.error = reason
       run.first_failure = run.first_failure or { message = reason, code = code }
     end
-    failure.unless(core.progress("searching", #all / run.total))
+    run.meter:reach(#all / run.total)
   end
   local _ <close> = largest
   local chosen = largest and choose(run, rows, outlines, largest)
@@ -281,7 +282,8 @@ local function compare(text, data, given)
     specifications = {},
   }
   local run = { options = options, fit = fitter(parts, data, options), summary = summary }
-  run.total = #groups * #groups[1]
+  local meter <close> = progress.loop("searching")
+  run.total, run.meter = #groups * #groups[1], meter
   for _, group in ipairs(groups) do
     fit_group(run, group)
   end
