@@ -27,6 +27,7 @@ describe("the default sums of powers of M", function()
   for name, shape in pairs({
     ["sampled in one component"] = { 14000, 4, 40, 0 },
     ["sampled beside numeric controls"] = { 9000, 5, 40, 2 },
+    ["sampled among levels of two rows"] = { 9000, 2, 20, 1 },
     ["bounded when leverages are small"] = { 9000, 150, 10, 2 },
   }) do
     it("are within 1e-3 when " .. name .. ", and say so", function()

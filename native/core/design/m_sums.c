@@ -26,10 +26,12 @@ typedef struct {
 typedef struct {
     const mdiv_design *design;
     mdiv_arena *scratch;
-    powers *masses;      /* NULL when each row is a cell */
-    powers within;       /* the two sums, without the pairs between cells */
-    powers between;      /* of H_ij^3 and H_ij^4 */
-    double bound, error; /* on `between`, and on what is known of it */
+    powers *masses;       /* NULL when each row is a cell */
+    powers within;        /* the two sums, without the pairs between cells */
+    powers between;       /* of H_ij^3 and H_ij^4 */
+    double bound, error;  /* on `between`, and on what is known of it */
+    powers *level_masses; /* of the largest factor, for the guesses; NULL without one */
+    powers guessed;       /* the sum of every cell's guess */
 } power_sums;
 
 /* What a row's entries of K^3 and K^4 are multiplied by: w^1.5 and w^2 for each copy. */
@@ -185,14 +187,55 @@ static void draw_cells(const power_sums *self, const mdiv_pairs *pairs, const in
     qsort(draws, count, sizeof *draws, compare_places);
 }
 
+/* What a cell's sum would be if the largest factor were the only one, which is close where its
+ * levels are small, as persons are. It falls to zero with the cell's share of the bound. */
+static powers guess(const power_sums *self, size_t cell) {
+    const mdiv_projection *all = &self->design->all;
+    const mdiv_sparse *sparse = &all->projector.sparse;
+    const double weight = mdiv_or_one(sparse->rows.weights, cell);
+    const double k = 1 / sparse->cholesky.diagonal[mdiv_sparse_position(sparse, 0, cell)];
+    if (weight * k > MDIV_LEVERAGE_ONE) return (powers){0, 0};
+    const double left = fmax(1 - weight * all->kernel[cell], 0) / (1 - weight * k);
+    const powers own = mass_of(self, cell);
+    const powers level = self->level_masses[sparse->basis.terms[0].codes[cell]];
+    return (powers){left * own.cube * (level.cube - own.cube) * k * k * k,
+                    left * own.fourth * (level.fourth - own.fourth) * k * k * k * k};
+}
+
+static mdiv_status prepare_guesses(mdiv_context *ctx, power_sums *self) {
+    const mdiv_basis *basis = &self->design->all.projector.sparse.basis;
+    if (basis->count == 0 || !mdiv_is_factor(basis->terms)) return MDIV_OK;
+    self->level_masses = MDIV_NEW(self->scratch, (size_t)basis->terms->levels, powers);
+    MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
+    for (size_t c = 0; c < self->design->cells.count; c++) {
+        powers *level = &self->level_masses[basis->terms->codes[c]];
+        *level = add_up((powers[]){*level, mass_of(self, c)}, 2);
+    }
+    for (size_t c = 0; c < self->design->cells.count; c++)
+        self->guessed = add_up((powers[]){self->guessed, guess(self, c)}, 2);
+    return MDIV_OK;
+}
+
+/* Of the parts' sum, from the differences between neighbouring draws. */
+static double standard_error_of(const powers *parts, size_t count) {
+    powers variance = {0};
+    for (size_t i = 1; i < count; i++) {
+        variance.cube += pow(parts[i].cube - parts[i - 1].cube, 2) / 2;
+        variance.fourth += pow(parts[i].fourth - parts[i - 1].fourth, 2) / 2;
+    }
+    return sqrt(fmax(variance.cube, variance.fourth));
+}
+
 /* A cell's sum over its share of the bound varies little, and less among cells of like leverage, so
- * few draws are needed. The differences between neighbouring draws give the standard error. */
+ * few draws are needed. Unequal weights spoil that, and then it is better to sample what the
+ * guesses miss. */
 static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv_pairs *pairs,
                                  const int32_t *order, size_t count, double *standard_error) {
     draw *draws = MDIV_NEW(self->scratch, count, draw);
     size_t *places = MDIV_NEW(self->scratch, count, size_t);
     powers *sums = MDIV_NEW(self->scratch, count, powers);
     powers *parts = MDIV_NEW(self->scratch, count, powers);
+    powers *misses = MDIV_NEW(self->scratch, count, powers);
     MDIV_TRY(mdiv_arena_status(ctx, self->scratch));
     draw_cells(self, pairs, order, count, draws);
     for (size_t i = 0; i < count; i++) places[i] = draws[i].place;
@@ -201,14 +244,16 @@ static mdiv_status sum_by_sample(mdiv_context *ctx, power_sums *self, const mdiv
         const double share = share_of_bound(self, mdiv_pairs_point(pairs, places[i]));
         const double scale = self->bound / share / (double)count;
         parts[draws[i].number] = (powers){scale * sums[i].cube, scale * sums[i].fourth};
+        const powers near =
+            self->level_masses ? guess(self, mdiv_pairs_point(pairs, places[i])) : (powers){0, 0};
+        misses[draws[i].number] =
+            (powers){scale * (sums[i].cube - near.cube), scale * (sums[i].fourth - near.fourth)};
     }
-    self->between = add_up(parts, count);
-    powers variance = {0};
-    for (size_t i = 1; i < count; i++) {
-        variance.cube += pow(parts[i].cube - parts[i - 1].cube, 2) / 2;
-        variance.fourth += pow(parts[i].fourth - parts[i - 1].fourth, 2) / 2;
-    }
-    *standard_error = sqrt(fmax(variance.cube, variance.fourth));
+    const double plain = standard_error_of(parts, count), guided = standard_error_of(misses, count);
+    const bool guesses_help = 2 * guided < plain;
+    self->between = guesses_help ? add_up((powers[]){self->guessed, add_up(misses, count)}, 2)
+                                 : add_up(parts, count);
+    *standard_error = guesses_help ? guided : plain;
     return MDIV_OK;
 }
 
@@ -237,6 +282,7 @@ static mdiv_status sum_to_tolerance(mdiv_context *ctx, power_sums *self, const m
     if (ignored > 0) MDIV_TRY(pair_cells(ctx, self, true, &pairs));
     int32_t *order = NULL;
     MDIV_TRY(stratify(ctx, self, &pairs, &order));
+    MDIV_TRY(prepare_guesses(ctx, self));
     for (double count = FIRST_DRAWS; 2 * count < (double)self->design->cells.count;) {
         double standard_error = 0;
         MDIV_TRY(sum_by_sample(ctx, self, &pairs, order, (size_t)count, &standard_error));
