@@ -141,7 +141,7 @@ local function add_figures(page, result)
     page:figure({
       name = #result.terms > 1 and "bootstrap-" .. i or "bootstrap",
       title = title,
-      caption = "The draws, with the sample's estimate and the interval to report."
+      caption = "The draws, with the sample's estimate and its interval."
         .. (
           shift ~= 0 and " They are moved by this estimate less LIML, which is their truth." or ""
         ),
