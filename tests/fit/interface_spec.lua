@@ -88,6 +88,8 @@ describe("a fit", function()
   it("gives nil and a reason for what does not apply", function()
     assert.equal("unsupported", select(3, fit():se("liml", "cluster")))
     assert.equal("unsupported", select(3, fit():se("cjive")))
+    assert.equal("unsupported", select(3, fit():estimate("cjive")))
+    assert.equal("unsupported", select(3, mdiv.bootstrap(fit(), { estimator = "cjive" })))
     assert.matches(
       "cjive needs clusters",
       select(2, mdiv.fit(FORMULA, data, { estimators = "cjive" }))

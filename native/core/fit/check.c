@@ -51,6 +51,10 @@ static void list_inferences(const mdiv_fit *fit, mdiv_estimator estimator, size_
 
 mdiv_status mdiv_check_estimator(mdiv_context *ctx, const mdiv_fit *fit, mdiv_estimator estimator) {
     MDIV_TRY(mdiv_check_known(ctx, "estimator", mdiv_estimator_name(estimator)));
+    if ((mdiv_estimator_method(estimator)->traits & MDIV_NEEDS_CLUSTERS) &&
+        !mdiv_design_clusters(fit->design))
+        return MDIV_FAIL(ctx, MDIV_ERR_UNSUPPORTED, "the estimator %s needs clusters",
+                         mdiv_estimator_name(estimator));
     for (mdiv_inference inference = 0; mdiv_inference_name(inference); inference++)
         if (mdiv_supports(estimator, inference, fit->summary->d - 1)) return MDIV_OK;
     return mdiv_check_one_regressor(ctx, fit, mdiv_estimator_name(estimator));
