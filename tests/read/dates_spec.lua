@@ -92,7 +92,9 @@ describe("a column of dates in text", function()
     assert.same({ "2012-07-01", reading.MISSING, "2012-12-31" }, shown(data.d))
     assert.same({ "2012-01-07", "2012-12-31" }, shown(read({ "7/1/2012", "31/12/2012" }).d))
     local entry = mdiv.describe(data).columns[1]
-    assert.same({ "date", "2012-07-01", "2012-12-31" }, { entry.type, entry.first, entry.last })
+    assert.same({ true, "2012-07-01", "2012-12-31" }, { entry.date, entry.first, entry.last })
+    assert.equal("text", entry.type)
+    assert.matches("d +date +1 +2012%-07%-01 to", tostring(mdiv.describe(data)))
     assert.same({}, reading.codes(data))
   end)
 

@@ -63,6 +63,13 @@ describe("release 0.1.0 #process", function()
       local text = shell.output(("scripts/mdiv %s --format json"):format(arguments))
       assert.is_nil(first_loss(old, dkjson.decode(text, 1, dkjson.null), name))
     end)
+
+    it(("left a result of %s that makes a report in every format"):format(name), function()
+      local old = dkjson.decode(read("results/" .. name .. ".json"))
+      for _, format in ipairs(mdiv.report.formats) do
+        assert.matches("%d%.%d", mdiv.report(old, { format = format }))
+      end
+    end)
   end
 
   it("has C examples that, built with its own headers, run with today's libraries", function()

@@ -9,7 +9,7 @@ local record = require("mdiv.record")
 
 ---@class mdiv.ColumnDescription
 ---@field name string
----@field type "number"|"logical"|"text"|"date"
+---@field type "number"|"logical"|"text"
 ---@field missing integer
 ---@field infinite integer? of a numeric column
 ---@field min number? of the finite values, as are the next two
@@ -18,6 +18,7 @@ local record = require("mdiv.record")
 ---@field levels integer? of a text column
 ---@field first_levels string[]? up to ten of them
 ---@field value_labels { value: number, label: string }[]? those of the ten lowest labelled values
+---@field date true? of texts or numbers that are read as dates
 ---@field first string? the earliest date, such as "2012-07-01"
 ---@field last string?
 ---@field single true? of numbers that were stored in single precision
@@ -92,7 +93,7 @@ local function describe_dates(entry, values, notes)
     days, obstacle = dates.of_levels(column.compact(values), entry.name)
   end
   local range = days and days:summary() or {}
-  entry.type = "date"
+  entry.date = true
   entry.first = range.min and dates.text(range.min, calendar.period)
   entry.last = range.max and dates.text(range.max, calendar.period)
   list.append(notes, obstacle and { obstacle } or calendar.notes)

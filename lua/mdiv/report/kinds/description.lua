@@ -16,7 +16,7 @@ description.shape = {
   },
   columns = {
     "name", "type", "missing", "infinite?", "min?", "max?", "mean?", "levels?", "first_levels?",
-    "value_labels?", "first?", "last?", "single?", "label?",
+    "value_labels?", "date?", "first?", "last?", "single?", "label?",
     value_labels = { "value", "label" },
   },
   notes = { "code", "severity", "message" },
@@ -135,7 +135,8 @@ function description.document(results, options)
   local rows, labels = {}, {}
   for i, entry in ipairs(result.columns) do
     local values = values_of(entry, options.digits)
-    rows[i] = { entry.name, entry.type, digits.count(entry.missing), values }
+    rows[i] =
+      { entry.name, entry.date and "date" or entry.type, digits.count(entry.missing), values }
     labels[#labels + 1] = entry.label and { entry.name, entry.label }
   end
   if not options.compact then

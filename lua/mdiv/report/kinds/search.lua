@@ -196,6 +196,8 @@ function kind.document(results, options)
     return page
   elseif result.best then
     page:paragraph({ title = "The chosen model", text = choice_text(result, show) })
+  end
+  if result.recommendation then
     local outcome = list.where(result.specifications, "best", true)[1].outcome
     local formats = { [result.term] = show[outcome] }
     workflow.add_recommendation(page, result.recommendation, { result.term }, formats)

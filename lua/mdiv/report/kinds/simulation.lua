@@ -63,12 +63,16 @@ local TOLERANCE = 0.01
 ---Fewer replicates than this cannot tell the methods apart.
 local ENOUGH_TO_JUDGE = 100
 
+---What stands in for the fields that a result stored by release 0.1.0 lacks.
+local EARLIEST = { advice = {}, sets = {}, diagnostics = {}, shared = 0 }
+
 ---One record for each row of a result's lists.
 ---@param results table[]
 ---@return string[] header
 ---@return table[] records
 function kind.records(results)
-  local function rows_of(result)
+  local function rows_of(stored)
+    local result = record.merge(EARLIEST, stored)
     local rows =
       list.join(result.estimates, result.tests, result.statistics, result.sets, result.diagnostics)
     for _, row in ipairs(result.advice) do
@@ -414,7 +418,7 @@ local DESIGNS = {
 ---@param options mdiv.ReportOptions
 ---@return mdiv.Document
 function kind.document(results, options)
-  local result = workflow.only_result(results, options)
+  local result = record.merge(EARLIEST, workflow.only_result(results, options))
   local title = "Simulation of " .. DESIGNS[result.design]
   local page = workflow.start_page(title, result, facts(result), options)
   local terms = list.group(result.estimates, "term")
