@@ -235,6 +235,17 @@ describe("text", function()
     check({ "O’Neil", "Núñez" }, {}, file_of({ "O’Neil", "Núñez" }))
   end)
 
+  it("keeps apart two ways to store an accent, with a warning", function()
+    for _, pair in ipairs({
+      { "Jose\u{301}", "Jos\u{E9}" },
+      { "Nguye\u{302}\u{303}n", "Nguy\u{1EC5}n" },
+    }) do
+      check(pair, { "mixed_accents!" }, file_of(pair))
+    end
+    local distinct = { "Jose", "Jose\u{301}", "Jose\u{300}", "Ren\u{E9}", "Ren\u{E8}" }
+    check(distinct, {}, file_of(distinct))
+  end)
+
   it("is logical if it is all true and false", function()
     check({ true, false, true }, {}, file_of({ "TRUE", "false", "True" }))
     check({ true, false }, {}, file_of({ "T", "F" }))

@@ -92,6 +92,11 @@ local ABOUT_COLUMNS = {
     "{name} has values that differ only in the kind of a quote, a dash or a space, such as "
       .. "{cell}; they were kept apart",
   },
+  mixed_accents = {
+    "warning",
+    "{name} has values that look alike but store an accent in two ways, such as {cell}; they "
+      .. "were kept apart, so save the text in one Unicode form, such as NFC",
+  },
   windows_1252 = {
     "note",
     "{name} is not UTF-8, and was read as Windows-1252, as in {cell}; if that looks wrong, set "

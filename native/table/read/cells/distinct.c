@@ -136,6 +136,7 @@ static mdiv_status renumber(mdiv_distinct *levels, mdiv_label *labels, int32_t *
     }
     MDIV_TRY(mdiv_report_marked(levels, "mixed_case"));
     MDIV_TRY(mdiv_report_punctuation(levels));
+    MDIV_TRY(mdiv_report_accents(levels));
     for (size_t row = 0; row < levels->rows; row++)
         levels->codes[row] = final_codes[levels->codes[row]];
     return MDIV_OK;

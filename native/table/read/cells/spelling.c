@@ -68,3 +68,71 @@ mdiv_status mdiv_report_punctuation(mdiv_distinct *levels) {
     mdiv_dictionary_release(&seen);
     return done ? mdiv_report_marked(levels, "mixed_punctuation") : mdiv_out_of_memory(levels->ctx);
 }
+
+/* U+0300 to U+036F. */
+static bool starts_with_accent(const unsigned char *at, size_t left) {
+    return left >= 2 && (at[0] == 0xCC || (at[0] == 0xCD && at[1] < 0xB0));
+}
+
+/* The bytes of a letter from U+00C0 to U+023F or from U+1E00 to U+1EFF, and 0 for any other. */
+static size_t accented_letter(const unsigned char *at, size_t left) {
+    if (left >= 2 && at[0] >= 0xC3 && at[0] <= 0xC8) return 2;
+    return left >= 3 && at[0] == 0xE1 && at[1] >= 0xB8 && at[1] <= 0xBB ? 3 : 0;
+}
+
+static bool has_separate_accent(mdiv_text text) {
+    for (size_t i = 0; i < text.length; i++)
+        if (starts_with_accent((const unsigned char *)text.start + i, text.length - i)) return true;
+    return false;
+}
+
+/* Makes `masked` the text with one byte, which UTF-8 never has, for each accented letter. */
+static bool mask_accented(mdiv_text text, mdiv_buffer *masked) {
+    const char mask = '\xFF';
+    masked->size = 0;
+    if (!mdiv_buffer_reserve(masked, text.length + 1)) return false;
+    for (size_t i = 0; i < text.length;) {
+        const unsigned char *at = (const unsigned char *)text.start + i;
+        const size_t letter = accented_letter(at, text.length - i);
+        if (masked->size > 0 && starts_with_accent(at, text.length - i)) {
+            masked->data[masked->size - 1] = mask;
+            i += 2;
+        } else if (letter > 0) {
+            masked->data[masked->size++] = mask;
+            i += letter;
+        } else {
+            masked->data[masked->size++] = text.start[i++];
+        }
+    }
+    return true;
+}
+
+/* The first round gives codes to the levels with no separate accent, and the second marks the
+ * others that have one of those codes. */
+static bool mark_decomposed(mdiv_distinct *levels, mdiv_buffer *masked, mdiv_dictionary *seen) {
+    mdiv_level *const end = levels->items + levels->count;
+    bool any = false;
+    for (const mdiv_level *level = levels->items; level < end && !any; level++)
+        any = has_separate_accent(level->text);
+    int32_t last_composed = -1;
+    for (int round = 0; any && round < 2; round++) {
+        for (mdiv_level *level = levels->items; level < end; level++) {
+            if (level->missing || has_separate_accent(level->text) != (round == 1)) continue;
+            if (!mask_accented(level->text, masked)) return false;
+            const int32_t code = mdiv_dictionary_code(seen, mdiv_buffer_text(masked));
+            if (code < 0) return false;
+            if (round == 0 && code > last_composed) last_composed = code;
+            level->marked = round == 1 && code <= last_composed;
+        }
+    }
+    return true;
+}
+
+mdiv_status mdiv_report_accents(mdiv_distinct *levels) {
+    mdiv_buffer masked = {0};
+    mdiv_dictionary seen = {0};
+    const bool done = mark_decomposed(levels, &masked, &seen);
+    mdiv_buffer_release(&masked);
+    mdiv_dictionary_release(&seen);
+    return done ? mdiv_report_marked(levels, "mixed_accents") : mdiv_out_of_memory(levels->ctx);
+}
