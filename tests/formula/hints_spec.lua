@@ -69,7 +69,15 @@ describe("the hints for", function()
     { "y ~ w1 | court | (x = z)", "y ~ w1 | court | x ~ z" },
     { "y ~ w1 + [x ~ z]", "y ~ w1 | x ~ z", "y ~ 0 + w1 | x ~ z" },
     { "y ~ x ~ z", "y ~ 1 | x ~ z" },
-    { "y ~ w1 | x | z", "y ~ w1 | x ~ z" },
+    { "y ~ w1 | dose | z", "y ~ w1 | dose ~ z", "y ~ 1 | dose | w1 ~ z" },
+    { "y ~ w1 + w2 | x | z", "y ~ w1 + w2 | x ~ z" },
+    { "y ~ w1 | x | z + w1", "y ~ w1 | x ~ z" },
+    { "y ~ x + w1 | court | z + w1", "y ~ w1 | court | x ~ z" },
+    { "y ~ w1 | court#c.age#c.age | x ~ z", "y ~ w1 + cn:age2 | x ~ z" },
+    { "y ~ w1 | court##c.age##c.age | x ~ z", "y ~ w1 + cn:age + cn:age2 | cn | x ~ z" },
+    { "ivregress 2sls y w1 (x = z), vce(robust)", "y ~ w1 | x ~ z" },
+    { "ivreghdfe y (x = z), absorb(court#year g) r", "y ~ cy + g | x ~ z" },
+    { "reghdfe y (x = z) ///\n w1, a(court)", "y ~ w1 + cn | x ~ z" },
     { "y ~ w1 | court | x | z", "y ~ w1 | court | x ~ z" },
     { "y = w1 || x = z", "y ~ w1 | x ~ z" },
     { "y ~ x + w1 | . - x + z", "y ~ w1 | x ~ z" },
@@ -113,6 +121,28 @@ describe("the hints for", function()
     local hints, message = readings.hints_of(mdiv.fit, "y ~ w1 | year | x ~ z | court", data)
     assert_means("y ~ w1 + yn + cn | x ~ z", hints[1])
     assert.matches("with --cluster 'court', write y ~ w1 | year | x ~ z\n", message, 1, true)
+  end)
+
+  it("a Stata command give its flags too, or nothing if mdiv lacks a part of it", function()
+    for typed, advice in pairs({
+      ["ivregress liml y (x = z) if inlist(g, 1, 2) [pw=wt], vce(cluster cl) small"] = "--weights "
+        .. "'wt' --where 'inlist(g, 1, 2)' --estimators liml --cluster 'cl' --small",
+      ["ivreg2 y (x = z) [fweight = dose], cl(cl year)"] = "--frequency-weights 'dose' "
+        .. "--cluster 'cl,year'",
+      ["y ~ 1 | x ~ z if age > 30"] = "--where 'age > 30'",
+    }) do
+      local _, message = readings.hints_of(mdiv.fit, typed, data)
+      assert.matches("; with " .. advice .. ", write y ~ 1 | x ~ z\n", message, 1, true)
+    end
+    for _, typed in ipairs({ "ivreg2 y (x = z), bw(2)", "ivreg2 y (x = z) in 1/9" }) do
+      assert.same({}, (readings.hints_of(mdiv.fit, typed, data)))
+    end
+  end)
+
+  it("a date without its quotes are not given for arithmetic", function()
+    for _, term in ipairs({ "age/7/24/2000", "2000/12/4 * age", "age + 1/12/1000" }) do
+      assert_means("y ~ age | x ~ z", ("y ~ I(%s) | x ~ z"):format(term))
+    end
   end)
 
   it("a model that needs the user's own choice, or has a further fault, are left out", function()

@@ -77,8 +77,16 @@ local function is_date(text)
   return days ~= nil or reason == "ambiguous"
 end
 
-local function accept_date(_, position, text)
-  return is_date(text) and position, text
+---The numbers in seconds/7/24/3600 or 2000/12/4*x are arithmetic, and no date.
+local function accept_date(subject, position, text)
+  local before = position - #text - 1
+  while subject:find("^%s", math.max(before, 1)) and before > 0 do
+    before = before - 1
+  end
+  local is_multiplied = before > 0 and subject:find("^[*/^]", before)
+    or subject:find("^%s*[*/^]", position)
+  local century = tonumber(text:match("(%d%d)%d%d"))
+  return not is_multiplied and century >= 17 and century <= 21 and is_date(text) and position, text
 end
 
 ---A backslash escapes the quote or a backslash, and is otherwise itself.

@@ -6,6 +6,7 @@ local limits = require("mdiv.formula.limits")
 local list = require("mdiv.list")
 local place = require("mdiv.formula.place")
 local stata = require("mdiv.formula.hint.stata")
+local stata_command = require("mdiv.formula.hint.stata_command")
 local token_hints = require("mdiv.formula.hint.tokens")
 
 ---A run of operators of one precedence is a single chain, so that a long sum is not a deep tree.
@@ -315,6 +316,9 @@ end
 ---@return mdiv.Node[] parts
 ---@return string marks
 function parser.formula(source, method)
+  if method == "iv" then
+    stata_command.check(source)
+  end
   local reader = new_reader(source)
   reader.is_formula = true
   stata.check(reader, method)

@@ -151,13 +151,48 @@ READERS.iv["~|"] = function(nodes)
     or { outcome = nodes[1], controls = nodes[2], instruments = nodes[3], is_two_part = true }
 end
 
+---@param node mdiv.Node a sum
+---@param other mdiv.Node another
+---@return mdiv.Node[] its entries that the other has too
+---@return mdiv.Node[] the rest
+local function share(node, other)
+  local is_in_other, shared, own = {}, {}, {}
+  for _, entry in ipairs(parser.entries(other)) do
+    is_in_other[place.text(entry)] = true
+  end
+  for _, entry in ipairs(parser.entries(node)) do
+    table.insert(is_in_other[place.text(entry)] and shared or own, entry)
+  end
+  return shared, own
+end
+
+---y ~ a | b | c is ivreg's form with three parts, or its form with two around fixed effects. The
+---controls that it repeats, or a lone regressor, speak for the second.
+---@param nodes mdiv.Node[]
+local function refuse_three_parts(nodes)
+  local problem, purpose = "a ~ goes before the instruments", "to instrument %s"
+  local controls, endogenous = share(nodes[2], nodes[4])
+  local _, instruments = share(nodes[4], nodes[2])
+  local function sum(entries)
+    return parser.sum(entries, {}, nodes[2])
+  end
+  local usual = choice_of(READERS.iv["~|~"](nodes), purpose:format(place.quote(nodes[3])))
+  local has_regressor = endogenous[1] and endogenous[1].kind ~= "number"
+  if not (has_regressor and instruments[1] and (controls[1] or not endogenous[2])) then
+    hint.offer(nodes[4], problem, usual)
+  end
+  local around = new_shape({ nodes[1], sum(controls) }, nodes[3], sum(endogenous), sum(instruments))
+  local other = choice_of(around, purpose:format(place.quote(around.endogenous)))
+  hint.offer(nodes[4], problem, controls[1] and other or usual, not controls[1] and other or nil)
+end
+
 READERS.iv["~||"] = function(nodes)
   if nodes[4].kind == "stage" then
     return with_stage(nodes, nodes[3], nodes[4])
   elseif nodes[3].kind == "stage" then
     refuse_last(with_stage(nodes, nil, nodes[3]), nodes[4])
   end
-  hint.offer(nodes[4], "a ~ goes before the instruments", choice_of(READERS.iv["~|~"](nodes)))
+  refuse_three_parts(nodes)
 end
 
 READERS.iv["~|||"] = function(nodes)

@@ -16,6 +16,9 @@ local hint = {}
 
 local LONGEST, MOST_READINGS = 2000, 200
 
+---No longer text is shown rewritten.
+hint.LONGEST = LONGEST
+
 ---What a draft throws in place of an error that has a hint.
 local Slip = {}
 

@@ -21,7 +21,6 @@ local stata = {}
 local is_symbol = lexer.is_symbol
 
 local JOINERS = { ["#"] = ":", ["##"] = "*" }
-local COMMANDS = { ivreg = true, ivreg2 = true, ivreghdfe = true }
 
 ---What the prefix of a name such as i.g, ib2.g or c.x says, and the rest of the name.
 ---@param name string
@@ -153,7 +152,15 @@ local function spell_effect(item)
   end
   local groups = spell_effect(factors)
   local format = #list.where(item, "joiner", "##") > 0 and "%s[%s]" or "%s[[%s]]"
-  return format:format(#factors > 1 and "(" .. groups .. ")" or groups, spell_crossing(slopes))
+  local slope = spell_crossing(slopes)
+  if slopes[2] and slopes[1].is_name and #list.where(slopes, "text", slopes[1].text) == #slopes then
+    local powers = {}
+    for power = slopes[#slopes].joiner == "##" and 1 or #slopes, #slopes do
+      powers[#powers + 1] = (power == 1 and "%s" or "I(%s^%d)"):format(slopes[1].text, power)
+    end
+    slope = table.concat(powers, ", ")
+  end
+  return format:format(#factors > 1 and "(" .. groups .. ")" or groups, slope)
 end
 
 local TIGHT =
@@ -202,14 +209,17 @@ local function with_instruments_last(items)
     if sides and #sides == 2 then
       stage = list.join({ "|" }, sides[1], { "~" }, sides[2])
       kept[#kept] = kept[#kept] ~= "+" and kept[#kept] ~= "|" and kept[#kept] or nil
-    elseif #kept > 0 or type(item) == "string" or not COMMANDS[item[1].text] then
+    else
       kept[#kept + 1] = item
     end
   end
   if #kept > 0 and kept[2] ~= "~" then
     table.insert(kept, 2, "~")
   end
-  return list.join(kept, #kept == 2 and { { { text = "1" } } } or {}, stage)
+  if #kept == 2 or kept[3] == "|" then
+    table.insert(kept, 3, { { text = "1" } })
+  end
+  return list.join(kept, stage)
 end
 
 ---Whether the tokens hold (x = z), in brackets that are not a call's.

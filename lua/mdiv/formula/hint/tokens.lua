@@ -58,6 +58,15 @@ local function refuse_in(at)
   hint.offer(at, "unexpected 'in'; the test is x %in% c(1, 2)", hint.replacing(rest, text))
 end
 
+---Stata's if, after a formula.
+---@param at mdiv.Token
+local function refuse_if(at)
+  local text = at.source.text
+  local purpose = ("with --where '%s'"):format(text:match("^%s*(.-)%s*$", at.to + 1))
+  local choice = { text = text:sub(1, at.from - 1):match("^(.*%S)"), purpose = purpose }
+  hint.offer(at, "unexpected 'if'; a condition on the rows is the option where", choice)
+end
+
 ---Two operands in a row are a list without its plus signs, or one name with spaces in it.
 ---@param reader mdiv.Reader
 ---@param at mdiv.Token
@@ -89,6 +98,8 @@ function tokens.refuse_after_expression(reader)
     place.fail(at, "%s", unexpected .. MISPLACED[symbol])
   elseif at.kind == "name" and at.value == "in" then
     refuse_in(at)
+  elseif at.kind == "name" and at.value == "if" and reader.is_formula then
+    refuse_if(at)
   end
   local problem = "an operator is missing before it, or a name with spaces needs `backticks`"
   hint.offer(at, unexpected .. problem, joinings(reader, at))
