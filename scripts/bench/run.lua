@@ -1,4 +1,4 @@
----`make bench`: times mdiv beside its baselines, checks the answers, and says which targets are met.
+---`make bench`: times mdiv beside its baselines, checks the answers, and marks each target.
 local here = arg[0]:match("^(.*)/") or "."
 package.path = here .. "/?.lua;" .. package.path
 

@@ -1,4 +1,4 @@
----The benchmarks that time calls from Lua. Each runs a script of this folder in a process of its own.
+---The benchmarks that time calls from Lua. Each runs a script of this folder as its own process.
 local inputs = require("inputs")
 local measure = require("measure")
 local peers = require("peers")

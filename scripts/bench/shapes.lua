@@ -1,4 +1,4 @@
----Looks for cliffs: fits the default table to seeded designs of many shapes, and lists them by their
+---Looks for cliffs: fits the default table to seeded designs of many shapes, and lists them by
 ---processor time for each row. Its arguments are the seed, the number of shapes and the rows.
 local mdiv = require("mdiv")
 
