@@ -5,7 +5,8 @@
 #include "core/base/vector.h"
 #include "core/cluster/blocks.h"
 
-enum { TASK_DOUBLES = 1 << 22, LEAST_TASKS = 16, AHEAD = 3 };
+enum { TASK_DOUBLES = 1 << 22, LEAST_TASKS = 16 };
+#define AHEAD ((size_t)3)
 
 typedef struct {
     double *row; /* where it is kept */
