@@ -75,6 +75,8 @@ describe("the hints for", function()
     { "y ~ x + w1 | court | z + w1", "y ~ w1 | court | x ~ z" },
     { "y ~ w1 | court#c.age#c.age | x ~ z", "y ~ w1 + cn:age2 | x ~ z" },
     { "y ~ w1 | court##c.age##c.age | x ~ z", "y ~ w1 + cn:age + cn:age2 | cn | x ~ z" },
+    { "y ~ 1 | court#year#c.age#c.w1#c.age | x ~ z", "y ~ cy:age2:w1 | x ~ z" },
+    { "y ~ 1 | court^year[c.age*c.age] | x ~ z", "y ~ cy + cy:age + cy:age2 | x ~ z" },
     { "ivregress 2sls y w1 (x = z), vce(robust)", "y ~ w1 | x ~ z" },
     { "ivreghdfe y (x = z), absorb(court#year g) r", "y ~ cy + g | x ~ z" },
     { "reghdfe y (x = z) ///\n w1, a(court)", "y ~ w1 + cn | x ~ z" },

@@ -177,8 +177,9 @@ local function refuse_three_parts(nodes)
     return parser.sum(entries, {}, nodes[2])
   end
   local usual = choice_of(READERS.iv["~|~"](nodes), purpose:format(place.quote(nodes[3])))
-  local has_regressor = endogenous[1] and endogenous[1].kind ~= "number"
-  if not (has_regressor and instruments[1] and (controls[1] or not endogenous[2])) then
+  local has_sides = endogenous[1] and endogenous[1].kind ~= "number" and instruments[1]
+  local subtracts = (place.text(nodes[2]) .. place.text(nodes[4])):find("-", 1, true)
+  if subtracts or not (has_sides and (controls[1] or not endogenous[2])) then
     hint.offer(nodes[4], problem, usual)
   end
   local around = new_shape({ nodes[1], sum(controls) }, nodes[3], sum(endogenous), sum(instruments))

@@ -30,6 +30,18 @@ local function key_of(product)
   return (select(2, spell(product)))
 end
 
+---@param node mdiv.Node g[x] or g[[x]]
+---@param is_number (fun(name: mdiv.Node): boolean)?
+---@return string
+local function spell_slopes(node, is_number)
+  local slopes = {}
+  for i = 2, #node.operands do
+    slopes[i - 1] = powers.spell(node.operands[i], is_number)
+  end
+  local format = node.value == "[" and "%s[%s]" or "%s[[%s]]"
+  return format:format(place.text(node.operands[1]), table.concat(slopes, ", "))
+end
+
 ---@param node mdiv.Node
 ---@param is_number (fun(name: mdiv.Node): boolean)? all are, without it
 ---@return mdiv.Product[]
@@ -37,6 +49,11 @@ local function products_of(node, is_number)
   local inner = parser.unwrap(node)
   local adds, joins = parser.only_adds(inner), inner.level == "colon"
   if not adds and not joins and inner.level ~= "product" then
+    local last = inner.kind == "chain" and inner.operands[#inner.operands] or inner
+    if last.kind == "index" then
+      local crossed = inner.source.text:sub(inner.from, last.from - 1) -- the a^ of a^b[x]
+      return { { { text = crossed .. spell_slopes(last, is_number), repeats = false } } }
+    end
     local repeats = inner.kind == "name" and (not is_number or is_number(inner))
       or inner.kind == "call" and not expression.makes_terms(inner.value)
     return { { { text = place.text(node), repeats = repeats } } }

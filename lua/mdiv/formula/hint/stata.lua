@@ -152,15 +152,7 @@ local function spell_effect(item)
   end
   local groups = spell_effect(factors)
   local format = #list.where(item, "joiner", "##") > 0 and "%s[%s]" or "%s[[%s]]"
-  local slope = spell_crossing(slopes)
-  if slopes[2] and slopes[1].is_name and #list.where(slopes, "text", slopes[1].text) == #slopes then
-    local powers = {}
-    for power = slopes[#slopes].joiner == "##" and 1 or #slopes, #slopes do
-      powers[#powers + 1] = (power == 1 and "%s" or "I(%s^%d)"):format(slopes[1].text, power)
-    end
-    slope = table.concat(powers, ", ")
-  end
-  return format:format(#factors > 1 and "(" .. groups .. ")" or groups, slope)
+  return format:format(#factors > 1 and "(" .. groups .. ")" or groups, spell_crossing(slopes))
 end
 
 local TIGHT =
