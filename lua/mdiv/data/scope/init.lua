@@ -190,7 +190,9 @@ function EVALUATE.compare(scope, step)
       return compute("==", stored, other)
     end)
   end
-  return compute(step.value, beside(right, first, left), beside(left, second, right))
+  result = compute(step.value, beside(right, first, left), beside(left, second, right))
+  precision.question_cutoff(scope, step, first.kind == "column" and 1 or 2, result)
+  return result
 end
 
 function EVALUATE.member(scope, step)

@@ -1,7 +1,9 @@
 ---Single precision stores 0.08 as 0.0799999982, which is on the wrong side of a cut-off at 0.08. So
 ---an expression with a cut-off is evaluated on the decimals that such columns stand for.
 local column = require("mdiv.data.column")
+local hint = require("mdiv.formula.hint")
 local note = require("mdiv.note")
+local number = require("mdiv.number")
 local place = require("mdiv.formula.place")
 
 local precision = {}
@@ -45,6 +47,44 @@ function precision.value_in_decimals(scope, expression)
     scope:say("note", "single_precision", DECIDED, table.concat(names, " and "), typed, rows)
   end
   return values
+end
+
+local NEARLY = "The column %s is not %s but %s in %s, as happens to numbers that were once stored "
+  .. "in single precision. If they stand for %s, write %s."
+
+---How far single precision, and then printing eight digits, can move a number of size 1.
+local SINGLE_ROUNDING = 2 ^ -23
+
+---Warns where a column of full precision has a heap of rows just on the other side of a cut-off,
+---as when Stata's floats have been saved in another format.
+---@param scope mdiv.Scope
+---@param step mdiv.Step a comparison of numbers
+---@param side integer the operand that may be such a column
+---@param result mdiv.Column|number
+function precision.question_cutoff(scope, step, side, result)
+  local subject, other = step.operands[side], step.operands[3 - side]
+  local cutoff = other.kind == "constant" and other.value
+  if subject.kind ~= "column" or not cutoff or cutoff % 1 == 0 or scope.decimals[subject.value] then
+    return
+  end
+  local values, margin = scope:column(subject), math.abs(cutoff) * SINGLE_ROUNDING
+  if column.traits(values).single or compute("float", cutoff)[1] == cutoff then
+    return
+  end
+  local is_near =
+    compute("&", compute(">", values, cutoff - margin), compute("<", values, cutoff + margin))
+  local differs = compute("!=", result, scope.compute(step.value, cutoff, cutoff))
+  local rows = column.rows_where(compute("&", is_near, differs))
+  local heap = #rows > 1 and column.take(values, rows):summary()
+  if heap and heap.min == heap.max then
+    local name, typed, edits = place.text(subject.at), place.text(other.at), {}
+    for i, operand in ipairs(step.operands) do
+      edits[i] = { at = operand.at, text = ("float(%s)"):format(place.text(operand.at)) }
+    end
+    local found, count = number.text(heap.min), note.counted(#rows, "row")
+    local remedy = hint.quoted(hint.edited(edits))
+    scope:say("warning", "near_cutoff", NEARLY, name, typed, found, count, typed, remedy)
+  end
 end
 
 ---An operand's value in a test of equality. A column that is being read as decimals must still
