@@ -34,4 +34,10 @@ function note.some_of(items, most)
   return #items > most and ("%s and %d more"):format(named, #items - most) or named
 end
 
+---@param noun string
+---@return string such as "a fit" or "an audit"
+function note.with_article(noun)
+  return (noun:find("^[aeiou]") and "an " or "a ") .. noun
+end
+
 return note

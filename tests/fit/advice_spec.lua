@@ -182,4 +182,63 @@ describe("the short report", function()
     assert.no_matches("Effective F", mdiv.report(nested, { explain = true }))
     assert.matches("Effective F", mdiv.report(judges.fit(), { explain = true }))
   end)
+
+  it("reads nothing from errors that cancel within clusters, and says why", function()
+    local data = assert(mdiv.read("examples/cases.csv"))
+    local function fit(show)
+      local formula = "convicted ~ age | court | detained ~ judge"
+      return assert(mdiv.fit(formula, data, { cluster = "court", show = show }))
+    end
+    local diagnosed, staged = fit("diagnostics"), fit("first_stage,reduced_form")
+    assert.is_true(diagnosed:to_table().effective_f > 1e4)
+    assert.is_number(staged:to_table().first_stage[2].se)
+    local text = tostring(diagnosed)
+    assert.matches("Critical value of the effective F +n/a.*lie within clusters", text)
+    assert.no_matches("worst bias", text)
+    assert.no_matches("use the effective F", messages(diagnosed).undefined)
+    assert.no_matches("every diagnostic", text)
+    assert.no_matches("Critical value", mdiv.report(diagnosed, { compact = true }))
+    local row = "judge%[J2%] +%S+ +n/a"
+    assert.matches(
+      ("First stage.*%s.*Reduced.*%s.*lie within clusters"):format(row, row),
+      tostring(staged)
+    )
+    assert.no_matches(row, tostring(fit("first_stage:robust")))
+  end)
+
+  it("is the long one for a fit that was given explain", function()
+    local plain, explained = judges.fit(), judges.fit(nil, { explain = true })
+    assert.equal(mdiv.report(plain, { explain = true }), tostring(explained))
+    assert.equal(tostring(plain), mdiv.report(explained, { explain = false }))
+    for _, options in ipairs({ { compact = true }, { format = "json" } }) do
+      assert.equal(mdiv.report(plain, options), mdiv.report(explained, options))
+    end
+  end)
+
+  it("says that the strength of several regressors is judged without the clusters", function()
+    local draws, cluster_of = matrix.normal(400, 6, { seed = 3 }), {}
+    for i = 1, 400 do
+      cluster_of[i] = i % 50
+    end
+    local z = draws:slice(1, 400, 4, 6)
+    local x = draws:slice(1, 400, 4, 5) + draws:slice(1, 400, 1, 2)
+    local function reason(cluster)
+      local fit = assert(mdiv.fit({ y = draws:col(3), x = x, z = z, cluster = cluster }))
+      assert.equal("cujive adjusted -", advised(fit))
+      return fit:recommendation().reason
+    end
+    assert.matches("an F that ignores the clusters", reason(cluster_of))
+    assert.no_matches("ignores the clusters", reason(nil))
+  end)
+
+  it("does not send a user of few clusters to advice that is not there", function()
+    local fit = assert(mdiv.fit(judges.TWO, judges.data(), { cluster = "I(age > 40)" }))
+    assert.equal("- - -", advised(fit))
+    assert.no_matches("adjusted", messages(fit).few_clusters)
+  end)
+
+  it("says that an observation is left out, where a row stands for several", function()
+    local fit = assert(mdiv.fit(SHIFTS, shifts, { frequency_weights = "I(1 + (age > 30))" }))
+    assert.matches("leaves each observation out", fit:recommendation().reason)
+  end)
 end)

@@ -182,6 +182,27 @@ describe("the options of a journal's table", function()
     assert.no_matches("guilty", flowed(result, { variable_labels = false }))
   end)
 
+  it("show the effective F with its critical value, and an undefined test as such", function()
+    local function diagnosed(cluster)
+      local options = { cluster = cluster, show = "diagnostics" }
+      return assert(mdiv.fit("convicted" .. RIGHT, cases, options))
+    end
+    local text = flowed({ diagnosed("shift"), diagnosed("court") })
+    assert.matches("Effective F [%d.]+ Jackknife t.*effective F [%d.]+ n/a", text)
+    assert.matches("Hansen J %(p%) [%d.]+ n/a", text)
+  end)
+
+  it("say once which rows a common sample lacks", function()
+    local formula = "c(convicted, earnings) ~ m | court | detained ~ judge"
+    local data, m = assert(mdiv.read("examples/cases.csv")), {}
+    for i = 1, #data:column("age") do
+      m[i] = i % 7 == 0 and 0 / 0 or i % 5
+    end
+    assert(data:add("m", m))
+    local fits = assert(mdiv.fit(formula, data, { common_sample = true }))
+    assert.equal(1, count(tostring(fits):gsub("%s+", " "), "with missing values"))
+  end)
+
   it("give stars by the p-values, or intervals", function()
     holds(flowed(sample(), { stars = true }), "LIML 0.333** ", "*p<0.1, **p<0.05, ***p<0.01.")
     holds(flowed(sample(), { stars = { 0.01, 0.05 } }), "LIML 0.333* ", "*p<0.05, **p<0.01.")

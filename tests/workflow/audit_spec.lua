@@ -251,6 +251,22 @@ describe("an audit's verdict", function()
     assert.is_true(defied.monotonicity[9].flagged)
   end)
 
+  it("speaks of the joint test only if there is one", function()
+    local data = hearings(400, { spread = 0 })
+    assert.matches("joint test", audit(data, { covariates = "age" }).verdict.checks[1].message)
+    assert.no_matches("joint test", audit(data, {}).verdict.checks[1].message)
+  end)
+
+  it("warns when the jackknife keeps few of the instruments", function()
+    local data, names = hearings(400, {}), {}
+    for i = 1, 400 do
+      names[i] = i <= 100 and "only" .. i or "busy" .. i % 3
+    end
+    assert(data:add("name", names))
+    local notes = audit(data, {}, "y ~ 1 | x ~ name").notes
+    assert.matches("only 2 of the 102", list.where(notes, "code", "no_jackknife")[1].message)
+  end)
+
   it("does not pass a balance that was not checked", function()
     assert.equal("inconclusive pass inconclusive pass", statuses(audit((hearings(6000, {})))))
   end)
@@ -259,6 +275,34 @@ end)
 describe("mdiv audit", function()
   local command = "scripts/mdiv audit examples/cases.csv 'convicted ~ 1 | court | detained ~ judge'"
     .. " --covariates age,charge --cluster shift --cuts 0.5 "
+
+  it("calls variables by the file's labels, or the user's names", function()
+    local data = hearings(400, {})
+    data.origin.descriptions = { age = "Age in years", kind = "Charge", x = "Detention" }
+    local result = audit(data, { covariates = "age, kind" })
+    assert.matches("design for Detention.*Age in years.*Charge=a", tostring(result))
+    assert.matches("Age in years", mdiv.report.plots(result)[2].svg)
+    assert.equal("age", result.balance[1].term)
+    assert.no_matches("Age in years", mdiv.report(result, { variable_labels = false }))
+    assert.matches("Crime=felony", shell.output(command .. "--rename charge=Crime"))
+    assert.has_error(function()
+      mdiv.report(result, { stars = true })
+    end, "stars does not apply to an audit")
+  end)
+
+  it("wraps a long name before an interval", function()
+    local name = "'age=The age of the defendant at the first hearing'"
+    for _, format in ipairs({ "text", "latex" }) do
+      local text = shell.output(("%s--rename %s --format %s"):format(command, name, format))
+      assert.no_matches("%[%-?[%d.]+, *\n", text)
+      assert.no_matches("raggedleft", text)
+    end
+  end)
+
+  it("says that a misspelt name is among the covariates", function()
+    local text = shell.output(command:gsub("age,", "agee,") .. "2>&1 || true")
+    assert.matches("in the covariates.*did you mean 'age'", text)
+  end)
 
   it("writes every format, with its plots, and ends with the verdict", function()
     local folder <close> = scratch()

@@ -285,7 +285,7 @@ describe("mdiv.bootstrap", function()
     local _, message, code =
       mdiv.bootstrap(assert(design:fit({ y = none:col(1), x = none:col(2) })))
     assert.equal("undefined", code)
-    assert.matches("CLR", message)
+    assert.matches("use a confidence set", message)
   end)
 
   it("says where theory does not back a method", function()

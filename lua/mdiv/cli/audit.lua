@@ -7,6 +7,7 @@ local number = require("mdiv.number")
 local read_flags = require("mdiv.cli.read_flags")
 local record = require("mdiv.record")
 local rules = require("mdiv.workflow.audit")
+local table_flags = require("mdiv.cli.table_flags")
 local workflow_flags = require("mdiv.cli.workflow_flags")
 
 local audit = {}
@@ -44,6 +45,7 @@ function audit.define(parser)
     )
   )
   model_flags.add(parser, "audit")
+  parser:group("Names (--rename may be repeated)", table_flags.naming(parser))
   workflow_flags.add_output(parser)
   read_flags.add(parser)
 end
@@ -51,7 +53,7 @@ end
 ---@param args table
 ---@return true?, string?, string?
 function audit.run(args)
-  local report_options = workflow_flags.check_output(args)
+  local report_options = workflow_flags.check_output(args, table_flags.options(args))
   local options =
     record.merge(model_flags.options(args), { covariates = args.covariates, cuts = args.cuts })
   local data =

@@ -20,11 +20,16 @@ local function levels(text)
 end
 
 ---@param parser table
+---@return table ... the flags that name variables
+function table_flags.naming(parser)
+  local help = "What to call a variable, a term or a subsample"
+  return parser:flag("--no-variable-labels", "Ignore a Stata, SPSS or SAS file's labels"),
+    parser:option("--rename", help):argname("OLD=NEW"):count("*")
+end
+
+---@param parser table
 ---@param ... table more options that add columns or rows
 function table_flags.add(parser, ...)
-  local function repeated(name, placeholder, help)
-    return parser:option(name, help):argname(placeholder):count("*")
-  end
   parser:group(
     "Several models",
     flags.option(parser, "--split", "COL", "Fit each value of this column by itself"),
@@ -32,8 +37,9 @@ function table_flags.add(parser, ...)
     ...
   )
   local rows = table.concat(journal_options.STATS, ", "):gsub("_", "-")
+  local label_help = "A heading in place of (1); give one for each column"
   parser:group(
-    "The table for a paper (the last two may be repeated)",
+    "The table for a paper (--label and --rename may be repeated)",
     parser:flag("--compact", "Only this table, even for one model"),
     flags.option(parser, "--stats", "LIST", "The rows under the estimates: none, or " .. rows),
     flags.option(parser, "--keep", "LIST", "The coefficients to show"),
@@ -41,9 +47,8 @@ function table_flags.add(parser, ...)
     flags.option(parser, "--star-levels", "LIST", "Stars at other levels: 0.05,0.01", levels),
     parser:flag("--intervals", "Confidence intervals in place of standard errors"),
     flags.option(parser, "--note", "TEXT", "Your own start to the table's note"),
-    parser:flag("--no-variable-labels", "Ignore a Stata, SPSS or SAS file's labels"),
-    repeated("--rename", "OLD=NEW", "What to call a variable, a term or a subsample"),
-    repeated("--label", "TEXT", "A heading in place of (1); give one for each column")
+    parser:option("--label", label_help):argname("TEXT"):count("*"),
+    table_flags.naming(parser)
   )
 end
 

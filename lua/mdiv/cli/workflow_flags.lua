@@ -49,8 +49,9 @@ end
 
 ---Checks the flags about output. Call it before the work, so that a mistake shows at once.
 ---@param args table
+---@param more mdiv.ReportOptions? those of the subcommand's own flags
 ---@return mdiv.ReportOptions
-function workflow_flags.check_output(args)
+function workflow_flags.check_output(args, more)
   report_flags.check_files(args, { "output", "draws" })
   if args.draws == "-" then
     check.fail("--draws needs a file's name; the report has the standard output")
@@ -58,7 +59,11 @@ function workflow_flags.check_output(args)
     check.fail("a shard has only some of the draws; give --plots and --draws to 'mdiv merge'")
   end
   -- A shard's --output is not a report, so its name says nothing of the format.
-  return report_flags.options(args.shard and record.select(args, workflow_flags.REPORT) or args, 1)
+  return report_flags.options(
+    args.shard and record.select(args, workflow_flags.REPORT) or args,
+    1,
+    more
+  )
 end
 
 ---Reads the file, and fits the formula, which must have one outcome. Throws a failure.

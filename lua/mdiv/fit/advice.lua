@@ -61,7 +61,7 @@ local function why(fit, choice)
   elseif choice.set then
     return wording.reason(choice.set, clusters)
   elseif choice.estimator == "cujive" then
-    local unit = fit:quantity("clusters_left_out") == 1 and "cluster" or "row"
+    local unit = fit:quantity("clusters_left_out") == 1 and "cluster" or "observation"
     return wording.reason("cujive adjusted", unit, clusters)
   elseif choice.estimator then
     return wording.reason(choice.estimator .. " " .. choice.inference, clusters)
@@ -82,6 +82,14 @@ local function proviso(fit, choice)
   return fit.frame.second_cluster and " " .. wording.reason("first way only") or ""
 end
 
+---@param fit mdiv.Fit
+---@param choice mdiv.Advice
+---@return string
+local function doubt_on_strength(fit, choice)
+  local is_by_f = fit.clusters and choice.inference and choice.measure == "first_stage_f"
+  return is_by_f and " " .. wording.reason("unclustered strength") or ""
+end
+
 ---Throws a failure.
 ---@param fit mdiv.Fit
 ---@return mdiv.Recommendation
@@ -91,7 +99,7 @@ function advice.recommend(fit)
     estimator = choice.estimator,
     inference = choice.inference,
     set = choice.set,
-    reason = why(fit, choice) .. proviso(fit, choice),
+    reason = why(fit, choice) .. proviso(fit, choice) .. doubt_on_strength(fit, choice),
   }
 end
 

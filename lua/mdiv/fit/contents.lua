@@ -115,6 +115,8 @@ function contents.choose(fit, scope)
     effective_f = not scope
       or scope.effective_f
       or fit.options.tables.diagnostics
+      -- It shows whether the clustered errors of these two mean anything.
+      or fit.clusters and (fit.options.tables.first_stage or fit.options.tables.reduced_form)
       or fit.k <= contents.FEW_INSTRUMENTS,
     estimators = estimators,
     inapplicable = inapplicable,

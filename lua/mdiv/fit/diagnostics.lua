@@ -69,7 +69,7 @@ function diagnostics.applicable(fit)
   return rows
 end
 
-local FEWEST_OF_MANY, STRONG_F = 5, 10
+local FEWEST_OF_MANY, STRONG_F, MOST_NAMED = 5, 10, 4
 
 ---@class mdiv.Breach an assumption that the design itself can contradict
 ---@field assumption string
@@ -152,7 +152,7 @@ local function assuming(methods, assumption)
     local assumes, is_test = alike[1].assumes[assumption], catalog.diagnostic[alike.key]
     table.insert(is_test and (assumes and tests or spared) or assumes and names or {}, alike.key)
   end
-  if #tests > #spared + 2 then
+  if #tests > math.max(#spared + 2, MOST_NAMED) then
     tests = { "every diagnostic" .. (spared[1] and " but " .. table.concat(spared, " and ") or "") }
     return table.concat(list.join({ names[1] and table.concat(names, ", ") }, tests), " and of ")
   end

@@ -25,6 +25,7 @@ local record = require("mdiv.record")
 ---@field md_weight mdiv.MatrixLike?
 ---@field sets (string|string[])? confidence sets to show, such as "robust_ar"
 ---@field beta0 number? the effect for the table's weak-instrument tests
+---@field explain boolean? whether its report is the long one, unless the report is told otherwise
 ---@field show string[]? any of "controls", "first_stage", "reduced_form" and "diagnostics"; the
 ---first three may name their errors, as in "first_stage:conventional"
 
@@ -49,7 +50,7 @@ options.summary_results = record.merge(
   options.estimator,
   { estimators = names, sets = names, level = check.level, beta0 = check.number }
 )
-options.results = record.merge(options.summary_results, { show = names })
+options.results = record.merge(options.summary_results, { show = names, explain = check.boolean })
 
 ---Reads items such as "ujive" and "ujive:hte".
 ---@param what string

@@ -168,7 +168,8 @@ end
 ---@param result mdiv.FitTable
 local function remark_on_clusters(say, result)
   if result.clusters < FEW_CLUSTERS and list.where(result.estimates, "inference", "cluster")[1] then
-    say("few_clusters:fit", result.clusters)
+    local is_advised = result.recommendation.inference or result.recommendation.set
+    say(is_advised and "few_clusters:fit" or "few_clusters", result.clusters, FEW_CLUSTERS)
   end
   if result.clusters <= result.k then
     say("few_clusters_for_instruments", result.clusters, result.k)

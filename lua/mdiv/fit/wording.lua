@@ -73,7 +73,7 @@ local ASIDES = {
     The %d clusters cannot support a joint clustered test of %d instruments, or an effective F.]],
   instruments_in_clusters = [[
     Instruments lie within clusters, where the first stage's residuals cancel. So the effective F,
-    and the first stage's clustered errors, say nothing of their strength.]],
+    and the clustered errors of the first stage and reduced form, mean nothing.]],
   jackknife_clusters = [[
     UJIVE, IJIVE and JIVE1 leave out rows, not clusters, so a shock that a cluster's rows share
     biases them.]],
@@ -116,6 +116,9 @@ local REASONS = {
   ["first way only"] = [[
     It leaves out the first kind of cluster, so name first the one whose shocks may move both the
     regressor and the outcome.]],
+  ["unclustered strength"] = [[
+    With several regressors, only an F that ignores the clusters says that the instruments are
+    strong enough for it. Fit each regressor alone, and check its jackknife t.]],
   ["too weak"] = "Nothing: the instruments are too weak for any of these intervals to hold.",
   nothing = "Nothing: no error that allows for many instruments exists here.",
   ["nothing clustered"] = [[
@@ -151,7 +154,7 @@ end
 ---@param remark mdiv.Note
 ---@return boolean
 function wording.is_aside(remark)
-  return remark.severity ~= "warning" and IS_ASIDE[remark.code] or false
+  return remark.severity ~= "warning" and not remark.explains_gap and IS_ASIDE[remark.code] or false
 end
 
 ---@param choice string such as "liml md"

@@ -15,6 +15,7 @@ local MOST_LEVELS = 100
 ---@class mdiv.FurtherColumn
 ---@field name string such as "age", or "race=white" for a level
 ---@field term string the name of the term that made it, such as "race"
+---@field inputs string[] the data's columns that the term reads
 ---@field values mdiv.Column an entry for each of the frame's rows
 ---@field absent mdiv.Column? the data's rows where the term is missing or infinite, if any
 
@@ -23,10 +24,13 @@ local MOST_LEVELS = 100
 ---@param frame mdiv.Frame
 ---@return mdiv.FurtherColumn[]
 local function columns_of(scope, term, frame)
-  local name, sources, columns = terms.name(term), {}, {}
+  local name, sources, columns, inputs = terms.name(term), {}, {}, {}
   for i, variable in ipairs(term.variables) do
     scope:check_kind(variable)
     sources[i] = column.take(scope:evaluate(variable.expression), frame.rows)
+    for _, node in ipairs(variable.expression.columns) do
+      inputs[#inputs + 1] = node.value
+    end
   end
   local known, unknown = column.complete_rows(frame.n, sources)
   if #known == 0 then
@@ -46,7 +50,8 @@ local function columns_of(scope, term, frame)
     end
     for _, one in ipairs(builder.by_level(made, levels)) do
       local values = absent and failure.unless(one.values:scatter(known, frame.n)) or one.values
-      columns[#columns + 1] = { name = one.name, term = name, values = values, absent = absent }
+      columns[#columns + 1] =
+        { name = one.name, term = name, inputs = inputs, values = values, absent = absent }
     end
   end
   return columns

@@ -57,7 +57,7 @@ function request.new(model, outcomes, options, names)
   end
   list.append(
     variables,
-    terms.variables(settings.terms(options.complete or {}, "the terms", known))
+    terms.variables(settings.terms(options.complete or {}, "the covariates", known))
   )
   local frequencies = options.frequency_weights
   local self = {

@@ -7,6 +7,7 @@ local check = require("mdiv.check")
 local failure = require("mdiv.failure")
 local journal_options = require("mdiv.report.journal.options")
 local list = require("mdiv.list")
+local note = require("mdiv.note")
 local output = require("mdiv.output")
 local record = require("mdiv.record")
 
@@ -21,6 +22,8 @@ local report = {}
 local KINDS = { "fit", "regression", "description", "audit", "search", "bootstrap", "simulation" }
 
 report.formats = { "text", "markdown", "latex", "html", "csv", "json" }
+
+local FOR_PROGRAMS = { csv = true, json = true }
 
 local EXTENSIONS = {
   txt = "text",
@@ -89,7 +92,7 @@ function report.check_options(options, count)
     if
       options[name] ~= nil
       and (options[name] or name == "variable_labels")
-      and (options.format == "csv" or options.format == "json")
+      and FOR_PROGRAMS[options.format]
     then
       check.fail("%s does not apply to the %s format", name, options.format)
     end
@@ -145,7 +148,7 @@ local MODELS = { fit = true, regression = true, bootstrap = true }
 ---@param options mdiv.ReportOptions
 ---@return mdiv.Scope? nil for all of it
 local function scope_of(count, options)
-  if options.explain or options.format == "json" or options.format == "csv" then
+  if options.explain or FOR_PROGRAMS[options.format] then
     return nil
   end
   local stats = options.stats or {}
@@ -177,8 +180,15 @@ local function examine(sources, options)
   for i, source in ipairs(sources) do
     results[i] = report.table_of(source, #sources, options)
     kinds[i] = check.one_of("kind of result", results[i].kind, KINDS)
+    if kinds[i] == "fit" and not FOR_PROGRAMS[options.format] then
+      results[i] = require("mdiv.report.kinds.fit.withhold")(results[i], options)
+    end
     if kinds[i] ~= kinds[1] and not (MODELS[kinds[i]] and MODELS[kinds[1]]) then
-      check.fail("a %s and a %s cannot share a report", kinds[1], kinds[i])
+      check.fail(
+        "%s and %s cannot share a report",
+        note.with_article(kinds[1]),
+        note.with_article(kinds[i])
+      )
     end
   end
   return results, kinds
@@ -190,10 +200,11 @@ end
 local function compose(sources, options)
   local results, kinds = examine(sources, options)
   local document
+  local stray = journal_options.first_given(options, kinds[1] == "audit")
   if journal_options.applies(kinds, options) then
     document = require("mdiv.report.journal").document(results, options, sources)
-  elseif journal_options.first_given(options) then
-    check.fail("%s does not apply to a %s", journal_options.first_given(options), kinds[1])
+  elseif stray then
+    check.fail("%s does not apply to %s", stray, note.with_article(kinds[1]))
   else
     options = report.check_options(options, #sources)
     document = kind_of(results[1]).document(results, options, sources)
@@ -214,12 +225,25 @@ local function records_of(sources, options)
   return kind_of(results[1]).records(results, options)
 end
 
+---@param sources table[]
+---@return true? if one is a fit that was given the option `explain`
+local function any_wants_explaining(sources)
+  for _, source in ipairs(sources) do
+    if source.excerpt and source.options.explain then
+      return true
+    end
+  end
+end
+
 ---@param subject table
 ---@param options mdiv.ReportOptions?
 ---@return string
 local function render(subject, options)
   local sources = list_of(subject)
   options = report.check_options(options)
+  if options.explain == nil and not (options.compact or FOR_PROGRAMS[options.format]) then
+    options.explain = any_wants_explaining(sources)
+  end
   local format = require("mdiv.report.formats." .. options.format)
   local text
   if options.format == "json" then
@@ -254,8 +278,8 @@ function report.left_out(subject, options)
     return require("mdiv.report.journal").notes(results, options, sources)
   end
   for i, result in ipairs((options.format == "csv" or options.compact) and results or {}) do
-    for _, note in ipairs(result.notes or {}) do
-      notes[#notes + 1] = record.merge(note, { model = #results > 1 and i or nil })
+    for _, own in ipairs(result.notes or {}) do
+      notes[#notes + 1] = record.merge(own, { model = #results > 1 and i or nil })
     end
   end
   return notes

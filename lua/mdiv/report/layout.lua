@@ -11,6 +11,7 @@ local LEAST_FIRST, LEAST_WORDS, LONGEST_WORD = 20, 12, 20
 ---@class mdiv.Slot
 ---@field index integer the column's place in the table
 ---@field width integer
+---@field is_words boolean
 ---@field natural integer the width at which nothing would wrap
 
 ---@param block table
@@ -32,15 +33,23 @@ local function measure(block, index, width_of)
   local least = index == 1 and LEAST_FIRST
     or block.columns[index].align and longest_word
     or LEAST_WORDS
-  return { index = index, natural = natural, width = math.min(least, natural, LONGEST_WORD) }
+  return {
+    index = index,
+    is_words = not block.columns[index].align,
+    natural = natural,
+    width = math.min(least, natural, LONGEST_WORD),
+  }
 end
 
----Hands out the spare width, first to the columns that need least of it to stop wrapping.
+---Hands out the spare width, first to numbers, and to the columns that need least to stop wrapping.
 ---@param panel mdiv.Slot[]
 ---@param spare integer
 local function widen(panel, spare)
   local by_need = list.copy(panel)
   table.sort(by_need, function(a, b)
+    if a.is_words ~= b.is_words then
+      return b.is_words
+    end
     local need_a, need_b = a.natural - a.width, b.natural - b.width
     return need_a < need_b or need_a == need_b and a.index < b.index
   end)

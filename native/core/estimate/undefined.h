@@ -10,7 +10,7 @@ static inline mdiv_status mdiv_too_weak(mdiv_context *ctx, const mdiv_summary *s
     if (summary->d == 2)
         return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                          "the instruments predict the regressor no better than noise would; use "
-                         "the Anderson-Rubin or CLR set, which holds however weak they are");
+                         "a confidence set, which holds however weak they are");
     return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                      "the instruments predict some combination of the endogenous regressors no "
                      "better than noise would, so their effects cannot be told apart; use fewer "

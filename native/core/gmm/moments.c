@@ -28,7 +28,7 @@ static mdiv_status check_size(mdiv_context *ctx, const mdiv_design *design, size
     if (design->clustering.count == 1 && clusters > 0 && clusters < rank)
         return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                          "%zu clusters are too few to estimate the covariance of %zu instruments' "
-                         "moments; use the effective F and the jackknife, which do without it",
+                         "moments; read the jackknife t and use cujive, which do without it",
                          clusters, k);
     if (k <= MOST_INSTRUMENTS && count_products(design) <= MOST_PRODUCTS) return MDIV_OK;
     return MDIV_FAIL(ctx, MDIV_ERR_LIMIT,

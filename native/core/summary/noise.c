@@ -51,7 +51,7 @@ static mdiv_status sum_clusters(mdiv_context *ctx, const mdiv_sample *sample, do
     if (*noise > 1e-10 * sample->summary.k * sample->summary.s[3]) return MDIV_OK;
     return MDIV_FAIL(ctx, MDIV_ERR_UNDEFINED,
                      "each instrument lies within one cluster, where the first stage's residuals "
-                     "cancel, so its clustered variance is zero; read the first-stage F instead");
+                     "cancel, so its clustered variance is zero; read the jackknife t instead");
 }
 
 mdiv_status mdiv_sample_first_stage_noise(mdiv_context *ctx, const mdiv_sample *sample,

@@ -8,6 +8,7 @@ local record = require("mdiv.record")
 local names = {}
 
 local TIMES = " \u{D7} "
+local TABLES = { "coefficients", "controls", "first_stage", "reduced_form", "terms", "balance" }
 
 ---@alias mdiv.Namer fun(term: string): string
 
@@ -45,7 +46,7 @@ end
 local function names_in(results)
   local known = {}
   for _, result in ipairs(results) do
-    local terms = list.join({ result.outcome }, result.endogenous or {})
+    local terms = list.join({ result.outcome, result.treatment }, result.endogenous or {})
     for _, field in ipairs({ "weights", "frequency_weights", "cluster", "where" }) do
       terms[#terms + 1] = result[field]
     end
@@ -53,7 +54,7 @@ local function names_in(results)
     for _, role in pairs(result.roles or {}) do
       list.append(terms, role)
     end
-    for _, part in ipairs({ "coefficients", "controls", "first_stage", "reduced_form", "terms" }) do
+    for _, part in ipairs(TABLES) do
       for _, row in ipairs(result[part] or {}) do
         terms[#terms + 1] = row.term
       end

@@ -2,6 +2,7 @@
 local columns = require("mdiv.report.journal.columns")
 local list = require("mdiv.list")
 local number = require("mdiv.number")
+local outermost = require("mdiv.outermost")
 local wording = require("mdiv.fit.wording")
 
 ---Warnings whose figures still read well as ranges, as in "1.1 to 2.2".
@@ -13,6 +14,12 @@ local FIGURE = "%-?%d+%.?%d*%f[^%d]"
 ---@param note mdiv.Note
 ---@return string what it has in common with the notes that it can be merged with
 local function pattern_of(note)
+  local lead, counts = note.message:match("^([^:]*:)(.*)%.$")
+  if note.code == "rows_missing" and lead then -- each model lists its own outcome first
+    local items = outermost.split(counts, ",")
+    table.sort(items)
+    return lead .. table.concat(items, ",")
+  end
   return RANGED[note.code] and note.message:gsub(FIGURE, "\0") or note.message
 end
 

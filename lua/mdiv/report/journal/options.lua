@@ -51,14 +51,16 @@ options.rules = {
 }
 
 ---@param given mdiv.ReportOptions
+---@param but_naming boolean? to pass over those that name variables, which an audit takes too
 ---@return string? the name of an option that only such a table has
-function options.first_given(given)
-  for _, name in ipairs({ "rename", "keep", "stats", "stars", "intervals", "note" }) do
+function options.first_given(given, but_naming)
+  for _, name in ipairs({ "keep", "stats", "stars", "intervals", "note" }) do
     if given[name] then
       return name
     end
   end
-  return given.variable_labels == false and "variable_labels" or nil
+  local naming = given.rename and "rename" or given.variable_labels == false and "variable_labels"
+  return not but_naming and naming or nil
 end
 
 ---Puts each option in the one form that the table reads. Doing so twice changes nothing.

@@ -7,7 +7,6 @@ local glossary = require("mdiv.report.glossary")
 local list = require("mdiv.list")
 local model = require("mdiv.report.journal.model")
 local number = require("mdiv.number")
-local parts = require("mdiv.report.kinds.fit.parts")
 
 local statistics = {}
 
@@ -22,14 +21,14 @@ end
 
 ---One row of a field that some kinds of result have.
 ---@param label string
----@param field string|fun(result: table): number?
+---@param field string
 ---@param show mdiv.Show
 ---@param meaning (string|fun(all: mdiv.JournalColumn[]): string)? for the note
 ---@return mdiv.Statistic
 local function of_field(label, field, show, meaning)
   return function(all)
     local row = columns.row(all, label, function(column)
-      local value = type(field) == "function" and field(column.result) or column.result[field]
+      local value = column.result[field]
       return value and { text = show(value), aligned = show ~= digits.count }
     end)
     return { row }, { row and type(meaning) == "function" and meaning(all) or row and meaning }
@@ -95,7 +94,7 @@ local ROWS = {
   end),
   effective_f = of_field(
     "Effective F",
-    parts.effective_f,
+    "effective_f",
     digits.statistic,
     "The effective F is Montiel Olea and Pflueger's."
   ),
@@ -149,27 +148,29 @@ end
 ---@param all mdiv.JournalColumn[]
 ---@return string[] the rows that suit these results
 local function usual_rows(all)
-  local f, counts = "effective_f", false
+  local f, counts, diagnosed = "effective_f", false, false
   for _, column in ipairs(all) do
     local fit = column.result.kind == "fit" and column.result or { k = 0, endogenous = {} }
     local k, regressors = fit.k, #fit.endogenous
     f = k <= contents.FEW_INSTRUMENTS and regressors <= 1 and f or "f"
-    counts = counts or k > regressors
+    counts, diagnosed = counts or k > regressors, diagnosed or fit.diagnostics
   end
-  local strength = list.join({ counts and "instruments" or nil }, { f, "jackknife_t" })
+  -- The diagnostics have the effective F's critical value, which says nothing alone.
+  local measures = list.distinct({ f, diagnosed and "effective_f" or f, "jackknife_t" })
+  local strength = list.join({ counts and "instruments" or nil }, measures)
   return list.join({ "controls", "fixed_effects", "mean" }, strength, { "r2", "clusters", "n" })
 end
 
 ---The tests that a fit's own options asked for: of `beta0`, and the diagnostics. A measure of
 ---strength gives its statistic, and any other its p-value.
 ---@param column mdiv.JournalColumn
----@return { label: string, text: string, column: mdiv.JournalColumn }[]
+---@return { test: string, label: string?, text: string, column: table }[] no label if undefined
 local function tests_of(column)
   local fit, tests = column.result, {}
   local function add(label, by_p, test)
     local text = by_p and digits.p(test.p) or digits.statistic(test.statistic)
-    tests[#tests + 1] = test.statistic
-      and { label = label .. (by_p and " (p)" or ""), text = text, column = column }
+    local whole = test.statistic and label .. (by_p and " (p)" or "")
+    tests[#tests + 1] = { test = test.test, label = whole, text = text, column = column }
   end
   for _, test in ipairs(fit.tests or {}) do
     if test.beta0 then
@@ -186,13 +187,16 @@ end
 ---@return mdiv.JournalRow[] rows
 ---@return string[] sentences
 local function test_rows(all)
-  local tests, rows = {}, {}
+  local tests, undefined, rows = {}, {}, {}
   for _, column in ipairs(all) do
-    list.append(tests, tests_of(column))
+    for _, test in ipairs(tests_of(column)) do
+      table.insert(test.label and tests or undefined, test)
+    end
   end
   for i, alike in ipairs(list.group(tests, "label")) do
     rows[i] = columns.row(all, alike.key, function(column)
-      return aligned((list.where(alike, "column", column)[1] or {}).text)
+      local candidates = list.join(alike, list.where(undefined, "test", alike[1].test))
+      return aligned((list.where(candidates, "column", column)[1] or {}).text)
     end)
   end
   local sentences = columns.say_once(all, function(column)

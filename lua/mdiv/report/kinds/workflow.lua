@@ -5,6 +5,7 @@ local document = require("mdiv.report.document")
 local fit_advice = require("mdiv.report.kinds.fit.advice")
 local list = require("mdiv.list")
 local record = require("mdiv.record")
+local note = require("mdiv.note")
 
 local workflow = {}
 
@@ -40,7 +41,10 @@ end
 ---@return table
 function workflow.only_result(results, options)
   if #results > 1 or options.labels then
-    check.fail("a %s has a report of its own, so it takes no list or labels", results[1].kind)
+    check.fail(
+      "%s has a report of its own, so it takes no list or labels",
+      note.with_article(results[1].kind)
+    )
   end
   return results[1]
 end

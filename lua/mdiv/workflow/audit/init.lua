@@ -1,4 +1,5 @@
 ---`mdiv.audit`: the checks that a referee asks of a leniency design, on one factorisation.
+local advice = require("mdiv.fit.advice")
 local check = require("mdiv.check")
 local column = require("mdiv.data.column")
 local context = require("mdiv.fit.context")
@@ -204,6 +205,39 @@ local function start_summary(frame, fit, level)
   })
 end
 
+---@param data mdiv.Data
+---@param columns mdiv.FurtherColumn[]
+---@param labels table<string, string>? of the model's own columns
+---@return table<string, string>? with those that the file gave the covariates' columns
+local function labels_of(data, columns, labels)
+  labels = labels or {}
+  for _, one in ipairs(columns) do
+    for _, name in ipairs(one.inputs) do
+      labels[name] = (data.origin.descriptions or {})[name]
+    end
+  end
+  return next(labels) and labels
+end
+
+---Throws a failure.
+---@param run mdiv.AuditRun
+local function remark_on_jackknife(run)
+  local fit = run.fit
+  if advice.of(fit).situation == "no_jackknife" then
+    local text = "The checks rest on a jackknife, which keeps only %d of the %d instruments, since"
+      .. " the others each mark a row or a cluster. Use fewer instruments."
+    run.say("warning", "no_jackknife", text, failure.unless(fit:quantity("cujive_k")), fit.k)
+  end
+  if fit.clusters and run.summary.left_out == "rows" then
+    local warning = "The clusters hold whole judges, so the checks leave out single rows. A shock"
+      .. " that a judge's cases share then looks like the judge's own doing."
+    local crossing = advice.crossing_instruments(fit)
+    local remedy = " To use only the %d of the %d instruments that cross clusters, add --leave-out"
+      .. " clusters."
+    run.say("warning", "rows_left_out", warning .. (crossing and remedy or ""), crossing, fit.k)
+  end
+end
+
 ---@param text string
 ---@param data mdiv.Data
 ---@param options mdiv.AuditOptions
@@ -227,14 +261,8 @@ local function run_checks(text, data, options)
   local summary = start_summary(frame, fit, options.level or 0.95)
   local say = result.notes_to(list.append(summary.notes, notes))
   local run = { options = options, frame = frame, fit = fit, summary = summary, say = say }
-  if summary.clusters and summary.left_out == "rows" then
-    local warning = "The clusters hold whole judges, so the checks leave out single rows. A shock"
-      .. " that a judge's cases share then looks like the judge's own doing."
-    local crossing = require("mdiv.fit.advice").crossing_instruments(fit)
-    local remedy = " To use only the %d of the %d instruments that cross clusters, add --leave-out"
-      .. " clusters."
-    say("warning", "rows_left_out", warning .. (crossing and remedy or ""), crossing, fit.k)
-  end
+  summary.variable_labels = labels_of(data, columns, summary.variable_labels)
+  remark_on_jackknife(run)
   check_monotonicity(run)
   if #columns > 0 then
     covariates.check(run, columns)

@@ -85,8 +85,9 @@ local function first_stage(audit)
       number.format("The instruments move %s: the jackknife t is %.1f.", audit.treatment, t)
   end
   local text = "The instruments are weak: the jackknife t is %s, and the intervals here need %d to"
-    .. " be trusted. The joint test of balance still holds."
-  return "inconclusive", text:format(t and digits.fixed(t, 2) or "undefined", STRONG_T)
+    .. " be trusted.%s"
+  local joint = audit.tests[1] and " The joint test of balance does not need that." or ""
+  return "inconclusive", text:format(t and digits.fixed(t, 2) or "undefined", STRONG_T, joint)
 end
 
 ---@param test table?

@@ -2,6 +2,8 @@
 local digits = require("mdiv.report.digits")
 local figures = require("mdiv.report.kinds.audit.figures")
 local list = require("mdiv.list")
+local names = require("mdiv.report.journal.names")
+local outermost = require("mdiv.outermost")
 local record = require("mdiv.record")
 local workflow = require("mdiv.report.kinds.workflow")
 
@@ -11,7 +13,7 @@ local kind = {}
 kind.shape = {
   "kind", "formula", "outcome", "treatment", "n", "k", "l", "clusters", "cluster", "weights",
   "where", "level", "left_out", "jackknife_t", "balance", "tests", "compliers", "cuts",
-  "monotonicity", "rate_picture", "verdict", "notes",
+  "monotonicity", "rate_picture", "variable_labels?", "verdict", "notes",
   balance = { "term", "estimate", "se", "ci_low", "ci_high", "p", "mean", "scale", "n" },
   tests = { "test", "statistic", "df", "p", "n" },
   compliers = { "term", "mean", "estimate", "se", "ci_low", "ci_high", "n" },
@@ -164,11 +166,24 @@ local function add_verdict(page, verdict)
   })
 end
 
+---@param result table
+---@param options mdiv.ReportOptions
+---@return table a copy that calls its variables by the user's names, or the file's labels
+local function renamed(result, options)
+  local name_of, copy = names.namer({ result }, options), record.deep_copy(result)
+  copy.outcome, copy.treatment = name_of(result.outcome), name_of(result.treatment)
+  for _, row in ipairs(list.join(copy.balance, copy.compliers)) do
+    local at = outermost.mask(row.term):find("=", 1, true) -- before a factor's level
+    row.term = at and name_of(row.term:sub(1, at - 1)) .. row.term:sub(at) or name_of(row.term)
+  end
+  return copy
+end
+
 ---@param results table[]
 ---@param options mdiv.ReportOptions
 ---@return mdiv.Document
 function kind.document(results, options)
-  local result = workflow.only_result(results, options)
+  local result = renamed(workflow.only_result(results, options), options)
   local page = workflow.start_page("Audit of the design for " .. result.treatment, result, {
     { "Observations (n)", digits.count(result.n) },
     { "Instruments (k)", digits.count(result.k) },

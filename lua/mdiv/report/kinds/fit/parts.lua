@@ -36,17 +36,6 @@ function parts.main_rows(fit, explain)
   return list.append(rows, unclustered)
 end
 
----@param fit table
----@return number? f the effective F, unless a note says that it means nothing here
-function parts.effective_f(fit)
-  for _, note in ipairs(fit.notes) do
-    if note.code == "instruments_in_clusters" or note.code == "few_clusters_for_instruments" then
-      return nil
-    end
-  end
-  return fit.effective_f
-end
-
 ---@param fits table[]
 ---@return table[] the main rows of them all
 function parts.all_main_rows(fits)

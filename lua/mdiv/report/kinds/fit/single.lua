@@ -34,7 +34,7 @@ local function facts(fit, explain)
     end
   end
   if explain or fit.diagnostics or fit.k <= contents.FEW_INSTRUMENTS then
-    add("Effective F", parts.effective_f(fit), digits.statistic)
+    add("Effective F", fit.effective_f, digits.statistic)
   end
   if not list.where(fit.notes, "code", "no_jackknife")[1] then
     add("Jackknife t", fit.jackknife_t, digits.statistic)
