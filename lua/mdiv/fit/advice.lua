@@ -10,13 +10,13 @@ local CROWDED = 0.05 -- instruments for each row, past which the CLR set starts 
 
 ---The core's choice, as mdiv.h describes it.
 ---@class mdiv.Advice
----@field situation "only_summary"|"no_jackknife"|"weak"|"no_error"|"strong"
+---@field situation "only_summary"|"no_jackknife"|"weak"|"no_error"|"strong"|"declined"
 ---@field estimator string?
 ---@field inference string?
 ---@field set string?
----@field measure "jackknife_t"|"first_stage_f"
+---@field measure ("jackknife_t"|"first_stage_f")?
 ---@field strength number?
----@field needed number
+---@field needed number?
 
 ---An estimate with its error, or with a set in place of that; or a set alone; or only a reason.
 ---@class mdiv.Recommendation
@@ -35,6 +35,9 @@ local CROWDED = 0.05 -- instruments for each row, past which the CLR set starts 
 ---@param fit mdiv.Fit
 ---@return mdiv.Advice
 function advice.of(fit)
+  if fit.options.advice == false then
+    return { situation = "declined" }
+  end
   fit.advice = fit.advice or failure.unless(fit.handle:advice(fit.level))
   return fit.advice
 end
@@ -43,7 +46,9 @@ end
 ---@param choice mdiv.Advice
 ---@return string
 local function why_nothing(fit, choice)
-  if choice.situation == "no_error" then
+  if choice.situation == "declined" then
+    return wording.reason("declined")
+  elseif choice.situation == "no_error" then
     return wording.reason(fit.frame.second_cluster and "no error:two ways" or "no error")
   elseif choice.situation == "no_jackknife" and fit.clusters then
     return wording.reason("nothing clustered")

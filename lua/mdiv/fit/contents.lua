@@ -89,7 +89,7 @@ local function choose_sets(fit, scope)
     local method = catalog.weak_test[name]
     local is_usual = (
       method.is_default or name == "robust_ar" and fit.k <= contents.FEW_INSTRUMENTS
-    ) and (fit.frame or not method.needs_rows)
+    ) and (fit.frame and options.advice ~= false or not method.needs_rows)
     local is_main_set = name == advice.of(fit).set
       or options.sets[name]
       or method.is_costly and options.tables.diagnostics

@@ -110,7 +110,7 @@ local function add_strength(result, fit, gaps, wanted, is_whole)
     if wanted.effective_f then
       result.effective_f = attempt(gaps, "the effective F", fit:quantity("effective_f"))
     end
-    if is_whole or advice.of(fit).measure == "jackknife_t" then
+    if is_whole and fit.options.advice ~= false or advice.of(fit).measure == "jackknife_t" then
       result.jackknife_t = attempt(gaps, "the jackknife t", fit:quantity("jackknife_t"))
     end
   end

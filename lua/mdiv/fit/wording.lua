@@ -119,6 +119,7 @@ local REASONS = {
   ["unclustered strength"] = [[
     With several regressors, only an F that ignores the clusters says that the instruments are
     strong enough for it. Fit each regressor alone, and check its jackknife t.]],
+  declined = "No advice was asked for, so the instruments' strength was not checked.",
   ["too weak"] = "Nothing: the instruments are too weak for any of these intervals to hold.",
   nothing = "Nothing: no error that allows for many instruments exists here.",
   ["nothing clustered"] = [[
