@@ -28,12 +28,14 @@ static readstat_off_t seek_file(readstat_off_t offset, readstat_io_flags_t whenc
     return (readstat_off_t)position;
 }
 
+/* A failure is kept in `run`, and shown as the end of the file. ReadStat 1.1.8 takes -1 for a huge
+ * count in an SPSS header, and would read on for ever. */
 static ssize_t read_file(void *bytes, size_t count, void *argument) {
     mdiv_readstat_run *run = argument;
     mdiv_view *view = &run->file->view;
     const size_t part = mdiv_min(count, view->size - run->position);
     const mdiv_status status = mdiv_view_read(run->ctx, view, run->position, part, bytes);
-    if (mdiv_readstat_verdict(run, status) != READSTAT_HANDLER_OK) return -1;
+    if (mdiv_readstat_verdict(run, status) != READSTAT_HANDLER_OK) return 0;
     run->position += part;
     const bool padded = view->format == MDIV_FORMAT_SAS_TRANSPORT;
     for (size_t i = 0; part < count && i < part; i++)
