@@ -72,6 +72,12 @@ describe("release 0.1.0 #process", function()
     end)
   end
 
+  it("had a note on the jackknife with clusters that is still given", function()
+    local data = assert(mdiv.read("examples/judges.csv"))
+    local fit = assert(mdiv.fit("y ~ age | court | x ~ judge", data, { cluster = "court" }))
+    assert.matches('"jackknife_clusters"', mdiv.report(fit, { format = "json" }), 1, true)
+  end)
+
   it("has C examples that, built with its own headers, run with today's libraries", function()
     local folder <close> = scratch()
     shell.output({

@@ -117,7 +117,7 @@ local function remark_on_leaving_out(say, fit, result)
     local k = math.tointeger(fit:quantity("cujive_k"))
     if fit:quantity("clusters_left_out") == 0 then
       local crossing = advice.crossing_instruments(fit)
-      return say(crossing and "rows_left_out:remedy" or "rows_left_out", crossing, fit.k)
+      say(crossing and "rows_left_out:remedy" or "rows_left_out", crossing, fit.k)
     elseif k < fit.k then
       say("instruments_set_aside", k, fit.k)
     end
