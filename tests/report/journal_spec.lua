@@ -203,6 +203,16 @@ describe("the options of a journal's table", function()
     assert.equal(1, count(tostring(fits):gsub("%s+", " "), "with missing values"))
   end)
 
+  it("claim small-sample factors only for the errors that have them", function()
+    local function small(estimators)
+      local options = { small = true, estimators = estimators }
+      return flowed(assert(mdiv.fit("convicted" .. RIGHT, cases, options)))
+    end
+    holds(small("tsls:robust"), "Errors have small-sample factors.")
+    holds(small(nil), "small-sample factors, except those of CUJIVE (adjusted).")
+    assert.no_matches("small-sample", small("cujive"), 1, true)
+  end)
+
   it("give stars by the p-values, or intervals", function()
     holds(flowed(sample(), { stars = true }), "LIML 0.333** ", "*p<0.1, **p<0.05, ***p<0.01.")
     holds(flowed(sample(), { stars = { 0.01, 0.05 } }), "LIML 0.333* ", "*p<0.05, **p<0.01.")

@@ -240,4 +240,12 @@ function catalog.check_term(fit, term)
     or list.position(fit.endogenous, check.one_of("endogenous regressor", term, fit.endogenous))
 end
 
+---Whether the option `small` changes this error.
+---@param row { estimator: string, inference: string }
+---@return boolean?
+function catalog.has_small_form(row)
+  return catalog.estimator[row.estimator].has_small_form
+    and catalog.inference[row.inference].has_small_form
+end
+
 return catalog

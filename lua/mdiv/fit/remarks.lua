@@ -157,8 +157,7 @@ end
 ---@param result mdiv.FitTable
 local function remark_on_small(say, result)
   for _, row in ipairs(result.estimates) do
-    local estimator, inference = catalog.estimator[row.estimator], catalog.inference[row.inference]
-    if not (estimator.has_small_form and inference.has_small_form) then
+    if not catalog.has_small_form(row) then
       return say("small_not_applied")
     end
   end

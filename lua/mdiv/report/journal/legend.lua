@@ -174,6 +174,21 @@ local function on_strength(column, options)
   return sentences
 end
 
+---@param column mdiv.JournalColumn of a fit with the option `small`
+---@return string? nil if that changes none of its errors
+local function on_small(column)
+  local spared, applies = {}, false
+  for _, entry in ipairs(column.entries) do
+    for _, row in ipairs(entry.errors) do
+      local has_form = entry.part ~= "effect" or catalog.has_small_form(row)
+      applies = applies or has_form
+      spared[#spared + 1] = not has_form and glossary.method(row) or nil
+    end
+  end
+  local but = spared[1] and ", except those of " .. table.concat(list.distinct(spared), ", ") or ""
+  return applies and ("Errors have small-sample factors%s."):format(but) or nil
+end
+
 ---@param column mdiv.JournalColumn
 ---@return string[]
 local function on_methods(column)
@@ -189,7 +204,7 @@ local function on_methods(column)
       )
     end
   end
-  sentences[#sentences + 1] = column.result.small and "Errors have small-sample factors." or nil
+  sentences[#sentences + 1] = column.result.small and on_small(column) or nil
   return sentences
 end
 

@@ -115,7 +115,7 @@ local function remark(summary)
   end
   if #heavy > 0 then
     local text = "A few far draws decide the standard error of %s, and another seed may change it"
-      .. " much. Read the interval, or the spread."
+      .. " much. The error by their quartiles is steadier."
     say("note", "heavy_tails", text, table.concat(heavy, ", "))
   end
 end
