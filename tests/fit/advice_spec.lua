@@ -128,6 +128,19 @@ describe("the advice", function()
     assert.matches("first kind of cluster", two_ways:recommendation().reason)
   end)
 
+  it("can be declined, with the sets and the strength that it rests on", function()
+    local options = { cluster = "shift", estimators = "ujive:cluster", advice = false }
+    local fit = assert(mdiv.fit(SHIFTS, shifts, options))
+    local whole = fit:to_table()
+    assert.equal("- - -", advised(fit))
+    assert.matches("No advice was asked for", tostring(fit))
+    assert.no_matches("reliable", mdiv.report(fit, { compact = true }))
+    assert.same(
+      { "anderson_rubin", "clr" },
+      { whole.sets[1].method, whole.sets[2].method, whole.sets[3], whole.jackknife_t }
+    )
+  end)
+
   it("does not move with the outcome's level", function()
     local raised = judges.fit("I(y + 100) ~ age | court | x ~ judge")
     agree(judges.fit():estimate("cujive"), raised:estimate("cujive"))

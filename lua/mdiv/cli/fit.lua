@@ -45,6 +45,7 @@ function fit.define(parser)
     flags.option(parser, "--estimators", "LIST", ESTIMATORS_HELP, flags.list),
     flags.option(parser, "--show", "LIST", SHOW_HELP, flags.list),
     flags.option(parser, "--sets", "LIST", SETS_HELP, flags.list),
+    parser:flag("--no-advice", "Skip the work of choosing what to report"),
     flags.option(parser, "--beta0", "VALUE", BETA0_HELP, flags.number(check.number))
   )
   model_flags.add(parser)
@@ -72,6 +73,9 @@ local function options_of(args)
   local options =
     record.merge(model_flags.options(args), record.select(args, fit_options.summary_results))
   options.split, options.common_sample = args.split, args.common_sample
+  if args.no_advice then
+    options.advice = false
+  end
   options.regress = args.regress[1] and args.regress
   for i, item in ipairs(args.show or {}) do
     local name, inference = item:match("^([^:]*)(.*)$")

@@ -24,6 +24,7 @@ local CROWDED = 0.05 -- instruments for each row, past which the CLR set starts 
 ---@field inference string?
 ---@field set string?
 ---@field reason string
+---@field declined true? by the option `advice`
 ---@field efficient mdiv.EfficientAnswer? in a fit's table
 
 ---@class mdiv.EfficientAnswer the paper's, where its assumptions are plausible
@@ -104,6 +105,7 @@ function advice.recommend(fit)
     estimator = choice.estimator,
     inference = choice.inference,
     set = choice.set,
+    declined = choice.situation == "declined" or nil,
     reason = why(fit, choice) .. proviso(fit, choice) .. doubt_on_strength(fit, choice),
   }
 end

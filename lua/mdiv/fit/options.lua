@@ -24,6 +24,7 @@ local record = require("mdiv.record")
 ---@field kappa number?
 ---@field md_weight mdiv.MatrixLike?
 ---@field sets (string|string[])? confidence sets to show, such as "robust_ar"
+---@field advice boolean? false spares the work of the advice, the jackknife t and the robust sets
 ---@field beta0 number? the effect for the table's weak-instrument tests
 ---@field explain boolean? whether its report is the long one, unless the report is told otherwise
 ---@field show string[]? any of "controls", "first_stage", "reduced_form" and "diagnostics"; the
@@ -50,7 +51,10 @@ options.summary_results = record.merge(
   options.estimator,
   { estimators = names, sets = names, level = check.level, beta0 = check.number }
 )
-options.results = record.merge(options.summary_results, { show = names, explain = check.boolean })
+options.results = record.merge(
+  options.summary_results,
+  { advice = check.boolean, show = names, explain = check.boolean }
+)
 
 ---Reads items such as "ujive" and "ujive:hte".
 ---@param what string

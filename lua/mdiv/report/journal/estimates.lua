@@ -53,7 +53,10 @@ end
 function estimates.is_unstarred(result, entry)
   local advice = result.recommendation
   local instrumented = entry.part == "effect" and entry.estimator ~= "ols"
-  return instrumented and advice ~= nil and (advice.set ~= nil or not advice.inference)
+  return instrumented
+    and advice ~= nil
+    and not advice.declined
+    and (advice.set ~= nil or not advice.inference)
 end
 
 ---@param column mdiv.JournalColumn

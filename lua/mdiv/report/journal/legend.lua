@@ -164,7 +164,7 @@ local function on_strength(column, options)
     local format =
       "The instruments may be too weak for the usual intervals%s. The %s set allows for that."
     sentences[1] = format:format(stars, glossary.set(set.method))
-  elseif advice and not advice.inference then
+  elseif advice and not advice.inference and not advice.declined then
     sentences[1] = ("No IV interval is reliable here%s."):format(stars)
   end
   for _, shown in ipairs(result.clusters and list.where(result.sets or {}, "main", true) or {}) do
