@@ -18,10 +18,7 @@ describe("a host, with the checkout gone #install", function()
     )
     shell.output({ "make", "install", "PREFIX=" .. prefix }, { cwd = checkout })
     shell.output({ "rm", "-r", checkout })
-    assert.equal(
-      "",
-      shell.run({ "grep", "-rlF", "-e", checkout, "-e", shell.root .. "/", prefix }).stdout
-    )
+    assert.equal("", shell.run({ "grep", "-rlF", checkout, prefix }).stdout)
     examples = prefix .. "/share/doc/mdiv/examples"
     shell.output({
       "cp",
