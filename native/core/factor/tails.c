@@ -115,64 +115,102 @@ mdiv_status mdiv_tails_new(mdiv_context *ctx, mdiv_arena *arena, const mdiv_chol
     return MDIV_OK;
 }
 
+/* Neighbouring panels of one tail, whose columns share a solve: that reads the rest of the tail,
+ * however few they are. */
+typedef struct {
+    size_t first, end; /* in the list of the tails' panels */
+    size_t width;
+} bundle;
+
 typedef struct {
     const mdiv_tails *tails;
     double **columns;
-    size_t each;     /* panels in a task */
-    double *batches; /* one for each worker; all zeros between solves */
+    bundle *bundles;
+    size_t bundle_count, each; /* in all, and in a task */
+    double *batches;           /* one for each worker; all zeros between solves */
     size_t batch_size;
 } inversion;
 
-/* One panel's columns of the inverse, from its own rows down. Those depend on no earlier panel. */
-static void invert_panel(const inversion *self, size_t listed, double *batch) {
+/* A bundle's columns of the inverse, from its own rows down. Those depend on no earlier panel. */
+static void invert_bundle(const inversion *self, bundle own, double *batch) {
     const mdiv_tails *tails = self->tails;
-    const mdiv_panel *own = listed_panel(tails, listed);
-    if (height_to_find(tails, own) == 0) return;
-    const mdiv_tail *tail = tail_of(tails, own);
-    const size_t width = (size_t)own->width;
-    for (size_t j = 0; j < width; j++) batch[j + j * width] = 1;
-    mdiv_cholesky_solve_panels(tails->cholesky, tails->panels + listed, tail->end_panel - listed,
-                               (mdiv_right_sides){batch, width, own->first});
-    double *const *columns = self->columns + tail->first_column + place_of(tails, own);
-    for (size_t s = listed, row = 0; s < tail->end_panel; s++) {
+    const mdiv_panel *head = listed_panel(tails, own.first);
+    const mdiv_tail *tail = tail_of(tails, head);
+    for (size_t s = own.first, j = 0; s < own.end; s++) {
         const mdiv_panel *panel = listed_panel(tails, s);
-        double *solved = batch + (size_t)(panel->first - own->first) * width;
+        for (int32_t at = panel->first; at < panel->first + panel->width; at++)
+            batch[j++ + (size_t)(at - head->first) * own.width] = 1;
+    }
+    mdiv_cholesky_solve_panels(tails->cholesky, tails->panels + own.first,
+                               tail->end_panel - own.first,
+                               (mdiv_right_sides){batch, own.width, head->first});
+    double *const *columns = self->columns + tail->first_column + place_of(tails, head);
+    for (size_t s = own.first, row = 0; s < tail->end_panel; s++) {
+        const mdiv_panel *panel = listed_panel(tails, s);
+        double *solved = batch + (size_t)(panel->first - head->first) * own.width;
         const size_t rows = (size_t)panel->width;
-        for (size_t j = 0; j < width; j++)
-            for (size_t i = s == listed ? j : 0; i < rows; i++)
-                columns[j][row + i - j] = solved[j + i * width];
-        memset(solved, 0, rows * width * sizeof *solved);
+        for (size_t j = 0; j < own.width; j++)
+            for (size_t i = mdiv_max(j, row) - row; i < rows; i++)
+                columns[j][row + i - j] = solved[j + i * own.width];
+        memset(solved, 0, rows * own.width * sizeof *solved);
         row += rows;
     }
 }
 
 static void invert_some(void *job, size_t task, int worker) {
     const inversion *self = job;
-    const size_t end = mdiv_min((task + 1) * self->each, listed_panels(self->tails));
-    for (size_t listed = task * self->each; listed < end; listed++)
-        invert_panel(self, listed, self->batches + (size_t)worker * self->batch_size);
+    const size_t end = mdiv_min((task + 1) * self->each, self->bundle_count);
+    for (size_t b = task * self->each; b < end; b++)
+        invert_bundle(self, self->bundles[b], self->batches + (size_t)worker * self->batch_size);
 }
 
-/* Points each column into `selected` or `found`, and sizes the batches. */
-static void place_columns(inversion *self, const double *selected, double *found) {
+/* Points each column into `selected` or `found`. */
+static void place_columns(const inversion *self, const double *selected, double *found) {
     const mdiv_tails *tails = self->tails;
     for (size_t listed = 0, column = 0; listed < listed_panels(tails); listed++) {
         const mdiv_panel *panel = listed_panel(tails, listed);
-        const mdiv_panel *last = listed_panel(tails, tail_of(tails, panel)->end_panel - 1);
-        const size_t height = height_to_find(tails, panel), width = (size_t)panel->width;
-        for (size_t j = 0; j < width; j++, found += height)
+        const size_t height = height_to_find(tails, panel);
+        for (size_t j = 0; j < (size_t)panel->width; j++, found += height)
             self->columns[column++] =
                 height ? found
                        : (double *)selected + panel->offset + j * ((size_t)panel->height + 1);
-        const size_t span = (size_t)(last->first + last->width - panel->first);
-        if (height) self->batch_size = mdiv_max(self->batch_size, span * width);
     }
+}
+
+/* A tail's last panel is in the pattern, so no bundle runs on into the next tail. */
+static void form_bundles(inversion *self) {
+    const mdiv_tails *tails = self->tails;
+    bundle *open = NULL;
+    for (size_t listed = 0; listed < listed_panels(tails); listed++) {
+        const mdiv_panel *panel = listed_panel(tails, listed);
+        if (height_to_find(tails, panel) == 0) continue;
+        if (!open || open->end != listed || open->width + (size_t)panel->width > MDIV_PANEL_WIDTH) {
+            open = &self->bundles[self->bundle_count++];
+            open->first = listed;
+        }
+        open->end = listed + 1;
+        open->width += (size_t)panel->width;
+        const mdiv_panel *last = listed_panel(tails, tail_of(tails, panel)->end_panel - 1);
+        const int32_t span = last->first + last->width - listed_panel(tails, open->first)->first;
+        self->batch_size = mdiv_max(self->batch_size, (size_t)span * open->width);
+    }
+}
+
+static mdiv_status invert(mdiv_context *ctx, mdiv_arena *scratch, inversion *self) {
+    const double task_steps = 1e6;
+    self->bundles = MDIV_NEW(scratch, listed_panels(self->tails), bundle);
+    MDIV_TRY(mdiv_arena_status(ctx, scratch));
+    form_bundles(self);
+    self->each = 1 + (size_t)((double)self->bundle_count * task_steps / self->tails->steps);
+    const size_t tasks = (self->bundle_count + self->each - 1) / self->each;
+    self->batches = MDIV_NEW(scratch, (size_t)mdiv_workers(ctx, tasks) * self->batch_size, double);
+    MDIV_TRY(mdiv_arena_status(ctx, scratch));
+    return mdiv_run_tasks(ctx, tasks > 1 ? "working within clusters" : NULL, tasks, invert_some,
+                          self);
 }
 
 mdiv_status mdiv_tails_invert(mdiv_context *ctx, mdiv_arena *arena, const mdiv_tails *tails,
                               const double *selected, mdiv_tail_inverses *inverses) {
-    const double task_steps = 1e6;
-    const size_t panels = listed_panels(tails);
     MDIV_TRY(mdiv_require_memory(ctx, 8 * (double)tails->size, "working within clusters"));
     inversion job = {.tails = tails, .columns = MDIV_NEW(arena, tails->columns, double *)};
     double *found = MDIV_NEW(arena, tails->size, double);
@@ -180,14 +218,8 @@ mdiv_status mdiv_tails_invert(mdiv_context *ctx, mdiv_arena *arena, const mdiv_t
     place_columns(&job, selected, found);
     *inverses = (mdiv_tail_inverses)job.columns;
     if (tails->size == 0) return MDIV_OK;
-    job.each = 1 + (size_t)((double)panels * task_steps / tails->steps);
-    const size_t tasks = (panels + job.each - 1) / job.each;
     mdiv_arena scratch = {0};
-    job.batches = MDIV_NEW(&scratch, (size_t)mdiv_workers(ctx, tasks) * job.batch_size, double);
-    mdiv_status status = mdiv_arena_status(ctx, &scratch);
-    if (status == MDIV_OK)
-        status = mdiv_run_tasks(ctx, tasks > 1 ? "working within clusters" : NULL, tasks,
-                                invert_some, &job);
+    const mdiv_status status = invert(ctx, &scratch, &job);
     mdiv_arena_release(&scratch);
     return status;
 }
