@@ -24,6 +24,11 @@ MDIV_WIDE void mdiv_centred_load(const mdiv_centred_column *column, mdiv_block b
         mdiv_prefetch(source.values + block.first + block.count, block.count);
         return;
     }
+    if (source.values && !source.codes) { /* with no branch, the scattered reads overlap */
+        for (size_t i = 0; i < block.count; i++)
+            values[i] = (source.values[block.list[block.first + i]] - origin) * scale;
+        return;
+    }
     for (size_t i = 0; i < block.count; i++) {
         const size_t row = mdiv_block_row(block, i);
         const bool in_level = !source.codes || source.codes[row] == source.level;
