@@ -109,6 +109,8 @@ mdiv_status mdiv_jackknife_quantity(mdiv_context *ctx, mdiv_fit *fit, mdiv_quant
         *value = ujive.beta[0] - *value;
         return MDIV_OK;
     case MDIV_Q_UJIVE_CENTRED:
+        if (!mdiv_design_clusters(fit->design))
+            return mdiv_jackknife_estimate(ctx, fit, MDIV_CUJIVE, value);
         MDIV_TRY(vary_ujive(ctx, fit, MDIV_CENTRED, value));
         mdiv_fit_add_origin(fit, value);
         return MDIV_OK;

@@ -5,7 +5,29 @@
 #include "core/cluster/left_out.h"
 #include "core/design/leverage.h"
 
-mdiv_status mdiv_g_of(mdiv_context *ctx, mdiv_design *design, mdiv_estimator estimator, mdiv_g *g) {
+/* With leverages h in (W Z) and w in W*, D is (1 - w)/(1 - h), 1/(1 - h + w) or 1/(1 - h). A row
+ * of leverage one gets any finite value: it has no weight, and M passes nothing on from it. */
+MDIV_SPECIALISED double excess_of(mdiv_rescaling rescaling, double h, double w) {
+    const double above = rescaling != MDIV_PLAIN, below = rescaling == MDIV_IMPROVED;
+    const double finite = h > MDIV_LEVERAGE_ONE ? 0 : h;
+    return (finite - above * w) / (1 - finite + below * w);
+}
+
+static mdiv_status make_cell_excess(mdiv_context *ctx, mdiv_arena *kept, void *owner, int rescaling,
+                                    void *result) {
+    const mdiv_design *design = owner;
+    double *excess = *(double **)result = MDIV_NEW(kept, design->cells.count, double);
+    MDIV_TRY(mdiv_arena_status(ctx, kept));
+    for (size_t c = 0; c < design->cells.count; c++) {
+        const double h = design->all.kernel[c];
+        excess[c] = excess_of((mdiv_rescaling)rescaling, h,
+                              h > MDIV_LEVERAGE_ONE ? 0 : design->jackknife_controls->kernel[c]);
+    }
+    return MDIV_OK;
+}
+
+static mdiv_status describe(mdiv_context *ctx, mdiv_design *design, mdiv_estimator estimator,
+                            mdiv_g *g) {
     *g = (mdiv_g){.controls = {design, &design->controls},
                   .rescaling = MDIV_IMPROVED,
                   .outcome = MDIV_PARTIALLED,
@@ -26,21 +48,32 @@ mdiv_status mdiv_g_of(mdiv_context *ctx, mdiv_design *design, mdiv_estimator est
     return MDIV_OK;
 }
 
-/* With leverages h in (W Z) and w in W*, D is (1 - w)/(1 - h), 1/(1 - h + w) or 1/(1 - h). A row
- * of leverage one gets any finite value: it has no weight, and M passes nothing on from it. */
+mdiv_status mdiv_g_of(mdiv_context *ctx, mdiv_design *design, mdiv_estimator estimator, mdiv_g *g) {
+    static const mdiv_recipe recipe = {sizeof(double *), make_cell_excess};
+    MDIV_TRY(describe(ctx, design, estimator, g));
+    if (g->unit != MDIV_ROWS_OUT || !design->cells.of_row || design->all.rows.weights)
+        return MDIV_OK;
+    double *const *excess = NULL;
+    MDIV_TRY(mdiv_design_memo(ctx, design, &recipe, (int)g->rescaling, &excess));
+    g->cell_excess = *excess;
+    return MDIV_OK;
+}
+
 MDIV_WIDE static void load_row_excess(const mdiv_image *image, mdiv_block block,
                                       double *restrict values) {
     const mdiv_g *g = image->g;
     const mdiv_design *design = g->controls.design;
-    const double above = g->rescaling != MDIV_PLAIN, below = g->rescaling == MDIV_IMPROVED;
     double h[MDIV_BLOCK], w[MDIV_BLOCK];
+    mdiv_mix_load(image->rescaled, block, values);
+    if (g->cell_excess) {
+        const int32_t *cells = design->cells.of_row + block.first;
+        for (size_t i = 0; i < block.count; i++) values[i] *= g->cell_excess[cells[i]];
+        return;
+    }
     mdiv_load_leverages(design, &design->all, block, h);
     mdiv_load_leverages(design, g->controls.projection, block, w);
-    mdiv_mix_load(image->rescaled, block, values);
-    for (size_t i = 0; i < block.count; i++) {
-        const double finite = h[i] > MDIV_LEVERAGE_ONE ? 0 : h[i];
-        values[i] *= (finite - above * w[i]) / (1 - finite + below * w[i]);
-    }
+    const mdiv_rescaling rescaling = g->rescaling;
+    for (size_t i = 0; i < block.count; i++) values[i] *= excess_of(rescaling, h[i], w[i]);
 }
 
 static void load_excess(const void *data, mdiv_block block, double *values) {

@@ -23,8 +23,9 @@ typedef struct {
     mdiv_owned_projection controls; /* W*; its rows have the weights of every sum */
     mdiv_unit unit;
     mdiv_rescaling rescaling;
-    mdiv_part outcome; /* what is taken of a column that Gx multiplies */
-    size_t k;          /* the rank of P* */
+    mdiv_part outcome;         /* what is taken of a column that Gx multiplies */
+    size_t k;                  /* the rank of P* */
+    const double *cell_excess; /* E, where rows are left out and those of a cell are all alike */
 } mdiv_g;
 
 /* For one of the estimators above. Its k may be 0. */

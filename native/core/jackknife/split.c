@@ -4,31 +4,41 @@
 
 #include "core/base/vector.h"
 
-MDIV_WIDE static void load_one(const mdiv_split *split, mdiv_part part, mdiv_block block,
-                               double *restrict values) {
-    const double *given = split->values + block.first;
-    if (part == MDIV_RAW || part == MDIV_CENTRED) {
-        const double level = part == MDIV_CENTRED ? split->mean : 0;
-        for (size_t i = 0; i < block.count; i++) values[i] = given[i] - level;
-        return;
+/* Sets `values` to b times the part, or adds that. Without `cells`, a row is a cell. */
+MDIV_SPECIALISED void load_one(const mdiv_split *split, const int32_t *cells, mdiv_part part,
+                               double b, bool adds, mdiv_block block, double *restrict values) {
+    const double *given = split->values, *fitted = split->fitted,
+                 *instrumented = split->instrumented;
+    const double level = part == MDIV_RAW ? 0 : part == MDIV_CENTRED ? split->mean : split->origin;
+    for (size_t i = 0; i < block.count; i++) {
+        const size_t row = block.first + i, cell = cells ? (size_t)cells[row] : row;
+        double value = part == MDIV_INSTRUMENTED ? instrumented[cell] : given[row] - level;
+        if (part == MDIV_PARTIALLED || part == MDIV_UNEXPLAINED) value -= fitted[cell];
+        if (part == MDIV_PARTIALLED) value += instrumented[cell];
+        values[i] = adds ? values[i] + b * value : b * value;
     }
-    if (part != MDIV_UNEXPLAINED)
-        mdiv_cells_spread(split->cells, split->instrumented, block, values);
-    if (part == MDIV_INSTRUMENTED) return;
-    double fitted[MDIV_BLOCK];
-    mdiv_cells_spread(split->cells, split->fitted, block, fitted);
-    for (size_t i = 0; i < block.count; i++)
-        values[i] =
-            (given[i] - split->origin - fitted[i]) + (part == MDIV_PARTIALLED ? values[i] : 0);
 }
 
+MDIV_SPECIALISED void load_all(mdiv_mix mix, mdiv_part part, mdiv_block block, double *values) {
+    const int32_t *cells = mix.splits->cells->of_row;
+    for (size_t j = 0; j < mix.count; j++) {
+        const double b = mdiv_or_one(mix.b, j);
+        if (cells) {
+            load_one(&mix.splits[j], cells, part, b, j > 0, block, values);
+        } else {
+            load_one(&mix.splits[j], NULL, part, b, j > 0, block, values);
+        }
+    }
+}
+
+/* Each part gets a loop of its own, with no test inside it. */
 MDIV_WIDE void mdiv_mix_load(mdiv_mix mix, mdiv_block block, double *values) {
-    load_one(mix.splits, mix.part, block, values);
-    for (size_t i = 0; mix.b && mix.b[0] != 1 && i < block.count; i++) values[i] *= mix.b[0];
-    for (size_t j = 1; j < mix.count; j++) {
-        double next[MDIV_BLOCK];
-        load_one(&mix.splits[j], mix.part, block, next);
-        mdiv_add_multiple(block.count, mdiv_or_one(mix.b, j), next, values);
+    switch (mix.part) {
+    case MDIV_RAW: load_all(mix, MDIV_RAW, block, values); break;
+    case MDIV_CENTRED: load_all(mix, MDIV_CENTRED, block, values); break;
+    case MDIV_PARTIALLED: load_all(mix, MDIV_PARTIALLED, block, values); break;
+    case MDIV_UNEXPLAINED: load_all(mix, MDIV_UNEXPLAINED, block, values); break;
+    case MDIV_INSTRUMENTED: load_all(mix, MDIV_INSTRUMENTED, block, values); break;
     }
 }
 
