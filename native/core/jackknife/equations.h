@@ -23,8 +23,8 @@ mdiv_status mdiv_fit_splits(mdiv_context *ctx, mdiv_fit *fit, const mdiv_project
                             const mdiv_split **splits);
 
 /* The products with another part of y and x than G's own. */
-mdiv_status mdiv_equations_multiply(mdiv_context *ctx, const mdiv_equations *self,
-                                    mdiv_part part, double *products);
+mdiv_status mdiv_equations_multiply(mdiv_context *ctx, const mdiv_equations *self, mdiv_part part,
+                                    double *products);
 
 /* Solves the equations that have these products. `bread` is the inverse of x'Gx. */
 mdiv_status mdiv_solve_products(mdiv_context *ctx, const mdiv_fit *fit, const double *products,
