@@ -15,7 +15,7 @@ include mk/fuzz.mk
 demo:
 	@scripts/setup build
 	@$(MAKE) --no-print-directory all
-	scripts/mdiv fit examples/judges.csv 'y ~ age | court | x ~ judge'
+	scripts/mdiv fit examples/cases.csv 'convicted ~ age + priors | court | detained ~ judge' --cluster shift
 
 test:
 	@scripts/setup build test

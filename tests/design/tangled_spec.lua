@@ -25,9 +25,9 @@ local function hearings(n, levels)
   return data
 end
 
-describe("factors that are crossed at random #threads", function()
+describe("factors that are crossed at random", function()
   for name, case in pairs({
-    postcodes = { 600, "y ~ w | day + place | x ~ factor(judge)" },
+    ["postcodes #threads"] = { 600, "y ~ w | day + place | x ~ factor(judge)" },
     ["postcodes with slopes"] = { 600, "y ~ factor(place):w | day + place | x ~ factor(judge)" },
     persons = { 30000, "y ~ w | day + place | x ~ factor(judge)" },
   }) do
