@@ -38,11 +38,12 @@ static void sum_rows(krylov *self) {
     const mdiv_summary *summary = &self->sample->summary;
     const size_t d = self->d;
     for (size_t j = 0; j < d; j++) self->norms[j] = sqrt(mdiv_partialled_product(summary, j, j));
-    for (size_t at = 0; at < d * d; at++) {
-        const double scale = self->norms[at % d] * self->norms[at / d];
-        self->own[at] = summary->n * summary->t[at] / scale;
-        self->gram[at] = mdiv_partialled_product(summary, at % d, at / d) / scale;
-    }
+    for (size_t b = 0; b < d; b++)
+        for (size_t a = 0; a < d; a++) {
+            const double scale = self->norms[a] * self->norms[b];
+            self->own[a + b * d] = summary->n * summary->t[a + b * d] / scale;
+            self->gram[a + b * d] = mdiv_partialled_product(summary, a, b) / scale;
+        }
     mdiv_small_matrix diagonal = {0};
     for (size_t i = 0; i < mdiv_design_n(design); i++) {
         const size_t c = mdiv_cell_of(&design->cells, i);
