@@ -2,12 +2,13 @@
 ---what the table holds. docs/choosing.md gives the reason for each threshold.
 local advice = require("mdiv.fit.advice")
 local catalog = require("mdiv.fit.catalog")
+local clusters = require("mdiv.frame.clusters")
+local collinear = require("mdiv.fit.collinear")
 local format = require("mdiv.number").format
 local list = require("mdiv.list")
 local note = require("mdiv.note")
 local wording = require("mdiv.fit.wording")
 
-local FEW_CLUSTERS = 30
 local NAMES_SHOWN = 8
 
 ---@alias mdiv.Remark fun(code: string, ...)
@@ -81,18 +82,7 @@ end
 ---@param say mdiv.Remark
 ---@param design mdiv.Design
 local function remark_on_terms(say, design)
-  local names = { controls_dropped = {}, instruments_dropped = {}, nearly_collinear = {} }
-  for term = 1, math.maxinteger do
-    local name, role, use = design.handle:term(term)
-    if not name then
-      break
-    elseif use == "redundant" then
-      local code = role == "instrument" and "instruments_dropped" or "controls_dropped"
-      table.insert(names[code], name)
-    elseif use == "nearly_redundant" then
-      table.insert(names.nearly_collinear, name)
-    end
-  end
+  local names = collinear(design)
   for _, code in ipairs({ "controls_dropped", "instruments_dropped", "nearly_collinear" }) do
     if #names[code] > 0 then
       say(code, note.some_of(names[code], NAMES_SHOWN))
@@ -166,9 +156,9 @@ end
 ---@param say mdiv.Remark
 ---@param result mdiv.FitTable
 local function remark_on_clusters(say, result)
-  if result.clusters < FEW_CLUSTERS and list.where(result.estimates, "inference", "cluster")[1] then
+  if result.clusters < clusters.FEW and list.where(result.estimates, "inference", "cluster")[1] then
     local is_advised = result.recommendation.inference or result.recommendation.set
-    say(is_advised and "few_clusters:fit" or "few_clusters", result.clusters, FEW_CLUSTERS)
+    say(is_advised and "few_clusters:fit" or "few_clusters", result.clusters, clusters.FEW)
   end
   if result.clusters <= result.k then
     say("few_clusters_for_instruments", result.clusters, result.k)

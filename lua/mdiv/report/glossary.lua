@@ -70,11 +70,12 @@ local ASSUMPTIONS = {
   { "no_clusters", "no clusters", "clusters", with_clusters = true },
 }
 
+---Such as "a, b and c".
 ---@param words string[]
 ---@return string
-local function series(words)
+function glossary.series(words)
   return #words > 1 and table.concat(words, ", ", 1, #words - 1) .. " and " .. words[#words]
-    or words[1]
+    or table.concat(words)
 end
 
 ---When an estimate and its interval can be trusted, given valid instruments.
@@ -94,11 +95,11 @@ function glossary.assumptions(row, clustered)
     end
   end
   if assumed.exogeneity then
-    return ("A benchmark that uses no instrument. Assumes %s."):format(series(needs))
+    return ("A benchmark that uses no instrument. Assumes %s."):format(glossary.series(needs))
   end
   local sentences = {}
-  sentences[#sentences + 1] = #allows > 0 and ("Allows %s."):format(series(allows)) or nil
-  sentences[#sentences + 1] = #needs > 0 and ("Assumes %s."):format(series(needs)) or nil
+  sentences[#sentences + 1] = #allows > 0 and ("Allows %s."):format(glossary.series(allows)) or nil
+  sentences[#sentences + 1] = #needs > 0 and ("Assumes %s."):format(glossary.series(needs)) or nil
   return table.concat(sentences, " ")
 end
 

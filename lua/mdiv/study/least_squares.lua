@@ -1,6 +1,8 @@
 ---A least-squares regression with fixed effects. It is computed whole, and keeps none of the data.
 local check = require("mdiv.check")
+local clusters = require("mdiv.frame.clusters")
 local coefficients = require("mdiv.fit.coefficients")
+local collinear = require("mdiv.fit.collinear")
 local context = require("mdiv.fit.context")
 local failure = require("mdiv.failure")
 local list = require("mdiv.list")
@@ -11,7 +13,7 @@ local workflow_result = require("mdiv.workflow.result")
 
 local least_squares = {}
 
-local FEW_CLUSTERS, NAMES_SHOWN = 30, 8
+local NAMES_SHOWN = 8
 
 ---It also takes a fit's `where`, `weights`, `cluster`, `split`, `common_sample`, `level` and
 ---`threads`.
@@ -47,21 +49,14 @@ end
 ---@param notes mdiv.Note[]
 ---@param design mdiv.Design
 local function remark_on_terms(notes, design)
-  local names = { redundant = {}, nearly_redundant = {} }
-  for term = 1, math.maxinteger do
-    local name, _, use = design.handle:term(term)
-    if not name then
-      break
-    end
-    list.append(names[use] or {}, { name })
-  end
-  if names.redundant[1] then
+  local names = collinear(design)
+  if names.controls_dropped[1] then
     local format = "Dropped, as collinear with the fixed effects or other regressors: %s."
-    local dropped = note.some_of(names.redundant, NAMES_SHOWN)
+    local dropped = note.some_of(names.controls_dropped, NAMES_SHOWN)
     notes[#notes + 1] = note.new("note", "controls_dropped", format, dropped)
   end
-  if names.nearly_redundant[1] then
-    local kept = note.some_of(names.nearly_redundant, NAMES_SHOWN)
+  if names.nearly_collinear[1] then
+    local kept = note.some_of(names.nearly_collinear, NAMES_SHOWN)
     notes[#notes + 1] = wording.note("nearly_collinear", kept)
   end
 end
@@ -72,8 +67,8 @@ local function remark_on_errors(summary)
   for _, row in ipairs(summary.coefficients) do
     lacking[#lacking + 1] = not row.se and row.term or nil
   end
-  if summary.clusters and summary.clusters < FEW_CLUSTERS then
-    table.insert(summary.notes, wording.note("few_clusters", summary.clusters, FEW_CLUSTERS))
+  if summary.clusters and summary.clusters < clusters.FEW then
+    table.insert(summary.notes, wording.note("few_clusters", summary.clusters, clusters.FEW))
   end
   if lacking[1] then
     local format = "No standard error for %s: the variance is not positive, as when the fit is"

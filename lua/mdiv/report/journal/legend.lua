@@ -17,12 +17,6 @@ local ERRORS = {
 }
 local INTERVALS = { symmetric_t = "symmetric t" }
 
----@param words string[]
----@return string
-local function series(words)
-  return (table.concat(words, ", "):gsub("^(.*), ", "%1 and "))
-end
-
 ---@param rows table[]
 ---@param field string
 ---@return any[] its values, each once
@@ -81,7 +75,7 @@ local function error_clauses(all, name_of)
           or list.position(estimators, use.estimator) and not list.position(places, use.place)
       end
     end
-    local whose = series(list.distinct(estimators, glossary.estimator))
+    local whose = glossary.series(list.distinct(estimators, glossary.estimator))
     local where = (rivals.elsewhere or not rivals.in_column)
       and #kinds > 1
       and columns.naming(all, places)
@@ -147,7 +141,7 @@ local function on_estimators(all)
       sentences[#sentences + 1] = (whose and whose .. ": " or "") .. alike.key
     end
   end
-  local labels = series(list.distinct(adjusted, glossary.estimator))
+  local labels = glossary.series(list.distinct(adjusted, glossary.estimator))
   sentences[#sentences + 1] = adjusted[1]
     and ("The errors of %s are adjusted for leverage."):format(labels)
   return sentences

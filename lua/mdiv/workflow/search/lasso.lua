@@ -24,8 +24,6 @@ local lasso = {}
 ---A factor of so many levels is taken for judges or the like.
 local MANY_LEVELS = 10
 
-local FEW_CLUSTERS = 30
-
 ---@class mdiv.Lasso: mdiv.Interval
 ---@field chosen string[] in the formula's order
 ---@field candidates integer the columns that the controls do not span
@@ -184,7 +182,7 @@ local function remark(summary, frame, choice)
       choice.sup_score[1] and "leaves out the estimate" or "is empty"
     )
   end
-  if choice.clusters > 0 and choice.clusters < FEW_CLUSTERS then
+  if choice.clusters > 0 and choice.clusters < clusters.FEW then
     local text = "With only %d clusters the penalty and the standard error can be far too small."
     say("warning", "few_clusters", text, choice.clusters)
   end
